@@ -1,0 +1,1 @@
+//! Flags for reports and figures.

@@ -1,0 +1,1 @@
+//! Scoring a layout against alignments to a reference.

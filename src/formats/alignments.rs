@@ -1,0 +1,1 @@
+//! Reading alignments of reads to a reference.

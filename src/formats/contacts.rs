@@ -1,0 +1,1 @@
+//! Reading Hi-C contact matrices, bins and copy numbers.

@@ -1,0 +1,1 @@
+//! Opening a file or stdin, whatever its compression.

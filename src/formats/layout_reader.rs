@@ -1,0 +1,1 @@
+//! Reading a layout back from a table or a GFA.

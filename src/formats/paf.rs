@@ -1,0 +1,1 @@
+//! Reading overlaps from PAF.

@@ -1,0 +1,1 @@
+//! Reading the reads' bases and writing the contigs'.

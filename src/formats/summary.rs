@@ -1,0 +1,1 @@
+//! Writing the JSON summary of a run.

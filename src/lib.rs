@@ -1,0 +1,18 @@
+//! Lay out long reads from their overlaps by robust seriation.
+
+#[doc(hidden)]
+pub mod cli;
+pub mod duplications;
+mod error;
+pub mod evaluate;
+pub mod formats;
+pub mod layout;
+pub mod overlap;
+mod progress;
+mod random;
+mod report;
+pub mod seriation;
+mod simulate;
+
+pub use error::{Error, Result};
+pub use progress::{Progress, Silent};

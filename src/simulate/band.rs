@@ -1,0 +1,1 @@
+//! Band matrices with stray entries.

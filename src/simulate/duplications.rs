@@ -1,0 +1,1 @@
+//! Contact matrices of genomes with duplicated bins.

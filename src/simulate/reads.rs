@@ -1,0 +1,1 @@
+//! Overlaps between reads of a made-up genome.

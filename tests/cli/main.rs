@@ -1,0 +1,13 @@
+//! The command as users run it, one module a topic.
+
+mod duplications;
+mod evaluate;
+mod inputs;
+mod layout;
+mod outputs;
+mod packaging;
+mod repeats;
+mod report;
+mod seriate;
+mod support;
+mod tables;
