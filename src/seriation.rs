@@ -1,6 +1,10 @@
 //! Ordering the items of a similarity matrix.
 
+mod similarity;
+
 use serde::Serialize;
+
+pub use similarity::Similarity;
 
 /// Whether an order has two ends or none.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
