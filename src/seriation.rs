@@ -1,30 +1,122 @@
-//! Ordering the items of a similarity matrix.
+//! Ordering the items of a similarity matrix so that similar items lie close together.
+//!
+//! ```
+//! use layout_robust::Silent;
+//! use layout_robust::seriation::{Options, Shape, Similarity, seriate};
+//!
+//! // The chain 2 - 0 - 3 - 1 - 4, with weaker ties between next neighbours.
+//! let strong = [(2, 0, 9.0), (0, 3, 8.0), (3, 1, 9.0), (1, 4, 7.0)];
+//! let weak = [(2, 3, 2.0), (0, 1, 3.0), (3, 4, 1.0)];
+//! let matrix = Similarity::from_entries(5, strong.into_iter().chain(weak))?;
+//!
+//! let seriation = seriate(&matrix, &Options::default(), &Silent)?;
+//! let chain = &seriation.components[0];
+//! assert_eq!(chain.items, [2, 0, 3, 1, 4]);
+//! assert_eq!(chain.shape, Shape::Linear);
+//! # Ok::<(), layout_robust::Error>(())
+//! ```
+//!
+//! The methods and criteria are those of Recanati, Servant, Vert and d'Aspremont, "Robust Seriation
+//! and Applications to Cancer Genomics" (2018), called "the paper" here.
 
+mod components;
+mod eigen;
+mod loss;
+mod methods;
+mod options;
+mod order;
+mod problem;
+mod shape;
 mod similarity;
 
-use serde::Serialize;
+use std::collections::BTreeSet;
 
+use rayon::prelude::*;
+
+pub use loss::{Loss, Losses, estimate_delta, score};
+pub use methods::Method;
+pub use options::{Eigensolver, Options};
+pub use shape::Shape;
 pub use similarity::Similarity;
 
-/// Whether an order has two ends or none.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Shape {
-    /// The first and last items are farthest apart.
-    Linear,
-    /// The last item neighbours the first.
-    Circular,
+use crate::{Progress, Result};
+use components::Part;
+use problem::{Fit, Problem, Trouble};
+
+/// The order of all items of a matrix.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Seriation {
+    /// Every item is in exactly one. The largest comes first; the lowest item settles ties.
+    pub components: Vec<Component>,
+    /// One sentence for each kind of numerical trouble that was met.
+    pub warnings: Vec<String>,
 }
 
-/// The paper's criteria for one order; lower is better.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+/// Items that were ordered together.
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Losses {
-    /// Similarity times squared distance.
-    #[serde(rename = "2sum")]
-    pub two_sum: f64,
-    /// As 2SUM up to distance δ, and linear beyond.
-    pub huber: f64,
-    /// As 2SUM up to distance δ, and constant beyond.
-    pub r2sum: f64,
+pub struct Component {
+    /// The items in order. A line starts at the end with the lower item. A circle starts at its
+    /// lowest item and goes on to the lower of that one's neighbours.
+    pub items: Vec<usize>,
+    /// Whether the last item neighbours the first.
+    pub shape: Shape,
+    /// The bandwidth δ, in ranks: given, or estimated from the number of similar pairs.
+    pub delta: usize,
+    /// The criteria for this order, over the pairs within the component.
+    pub losses: Losses,
+    /// The method's loss at its start and after each round. The best round was kept.
+    pub loss_by_round: Vec<f64>,
+}
+
+/// Orders each connected component of `matrix`, in parallel.
+///
+/// The result depends on the matrix and the options alone, not on the number of threads.
+///
+/// # Errors
+///
+/// The options do not go together, a component is too large for the method, or an eigensolver
+/// breaks down.
+pub fn seriate(
+    matrix: &Similarity,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Seriation> {
+    options.check()?;
+    let parts = components::split(matrix);
+    options.method.check_size(parts.first().map_or(0, |part| part.items.len()))?;
+    progress.stage("ordering", Some(matrix.len() as u64));
+    let solve = |part: Part| {
+        let len = part.items.len();
+        let solved = order_part(part, options);
+        progress.advance(len as u64);
+        solved
+    };
+    let solved: Vec<_> = parts.into_par_iter().map(solve).collect();
+
+    let (mut components, mut troubles) = (Vec::new(), Vec::new());
+    for result in solved {
+        let (chains, met) = result?;
+        components.extend(chains);
+        troubles.extend(met);
+    }
+    components.sort_by_cached_key(|component| {
+        (std::cmp::Reverse(component.items.len()), component.items.iter().min().copied())
+    });
+    Ok(Seriation { components, warnings: Trouble::warnings(troubles) })
+}
+
+fn order_part(mut part: Part, options: &Options) -> Result<(Vec<Component>, BTreeSet<Trouble>)> {
+    let scale = part.matrix.normalise();
+    let mut problem = Problem::new(&part.matrix, options);
+    let Fit { order, history } = options.method.run(&mut problem)?;
+    let component = Component {
+        items: order.canonical(&part.items),
+        shape: order.shape(),
+        delta: problem.delta,
+        losses: Losses::of(&problem.pairs, &order, problem.delta).scaled(scale),
+        loss_by_round: history.iter().map(|loss| loss * scale).collect(),
+    };
+    Ok((vec![component], problem.troubles))
 }

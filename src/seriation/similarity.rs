@@ -9,6 +9,21 @@ const MAX_ITEMS: usize = i32::MAX as usize;
 /// Far above any measured similarity, and low enough that no loss overflows.
 const MAX_VALUE: f64 = 1e200;
 
+/// Two similar items, the lower one first.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Pair {
+    pub(super) a: u32,
+    pub(super) b: u32,
+    pub(super) value: f64,
+}
+
+impl Pair {
+    #[inline]
+    pub(super) fn items(&self) -> (usize, usize) {
+        (self.a as usize, self.b as usize)
+    }
+}
+
 /// A symmetric matrix of non-negative similarities between items `0..len`, without a diagonal.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Similarity {
@@ -37,13 +52,13 @@ impl Similarity {
         for (a, b, value) in entries {
             check_entry(len, a, b, value)?;
             if a != b && value > 0.0 {
-                pairs.push((a.min(b) as u32, a.max(b) as u32, value));
+                pairs.push(Pair { a: a.min(b) as u32, b: a.max(b) as u32, value });
             }
         }
-        pairs.sort_unstable_by_key(|&(a, b, _)| u64::from(a) << 32 | u64::from(b));
+        pairs.sort_unstable_by_key(|pair| u64::from(pair.a) << 32 | u64::from(pair.b));
         pairs.dedup();
-        if let Some(twice) = pairs.windows(2).find(|p| (p[0].0, p[0].1) == (p[1].0, p[1].1)) {
-            let ((a, b, first), second) = (twice[0], twice[1].2);
+        if let Some(twice) = pairs.windows(2).find(|p| p[0].items() == p[1].items()) {
+            let (Pair { a, b, value: first }, second) = (twice[0], twice[1].value);
             return Err(Error::Data(format!(
                 "items {a} and {b} have two similarities, {} and {}; give each pair one value",
                 first.min(second),
@@ -53,14 +68,14 @@ impl Similarity {
         Ok(Self::from_sorted_pairs(len, &pairs))
     }
 
-    /// `pairs` are distinct, sorted, and have the smaller item first.
-    fn from_sorted_pairs(len: usize, pairs: &[(u32, u32, f64)]) -> Self {
+    /// `pairs` are distinct, positive and sorted by their items.
+    pub(super) fn from_sorted_pairs(len: usize, pairs: &[Pair]) -> Self {
         let mut degrees = vec![0; len];
-        for &(a, b, _) in pairs {
+        for &Pair { a, b, .. } in pairs {
             degrees[a as usize] += 1;
             degrees[b as usize] += 1;
         }
-        let both = pairs.iter().flat_map(|&(a, b, value)| [(a, b, value), (b, a, value)]);
+        let both = pairs.iter().flat_map(|&Pair { a, b, value }| [(a, b, value), (b, a, value)]);
         Self::from_rows(degrees, both)
     }
 
@@ -142,10 +157,12 @@ impl Similarity {
         Self::from_rows(items.iter().map(|&item| self.degree(item as usize)), entries)
     }
 
-    /// The matrix with a new value for each pair, in the order of `entries`. Zero drops the pair.
-    pub(super) fn reweighted(&self, mut value: impl FnMut(usize, usize, f64) -> f64) -> Self {
-        let pairs = self.entries().map(|(a, b, old)| (a as u32, b as u32, value(a, b, old)));
-        Self::from_sorted_pairs(self.len(), &pairs.filter(|pair| pair.2 > 0.0).collect::<Vec<_>>())
+    /// The `entries`, in the form that the inner loops read fastest.
+    pub(super) fn pairs(&self) -> Vec<Pair> {
+        let mut pairs = Vec::with_capacity(self.pair_count());
+        self.entries()
+            .for_each(|(a, b, value)| pairs.push(Pair { a: a as u32, b: b as u32, value }));
+        pairs
     }
 
     /// Brings the largest value near 1 by an exact division, and returns the divisor.

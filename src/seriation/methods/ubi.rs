@@ -1,0 +1,81 @@
+//! UBI: unconstrained minimisation with an iterated bias.
+//!
+//! Over real positions the loss is least when all items coincide. Each round subtracts a sigmoid
+//! that rewards spreading out along the previous order, minimises, and sorts the result. For a
+//! circle the positions lie in the plane and are sorted by angle.
+
+use super::lbfgs;
+use super::relaxed::{add_scaled, dot, loss_and_gradient};
+use crate::Result;
+use crate::seriation::Shape;
+use crate::seriation::order::Order;
+use crate::seriation::problem::{Fit, Problem};
+
+/// The bias moves an order more slowly than η-Spectral's weights do.
+const MAX_ROUNDS: usize = 60;
+/// The slope of the bias over that of the loss, along the previous order. Below 1 the minimum lies
+/// inside the permutahedron, where the Huber loss still treats the band as squared distances.
+const BIAS_SLOPE: f64 = 0.7;
+/// A round ends when a step would gain less than this share of the loss.
+const TOLERANCE: f64 = 1e-5;
+
+pub(super) fn refine(problem: &mut Problem, start: Order) -> Result<Fit> {
+    problem.iterate(start, MAX_ROUNDS, |problem, order| match order.shape() {
+        Shape::Linear => round(problem, order, &order.on_line()),
+        Shape::Circular => round(problem, order, &order.on_circle()),
+    })
+}
+
+/// `places` are the centred positions of the items in `order`.
+fn round<const D: usize>(
+    problem: &mut Problem,
+    order: &Order,
+    places: &[[f64; D]],
+) -> Result<Order> {
+    let (loss, delta) = (problem.loss, problem.delta as f64);
+    // The Laplacian that touches the loss at `places` stands in for its Hessian. Without it, the
+    // number of L-BFGS steps grows with the length of the chain.
+    problem
+        .weighted(|_, pair| 2.0 * pair.value * loss.damping(order.distance(pair) as f64, delta))?;
+    let unbiased = |x: &[f64], gradient: &mut [f64]| {
+        let gradient = gradient.as_chunks_mut::<D>().0;
+        loss_and_gradient(&problem.pairs, (loss, delta), x.as_chunks().0, gradient)
+    };
+    let mut x = places.as_flattened().to_vec();
+    let mut gradient = vec![0.0; x.len()];
+    let tolerance = TOLERANCE * unbiased(&x, &mut gradient);
+    let bias = Bias::along(places.as_flattened(), &gradient);
+    lbfgs::minimise(
+        &mut x,
+        tolerance,
+        |x, gradient| unbiased(x, gradient) + bias.value_adding_gradient(x, gradient),
+        |vector| problem.precondition(vector.as_chunks_mut::<D>().0),
+    );
+    Ok(Order::of_points(x.as_chunks::<D>().0, order.shape()))
+}
+
+/// The function −μ·sigmoid(λ·xᵀw).
+struct Bias<'a> {
+    direction: &'a [f64],
+    lambda: f64,
+    mu: f64,
+}
+
+impl<'a> Bias<'a> {
+    /// λ makes the sigmoid's argument 1 at `direction`, where the loss has the given gradient.
+    fn along(direction: &'a [f64], loss_gradient: &[f64]) -> Self {
+        let sigmoid_slope = sigmoid(1.0) * sigmoid(-1.0);
+        let mu = BIAS_SLOPE * dot(loss_gradient, direction) / sigmoid_slope;
+        Self { direction, lambda: 1.0 / dot(direction, direction), mu }
+    }
+
+    fn value_adding_gradient(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        let level = sigmoid(self.lambda * dot(x, self.direction));
+        add_scaled(gradient, -self.mu * self.lambda * level * (1.0 - level), self.direction);
+        -self.mu * level
+    }
+}
+
+fn sigmoid(t: f64) -> f64 {
+    1.0 / (1.0 + (-t).exp())
+}

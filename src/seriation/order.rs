@@ -1,0 +1,116 @@
+//! A permutation together with its inverse.
+
+use std::f64::consts::TAU;
+
+use super::Shape;
+use super::similarity::Pair;
+
+/// Items `0..len` along a line or round a circle.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Order {
+    items: Vec<u32>,
+    ranks: Vec<u32>,
+    shape: Shape,
+}
+
+impl Order {
+    /// `items` is a permutation.
+    pub(super) fn new(items: Vec<u32>, shape: Shape) -> Self {
+        let mut ranks = vec![0; items.len()];
+        for (&item, rank) in items.iter().zip(0..) {
+            ranks[item as usize] = rank;
+        }
+        Self { items, ranks, shape }
+    }
+
+    /// Items by rising key; equal keys leave them as they are numbered.
+    pub(super) fn by_keys(keys: impl IntoIterator<Item = f64>, shape: Shape) -> Self {
+        let mut keyed: Vec<(f64, u32)> = keys.into_iter().zip(0..).collect();
+        keyed.sort_by(|x, y| x.0.total_cmp(&y.0));
+        Self::new(keyed.into_iter().map(|(_, item)| item).collect(), shape)
+    }
+
+    /// The order of points: along the first axis for a line, by angle in the first two for a circle.
+    pub(super) fn of_points<const D: usize>(points: &[[f64; D]], shape: Shape) -> Self {
+        let key = |point: &[f64; D]| match (shape, point.as_slice()) {
+            (Shape::Circular, [x, y, ..]) => y.atan2(*x),
+            _ => point[0],
+        };
+        Self::by_keys(points.iter().map(key), shape)
+    }
+
+    /// Each item's rank, less the mean rank.
+    pub(super) fn on_line(&self) -> Vec<[f64; 1]> {
+        let middle = (self.len() as f64 - 1.0) / 2.0;
+        self.ranks.iter().map(|&rank| [f64::from(rank) - middle]).collect()
+    }
+
+    /// Each item's place on a circle round the origin whose neighbours are 1 apart.
+    pub(super) fn on_circle(&self) -> Vec<[f64; 2]> {
+        let radius = self.len() as f64 / TAU;
+        let place = |&rank: &u32| {
+            let (sine, cosine) = (f64::from(rank) / radius).sin_cos();
+            [radius * cosine, radius * sine]
+        };
+        self.ranks.iter().map(place).collect()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    #[inline]
+    pub(super) fn rank(&self, item: u32) -> usize {
+        self.ranks[item as usize] as usize
+    }
+
+    /// How many ranks apart a pair lies; on a circle, the short way round.
+    #[inline]
+    pub(super) fn distance(&self, pair: &Pair) -> usize {
+        self.shape.distance(self.rank(pair.a), self.rank(pair.b), self.len())
+    }
+
+    /// The same sequence in another shape, starting at rank `first`.
+    pub(super) fn rotated(&self, first: usize, shape: Shape) -> Self {
+        Self::new([&self.items[first..], &self.items[..first]].concat(), shape)
+    }
+
+    /// The items' `names` in order, in the direction and rotation that `Component::items` promises.
+    pub(super) fn canonical(&self, names: &[u32]) -> Vec<usize> {
+        let mut named: Vec<_> = self.items.iter().map(|&i| names[i as usize] as usize).collect();
+        let mut fixed = 0;
+        if self.shape == Shape::Circular
+            && let Some(lowest) = (0..named.len()).min_by_key(|&rank| named[rank])
+        {
+            named.rotate_left(lowest);
+            fixed = 1;
+        }
+        let free = &mut named[fixed..];
+        if free.first() > free.last() {
+            free.reverse();
+        }
+        named
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flips_and_rotations_have_one_canonical_form() {
+        let names = [10, 11, 12, 13];
+        for items in [[3, 0, 2, 1], [1, 2, 0, 3]] {
+            let order = Order::new(items.to_vec(), Shape::Linear);
+            assert_eq!(order.canonical(&names), [11, 12, 10, 13]);
+            for first in 0..4 {
+                let circle = order.rotated(first, Shape::Circular);
+                assert_eq!(circle.canonical(&names), [10, 12, 11, 13]);
+            }
+        }
+    }
+}

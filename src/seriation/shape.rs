@@ -1,0 +1,126 @@
+//! Telling a circle from a line.
+//!
+//! Measured round a circle, no distance is longer than along the line, so a lower loss alone would
+//! close every noisy line. A circle must also hold together at its weakest point.
+
+use super::order::Order;
+use super::similarity::Pair;
+
+/// A seam closes a circle if chance gives one as strong with a probability below e⁻⁶, or 0.25%.
+const SEAM_SURPRISE: f64 = 6.0;
+
+/// Whether an order has two ends or none.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// The first and last items are farthest apart.
+    Linear,
+    /// The last item neighbours the first.
+    Circular,
+}
+
+impl Shape {
+    /// Both shapes.
+    pub const ALL: &[Self] = &[Self::Linear, Self::Circular];
+
+    /// The name that `--shape` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Linear => "linear",
+            Self::Circular => "circular",
+        }
+    }
+
+    /// How far apart two ranks of `len` lie; on a circle, the short way round.
+    #[inline]
+    pub fn distance(self, a: usize, b: usize, len: usize) -> usize {
+        let along = a.abs_diff(b);
+        match self {
+            Self::Linear => along,
+            Self::Circular => along.min(len.saturating_sub(along)),
+        }
+    }
+}
+
+/// How far apart two items may lie and still hold a seam together.
+fn reach(len: usize, delta: usize) -> usize {
+    delta.min(len / 4).max(1)
+}
+
+/// The line left by cutting `circle` where the least similarity crosses.
+pub(super) fn opened(pairs: &[Pair], circle: &Order, delta: usize) -> Order {
+    let reach = reach(circle.len(), delta);
+    // steps[r] is how much more crosses the cut before rank r than the one before r - 1.
+    let mut steps = vec![0.0; circle.len() + 1];
+    for pair in pairs.iter().filter(|pair| circle.distance(pair) <= reach) {
+        let (a, b) = (circle.rank(pair.a), circle.rank(pair.b));
+        let value = if a.abs_diff(b) <= reach { pair.value } else { -pair.value };
+        steps[a.min(b) + 1] += value;
+        steps[a.max(b) + 1] -= value;
+    }
+    let (mut crossing, mut weakest) = (0.0, (0.0, 0));
+    for (rank, step) in steps[..circle.len()].iter().enumerate() {
+        crossing += step;
+        if crossing < weakest.0 {
+            weakest = (crossing, rank);
+        }
+    }
+    circle.rotated(weakest.1, Shape::Linear)
+}
+
+/// Whether the two ends of `line` are more similar than items that a circle would put far apart,
+/// by the number of similar pairs or by their weight.
+pub(super) fn ends_meet(pairs: &[Pair], line: &Order, delta: usize) -> bool {
+    let len = line.len();
+    if len < 4 {
+        return false;
+    }
+    let reach = reach(len, delta);
+    let far = (len / 4).max(delta.saturating_add(1)).min(len / 2);
+    let mut seam = Sample::of(reach * (reach + 1) / 2);
+    let mut background = Sample::of(len * (len + 1 - 2 * far) / 2);
+    for pair in pairs {
+        let along = line.distance(pair);
+        if len - along <= reach {
+            seam.add(pair.value);
+        } else if along.min(len - along) >= far {
+            background.add(pair.value);
+        }
+    }
+    seam.exceeds(&background)
+}
+
+/// Sums over a region of the matrix.
+#[derive(Default)]
+struct Sample {
+    cells: f64,
+    count: f64,
+    sum: f64,
+    squares: f64,
+}
+
+impl Sample {
+    fn of(cells: usize) -> Self {
+        Self { cells: cells as f64, ..Self::default() }
+    }
+
+    fn add(&mut self, value: f64) {
+        self.count += 1.0;
+        self.sum += value;
+        self.squares += value * value;
+    }
+
+    /// Chernoff's bound for a Poisson variable, scaled to the spread of the background.
+    fn exceeds(&self, background: &Self) -> bool {
+        let surprising = |found: f64, sum: f64, squares: f64| {
+            let mean = sum / background.cells;
+            let expected = mean * self.cells;
+            if found <= expected * (1.0 + 1e-9) || sum == 0.0 {
+                return found > expected * (1.0 + 1e-9);
+            }
+            let unit = squares / sum - mean;
+            found * (found / expected).ln() - found + expected > SEAM_SURPRISE * unit
+        };
+        surprising(self.count, background.count, background.count)
+            || surprising(self.sum, background.sum, background.squares)
+    }
+}
