@@ -9,9 +9,107 @@ mod reporting;
 mod seriate;
 mod simulate;
 
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use common::Common;
+
+use crate::{Error, Result};
+
+const EXAMPLES: &str = "\
+Without a command, `layout` runs; `layout-robust layout --help` lists its options.
+
+Examples:
+  minimap2 -x ava-ont reads.fq reads.fq | layout-robust > layout.tsv
+  layout-robust ava.paf.gz -f reads.fq --gfa asm.gfa --fasta asm.fa -o layout.tsv
+  layout-robust evaluate layout.tsv --truth bwa.bam
+  layout-robust seriate similarities.tsv > order.tsv
+
+Exit status: 0 on success, 1 for bad input or a failed run, 2 for bad usage.";
+
+/// Lay out long reads from their overlaps, and order any similarity matrix, by robust seriation
+#[derive(Parser)]
+#[command(name = "layout-robust", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(override_usage = "layout-robust [OPTIONS] [PAF]...\n       layout-robust <COMMAND> ...")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make a seeded problem with a known answer
+    Simulate(simulate::Args),
+}
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    ExitCode::SUCCESS
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let asks_for_nothing = arguments.len() <= 1 && io::stdin().is_terminal();
+    if !asks_for_nothing && means_layout(arguments.get(1..).unwrap_or_default()) {
+        arguments.insert(arguments.len().min(1), "layout".into());
+    }
+    match run(&Cli::parse_from(arguments)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            common::print_line(&format!("error: {error}"));
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(cli: &Cli) -> Result<()> {
+    let context = cli.common.start()?;
+    match &cli.command {
+        Command::Simulate(args) => simulate::run(args, &context),
+    }
+}
+
+/// Whether `arguments`, past any flags that all commands have, name no command and ask for no help.
+fn means_layout(arguments: &[OsString]) -> bool {
+    let Some((first, rest)) = arguments.split_first() else { return true };
+    match first.to_str().unwrap_or_default() {
+        "help" | "-h" | "--help" | "-V" | "--version" => false,
+        "-t" | "-qt" | "--threads" | "--seed" => means_layout(rest.get(1..).unwrap_or_default()),
+        flag if ["-t", "-q", "--quiet", "--threads=", "--seed="]
+            .iter()
+            .any(|common| flag.starts_with(common)) =>
+        {
+            means_layout(rest)
+        }
+        word => !Command::has_subcommand(word),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn the_flags_are_consistent() {
+        Cli::command().debug_assert();
+    }
+
+    #[test]
+    fn layout_is_the_default_command() {
+        let layout = |line: &str| {
+            means_layout(&line.split_whitespace().map(OsString::from).collect::<Vec<_>>())
+        };
+        for line in ["", "-", "x.paf", "-t 2 x.paf", "-q", "-o simulate", "x.paf --help"] {
+            assert!(layout(line), "{line}");
+        }
+        for line in ["simulate", "-t 2 -q simulate", "--seed=3 -t2 simulate", "--help", "-V"] {
+            assert!(!layout(line), "{line}");
+        }
+    }
 }

@@ -1,1 +1,62 @@
-//! Flags that every subcommand has.
+//! Flags that every subcommand has, and what they set up.
+
+mod signals;
+mod terminal;
+
+use std::num::NonZero;
+use std::thread;
+
+pub(super) use terminal::{Terminal, print_line};
+
+use crate::{Error, Result};
+
+/// Far above any machine's cores; more threads than this are a slip of the finger.
+const MAX_THREADS: i64 = 4096;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "General")]
+pub(super) struct Common {
+    /// Threads to use; the result does not depend on them [default: all cores]
+    #[arg(short, long, global = true, value_name = "N", display_order = 900)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+
+    /// Seed of every random choice
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, display_order = 901)]
+    seed: u64,
+
+    /// Print no progress and no warnings, only errors
+    #[arg(short, long, global = true, display_order = 902)]
+    quiet: bool,
+}
+
+/// What a subcommand needs beside its own flags.
+pub(super) struct Context {
+    pub(super) seed: u64,
+    pub(super) progress: Terminal,
+}
+
+impl Common {
+    /// Starts the threads and the clean-up on signals. Call it once.
+    pub(super) fn start(&self) -> Result<Context> {
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        let threads = self.threads.map_or_else(cores, usize::from);
+        let failed = |error: &dyn std::error::Error| {
+            Error::Limit(format!("cannot start {threads} threads ({error}); lower --threads"))
+        };
+        // The main thread is one of the pool, so that `-t 1` hands no work from thread to thread.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+        pool.build_global().map_err(|error| failed(&error))?;
+        signals::clean_up_on_signals().map_err(|error| failed(&error))?;
+        Ok(Context { seed: self.seed, progress: Terminal::new(self.quiet) })
+    }
+}
+
+impl Context {
+    /// Prints each warning, unless the run is quiet.
+    pub(super) fn warn(&self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
+        for warning in warnings {
+            self.progress.print(&format!("warning: {}", warning.as_ref()));
+        }
+    }
+}
