@@ -1,8 +1,8 @@
 //! Reads and their overlaps, and the geometry that turns them into a similarity matrix.
 
 mod record;
-mod store;
+pub(crate) mod store;
 
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
-pub use store::{Overlaps, Reads};
+pub use store::{Overlaps, ReadOptions, Reads};

@@ -1,1 +1,200 @@
 //! Reading overlaps from PAF.
+//!
+//! Threads take turns to read a chunk of lines, parse it on their own, and hand the batch to a
+//! collector. So one thread inflates or waits on a pipe while the others parse.
+
+mod batch;
+mod chunks;
+mod collector;
+mod line;
+mod roles;
+mod scan;
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, RwLock};
+
+use batch::Batch;
+use chunks::{Chunk, Chunks, Fault, MAX_LINE_BYTES};
+use collector::Collector;
+pub(crate) use line::{quoted, read_name};
+use roles::Roles;
+
+use super::input::{self, Input};
+use super::kind::{Kind, OVERLAP_COMMAND};
+use crate::overlap::store::{Builder, NameTable};
+use crate::overlap::{Overlaps, ReadOptions};
+use crate::{Error, Progress, Result};
+
+/// Reading and collecting take turns, so more parsers than this would only wait.
+const MAX_PARSERS: usize = 8;
+
+/// Parsers wait rather than get more than this many chunks ahead of the slowest.
+const MAX_BACKLOG: usize = 2 * MAX_PARSERS;
+
+/// Enough lines for a vote on whether hits have a mapping quality.
+const SAMPLE_BYTES: usize = 8 << 10;
+
+impl Overlaps {
+    /// Reads PAF files, plain or compressed; `-` is stdin. The result is the same for any order of
+    /// files, lines and pairs.
+    pub fn from_paths(
+        paths: &[impl AsRef<Path>],
+        options: &ReadOptions,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        paths.iter().try_for_each(|path| input::check(path.as_ref()))?;
+        let mut reader = Reader::new(options, progress);
+        for path in paths {
+            reader.read(input::open(path.as_ref())?)?;
+        }
+        reader.finish(&match paths {
+            [only] => input::name_of(only.as_ref()),
+            _ => format!("the {} PAF files", paths.len()),
+        })
+    }
+
+    /// Reads PAF, plain or compressed, from a `source` that errors call `name`.
+    pub fn from_reader(
+        name: &str,
+        source: impl Read + Send,
+        options: &ReadOptions,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let mut reader = Reader::new(options, progress);
+        reader.read(Input::new(name, source)?)?;
+        reader.finish(name)
+    }
+}
+
+/// What is kept from one file to the next.
+struct Reader<'a> {
+    table: RwLock<NameTable>,
+    builder: Builder,
+    roles: Roles,
+    progress: &'a dyn Progress,
+}
+
+impl<'a> Reader<'a> {
+    fn new(options: &ReadOptions, progress: &'a dyn Progress) -> Self {
+        let builder = Builder::new(options);
+        Self { table: RwLock::default(), builder, roles: Roles::default(), progress }
+    }
+
+    fn read(&mut self, input: Input<'_>) -> Result<()> {
+        let file = input.name().to_owned();
+        self.progress.stage(&format!("reading {file}"), input.size());
+        let mut input = input.with_line_feeds()?;
+        if let Some(kind) = input.kind()?.filter(|&kind| kind != Kind::Paf) {
+            return Err(kind.mistaken_for("PAF overlaps", &file));
+        }
+        self.roles.sample(input.peek(SAMPLE_BYTES)?);
+        let collector = Collector::new(&file, &self.table, &mut self.builder, &mut self.roles);
+        let pipeline = Pipeline {
+            file: &file,
+            chunks: Mutex::new(Chunks::new(input)),
+            table: &self.table,
+            collector: Mutex::new(collector),
+            delivered: Condvar::new(),
+            progress: self.progress,
+        };
+        pipeline.run()
+    }
+
+    fn finish(self, files: &str) -> Result<Overlaps> {
+        let table = self.table.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let refused = |fault: String| Err(Error::in_file(files, fault));
+        if table.len() == 0 {
+            return refused(format!(
+                "no overlaps: the input is empty; check that {OVERLAP_COMMAND} ran to its end"
+            ));
+        }
+        if let Some(evidence) = self.roles.mapping(&table) {
+            return refused(format!(
+                "these are reads mapped to a reference, not overlaps ({evidence}); give that to \
+                 --truth, and make overlaps with {OVERLAP_COMMAND}"
+            ));
+        }
+        self.progress.stage("sorting overlaps", None);
+        let overlaps = self.builder.finish(table);
+        if overlaps.is_empty() {
+            return refused(format!(
+                "no overlaps: none of the {} reads matches another; make overlaps with {OVERLAP_COMMAND}",
+                overlaps.reads.len(),
+            ));
+        }
+        Ok(overlaps)
+    }
+}
+
+/// What the parsers of one file share.
+struct Pipeline<'a> {
+    file: &'a str,
+    chunks: Mutex<Chunks<Input<'a>>>,
+    table: &'a RwLock<NameTable>,
+    collector: Mutex<Collector<'a>>,
+    delivered: Condvar,
+    progress: &'a dyn Progress,
+}
+
+impl Pipeline<'_> {
+    fn run(&self) -> Result<()> {
+        loop {
+            rayon::scope(|scope| {
+                for _ in 1..rayon::current_num_threads().min(MAX_PARSERS) {
+                    scope.spawn(|_| self.parse_until_paused());
+                }
+                self.parse_until_paused();
+            });
+            let (mut collector, chunks) = (lock(&self.collector), lock(&self.chunks));
+            collector.fault.take().map_or(Ok(()), Err)?;
+            if chunks.ended_mid_line {
+                let file = self.file;
+                self.progress.note(&format!("{file} has no last line end; was it cut short?"));
+            }
+            if chunks.has_ended() {
+                return Ok(());
+            }
+            // Between rounds, because compacting needs the threads that parse.
+            collector.builder.compact(&self.table.read().unwrap_or_else(PoisonError::into_inner));
+        }
+    }
+
+    fn parse_until_paused(&self) {
+        let mut chunk = Chunk::default();
+        let mut expected = 0;
+        loop {
+            let Some((number, filled)) = lock(&self.chunks).next(&mut chunk) else { return };
+            let batch = match filled {
+                Ok(()) => Ok(Batch::parse(chunk.padded(), expected, self.table)),
+                Err(Fault::Io(source)) => Err(Error::io(self.file, source)),
+                Err(Fault::LongLine) => Ok(long_line()),
+            };
+            expected = batch.as_ref().map_or(0, |batch| batch.records.len());
+            self.progress.advance(chunk.len() as u64);
+            let mut collector = lock(&self.collector);
+            let was_blocked = collector.backlog() > MAX_BACKLOG;
+            collector.deliver(number, batch);
+            if was_blocked {
+                self.delivered.notify_all();
+            }
+            let is_blocked = |it: &mut Collector| it.backlog() > MAX_BACKLOG && it.fault.is_none();
+            let collector = self.delivered.wait_while(collector, is_blocked);
+            if collector.unwrap_or_else(PoisonError::into_inner).wants_pause() {
+                return;
+            }
+        }
+    }
+}
+
+fn long_line() -> Batch {
+    let limit = MAX_LINE_BYTES >> 20;
+    let fault =
+        format!("the line passes the limit of {limit} MiB; drop the tags with `cut -f1-12`");
+    Batch { lines: 1, fault: Some(fault), ..Batch::default() }
+}
+
+/// A poisoned lock means that a thread has panicked, which its scope passes on anyway.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,11 +1,44 @@
 //! All overlaps of a run, in a form that does not depend on how the input was ordered.
 
+mod builder;
+mod cap;
+mod names;
+mod sort;
+
+use std::cmp::Ordering;
+use std::num::NonZero;
+
+pub(crate) use builder::Builder;
+pub(crate) use names::{Known, NameTable};
+
 use super::{Overlap, ReadId};
+
+/// The longest read, in bases. Sums and differences of two positions then fit 32 bits.
+pub(crate) const MAX_READ_LENGTH: u32 = 1 << 30;
+
+/// How overlaps are read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// An overlap is kept if it is among this many longest of either of its reads, which bounds
+    /// memory at any depth. `None` keeps all.
+    pub overlaps_per_read: Option<NonZero<u32>>,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        // A read has about 60 overlaps at 30x, a depth beyond which a layout gains little.
+        Self { overlaps_per_read: NonZero::new(96) }
+    }
+}
 
 /// The names and lengths of a run's reads.
 #[derive(Debug, Clone, Default)]
 pub struct Reads {
-    names: Vec<Box<str>>,
+    /// All names, back to back.
+    names: String,
+    /// Where each name ends in `names`.
+    ends: Vec<usize>,
     lengths: Vec<u32>,
 }
 
@@ -27,7 +60,8 @@ impl Reads {
 
     /// A read's name.
     pub fn name(&self, read: ReadId) -> &str {
-        &self.names[read.index()]
+        let start = read.index().checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.names[start..self.ends[read.index()]]
     }
 
     /// A read's length in bases.
@@ -37,8 +71,23 @@ impl Reads {
 
     /// The read of this name.
     pub fn find(&self, name: &str) -> Option<ReadId> {
-        let index = self.names.binary_search_by(|other| (**other).cmp(name)).ok()?;
-        Some(ReadId(index as u32))
+        let (mut low, mut high) = (0, self.len() as u32);
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.name(ReadId(middle)).cmp(name) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Equal => return Some(ReadId(middle)),
+                Ordering::Greater => high = middle,
+            }
+        }
+        None
+    }
+
+    /// Adds a read whose name sorts after all others.
+    pub(crate) fn push(&mut self, name: &str, length: u32) {
+        self.names.push_str(name);
+        self.ends.push(self.names.len());
+        self.lengths.push(length);
     }
 }
 
@@ -51,4 +100,27 @@ pub struct Overlaps {
     pub(crate) records: Vec<Overlap>,
     /// Distinct from `records.len()`: PAF records read, repeated and dropped ones included.
     pub(crate) records_read: u64,
+    /// Records read between two reads or off the diagonal, but not kept: repeats of a kept one, and
+    /// those beyond [`ReadOptions::overlaps_per_read`]. Telling the two apart would take the memory
+    /// that dropping them saves.
+    pub(crate) records_dropped: u64,
+    /// Reads with at least [`ReadOptions::overlaps_per_read`] overlaps: only they can have lost any.
+    pub(crate) capped_reads: u64,
+}
+
+impl Overlaps {
+    /// The reads that the input names, also those that match only themselves.
+    pub fn reads(&self) -> &Reads {
+        &self.reads
+    }
+
+    /// The number of distinct overlaps kept.
+    pub fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    /// Whether no overlap was kept.
+    pub fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
 }

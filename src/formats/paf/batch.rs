@@ -1,0 +1,82 @@
+//! One chunk's overlaps, parsed on any thread.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::{PoisonError, RwLock};
+
+use super::line::{Hit, Side};
+use super::scan::Scanner;
+use crate::overlap::store::NameTable;
+use crate::overlap::{Overlap, ReadId};
+
+/// Names are looked up for this many lines at once, so that their cache misses overlap.
+const GROUP: usize = 64;
+
+/// A read that the name table did not have, or had with another length.
+pub(super) struct Stranger {
+    /// An index into [`Batch::records`].
+    pub(super) record: usize,
+    pub(super) is_target: bool,
+    pub(super) line: u32,
+    /// Where its name column is in [`Batch::names`].
+    pub(super) name: Range<usize>,
+    pub(super) length: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Batch {
+    /// Query first. The ids of strangers are yet to be filled in.
+    pub(super) records: Vec<Overlap>,
+    /// In the order of the lines.
+    pub(super) strangers: Vec<Stranger>,
+    pub(super) names: Vec<u8>,
+    /// The chunk's lines, up to and including a bad one.
+    pub(super) lines: u32,
+    /// What is wrong with the last of `lines`.
+    pub(super) fault: Option<String>,
+}
+
+impl Batch {
+    /// Parses the lines of a padded chunk, of which about `expected` are records.
+    pub(super) fn parse(padded: &[u8], expected: usize, table: &RwLock<NameTable>) -> Self {
+        let mut batch = Self { records: Vec::with_capacity(expected + GROUP), ..Self::default() };
+        let mut scanner = Scanner::new(padded);
+        let mut hits = Vec::with_capacity(GROUP);
+        loop {
+            hits.clear();
+            let flow = scanner.fill(&mut hits, GROUP);
+            batch.add(&hits, &table.read().unwrap_or_else(PoisonError::into_inner));
+            if let ControlFlow::Break(fault) = flow {
+                return Self { lines: scanner.lines, fault, ..batch };
+            }
+        }
+    }
+
+    fn add(&mut self, hits: &[(Hit<'_>, u32)], table: &NameTable) {
+        let mut hashes = [[0; 2]; GROUP];
+        for ((hit, _), hashes) in hits.iter().zip(&mut hashes) {
+            *hashes = [table.hash(hit.sides[0].name), table.hash(hit.sides[1].name)];
+        }
+        hashes[..hits.len()].as_flattened().iter().for_each(|&hash| table.prepare(hash));
+        for ((hit, line), hashes) in hits.iter().zip(hashes) {
+            let mut side = |index: usize| {
+                let side = &hit.sides[index];
+                match table.find(side.name, hashes[index]) {
+                    Some(known) if known.length == side.length => (known.id, side.span),
+                    _ => (self.add_stranger(side, index == 1, *line), side.span),
+                }
+            };
+            let record = Overlap::new(side(0), side(1), hit.strand, hit.matches);
+            self.records.push(record);
+        }
+    }
+
+    /// Returns an id to stand in until the batch is collected.
+    #[cold]
+    fn add_stranger(&mut self, side: &Side<'_>, is_target: bool, line: u32) -> ReadId {
+        let name = self.names.len()..self.names.len() + side.name.len();
+        self.names.extend_from_slice(side.name);
+        let record = self.records.len();
+        self.strangers.push(Stranger { record, is_target, line, name, length: side.length });
+        ReadId(0)
+    }
+}

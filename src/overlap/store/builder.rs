@@ -1,0 +1,192 @@
+//! Gathering overlaps in any order into their one canonical form.
+
+use rayon::prelude::*;
+
+use super::cap::Cap;
+use super::sort::{same_pair, sort};
+use super::{NameTable, Overlaps, ReadOptions};
+use crate::overlap::Overlap;
+use crate::{Error, Result};
+
+/// Fewer records than this (2 MB) are not worth compacting before the end.
+const MIN_COMPACTED: usize = 1 << 16;
+
+/// Overlaps between reads that a [`NameTable`] has numbered.
+pub(crate) struct Builder {
+    records: Vec<Overlap>,
+    cap: Option<Cap>,
+    /// How many records the last compaction left.
+    compacted: usize,
+    records_read: u64,
+    /// Those of `records_read` that say nothing but a read's name and length.
+    trivial: u64,
+}
+
+impl Builder {
+    pub(crate) fn new(options: &ReadOptions) -> Self {
+        let cap = options.overlaps_per_read.map(|count| Cap::new(count.get() as usize));
+        Self { records: Vec::new(), cap, compacted: 0, records_read: 0, trivial: 0 }
+    }
+
+    pub(crate) fn extend(&mut self, records: &[Overlap]) -> Result<()> {
+        self.reserve(records.len())?;
+        self.records_read += records.len() as u64;
+        for record in records {
+            if is_trivial(record) {
+                self.trivial += 1;
+            } else if self.cap.as_ref().is_none_or(|cap| cap.admits(record)) {
+                self.records.push(*record);
+            }
+        }
+        Ok(())
+    }
+
+    /// Grows by a quarter, not by doubling, as clusters limit address space too.
+    fn reserve(&mut self, more: usize) -> Result<()> {
+        let held = self.records.len();
+        if held + more <= self.records.capacity() {
+            return Ok(());
+        }
+        self.records.try_reserve_exact(more.max(held / 4).max(MIN_COMPACTED)).map_err(|_| {
+            Error::Limit(format!(
+                "out of memory after {held} overlaps; allow more, or lower --overlaps-per-read"
+            ))
+        })
+    }
+
+    /// Whether [`Self::compact`] is sure to free a fifth of the records, given this many `reads`.
+    pub(crate) fn is_bloated(&self, reads: usize) -> bool {
+        self.cap.as_ref().is_some_and(|cap| {
+            let needed = cap.per_read().saturating_mul(reads).max(self.compacted);
+            self.records.len() / 5 * 4 > needed.max(MIN_COMPACTED)
+        })
+    }
+
+    /// Drops what the end would drop anyway.
+    pub(crate) fn compact(&mut self, names: &NameTable) {
+        self.sort_distinct(names.len(), |record| record);
+        if let Some(cap) = &mut self.cap {
+            cap.apply(&mut self.records, names.len(), |read| names.name(read));
+        }
+        self.compacted = self.records.len();
+    }
+
+    pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
+        let (reads, places) = names.into_sorted();
+        self.sort_distinct(reads.len(), |mut record| {
+            (record.a, record.b) = (places[record.a.index()], places[record.b.index()]);
+            record
+        });
+        // The floors so far are by the old ids, so the last cap starts afresh.
+        let capped_reads = self.cap.map_or(0, |cap| {
+            let name = |read| reads.name(read).as_bytes();
+            Cap::new(cap.per_read()).apply(&mut self.records, reads.len(), name)
+        });
+        self.records.shrink_to_fit();
+        Overlaps {
+            reads,
+            records_read: self.records_read,
+            records_dropped: self.records_read - self.trivial - self.records.len() as u64,
+            capped_reads: capped_reads as u64,
+            records: self.records,
+        }
+    }
+
+    fn sort_distinct(&mut self, reads: usize, renumbered: impl Fn(Overlap) -> Overlap + Sync) {
+        self.records.par_chunks_mut(MIN_COMPACTED).for_each(|chunk| {
+            chunk.iter_mut().for_each(|record| *record = oriented(renumbered(*record)));
+        });
+        sort(&mut self.records, 0..reads);
+        self.records.dedup_by(|x, y| same_pair(x, y) && x == y);
+    }
+}
+
+/// Whether `record` aligns no base, or a read's bases with themselves.
+fn is_trivial(record: &Overlap) -> bool {
+    let Overlap { a, b, on_a, on_b, .. } = record;
+    let on_diagonal = || on_a.start == on_b.start || on_a.end == on_b.end;
+    record.len() == 0 || (a == b && !record.strand().is_reverse() && on_diagonal())
+}
+
+#[inline]
+fn oriented(record: Overlap) -> Overlap {
+    let Overlap { a, b, on_a, on_b, .. } = record;
+    let mirror = if a == b { on_a > on_b } else { a > b };
+    std::hint::select_unpredictable(mirror, record.mirrored(), record)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::num::NonZero;
+
+    use rand::RngExt;
+    use rand::seq::SliceRandom;
+
+    use super::*;
+    use crate::overlap::{ReadId, Span, Strand};
+
+    const READS: u32 = 40;
+
+    /// Numbers the reads in a random order, and compacts after every `every` records.
+    fn build(records: &[Overlap], per_read: u32, every: usize, seed: u64) -> Overlaps {
+        let mut arrival: Vec<u32> = (0..READS).collect();
+        arrival.shuffle(&mut crate::random::generator(seed, 1));
+        let mut names = NameTable::default();
+        let mut ids = [ReadId(0); READS as usize];
+        for read in arrival {
+            ids[read as usize] = names.insert(&format!("r{read:02}"), 1000).unwrap().id;
+        }
+        let mut builder = Builder::new(&ReadOptions { overlaps_per_read: NonZero::new(per_read) });
+        for chunk in records.chunks(every) {
+            let mut chunk = chunk.to_vec();
+            chunk.iter_mut().for_each(|r| (r.a, r.b) = (ids[r.a.index()], ids[r.b.index()]));
+            builder.extend(&chunk).unwrap();
+            builder.compact(&names);
+        }
+        builder.finish(names)
+    }
+
+    fn random_records(lengths: impl Iterator<Item = u32>) -> Vec<Overlap> {
+        let mut random = crate::random::generator(7, 0);
+        let mut side =
+            |length| (ReadId(random.random_range(0..READS)), Span { start: 0, end: length });
+        lengths.map(|n| Overlap::new(side(n), side(n), Strand::Reverse, 5)).collect()
+    }
+
+    #[test]
+    fn the_cap_keeps_the_longest_of_each_read() {
+        let records = random_records(1..900);
+        let mut expected = BTreeSet::new();
+        for read in (0..READS).map(ReadId) {
+            let own = records.iter().rev().filter(|record| record.a == read || record.b == read);
+            expected.extend(own.take(6).copied().map(oriented));
+        }
+        let built = build(&records, 6, 100, 0);
+        assert_eq!(built.records, Vec::from_iter(expected));
+        assert_eq!((built.records_dropped, built.capped_reads), (899 - built.len() as u64, 40));
+        assert_eq!(build(&records, 0, 100, 0).len(), 899);
+    }
+
+    #[test]
+    fn ties_do_not_depend_on_order_direction_or_repeats() {
+        let mut records = random_records((0..2000).map(|n| 500 + n % 2));
+        let expected = build(&records, 5, usize::MAX, 0).records;
+        assert!(expected.len() <= 5 * READS as usize);
+        records.extend(records.clone().iter().map(Overlap::mirrored));
+        for seed in 1..6 {
+            records.shuffle(&mut crate::random::generator(seed, 0));
+            assert_eq!(build(&records, 5, 90 * seed as usize, seed).records, expected);
+        }
+    }
+
+    #[test]
+    fn self_matches_stay_only_off_the_diagonal() {
+        let side = |start| (ReadId(3), Span { start, end: start + 400 });
+        let shifted = Overlap::new(side(0), side(500), Strand::Forward, 5);
+        let folded = Overlap::new(side(0), side(0), Strand::Reverse, 5);
+        let diagonal = Overlap::new(side(0), side(0), Strand::Forward, 5);
+        let built = build(&[shifted.mirrored(), diagonal, folded, shifted], 9, 9, 0);
+        assert_eq!(built.records, [folded, shifted]);
+    }
+}
