@@ -1,0 +1,168 @@
+//! Square tables, whole or triangular, with labels on both sides, one side or none.
+
+use hashbrown::HashMap;
+
+use super::detect::{counts_up, names_rows, numeric_header};
+use super::{Entry, Listing, Options, contradiction, entry_value};
+use crate::formats::table::{Row, Table, quoted, stands_for_number};
+use crate::{Error, Result};
+
+const ADVICE: &str = "a matrix is a square table, or has three columns: item, item, value";
+
+/// The non-zero cells of a table, numbered by row and column.
+#[derive(Default)]
+struct Cells {
+    row_labels: Vec<String>,
+    /// The line, the filled length and the full width of each row, less its label.
+    shapes: Vec<(u64, usize, usize)>,
+    entries: Vec<Entry>,
+}
+
+pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
+    let has_labels = find_labels(table);
+    let mut cells = read_cells(table, has_labels, options)?;
+    let column_labels = column_labels(table, has_labels, cells.shapes.len())?;
+    let n = cells.shapes.len();
+    check_square(table, &cells, column_labels.as_ref().map(Vec::len))?;
+    let labels = match column_labels {
+        Some(labels) if has_labels => {
+            match_rows(table, &labels, &mut cells)?;
+            labels
+        }
+        Some(labels) => labels,
+        None if has_labels => cells.row_labels,
+        None => (1..=n).map(|item| item.to_string()).collect(),
+    };
+    places(table, &labels)?;
+    check_symmetric(table, &labels, &mut cells.entries)?;
+    Ok(Listing { labels, entries: cells.entries })
+}
+
+/// Takes a header of numbers out of the data, and tells whether rows begin with a label.
+fn find_labels(table: &mut Table) -> bool {
+    let first_column = |table: &Table| -> Vec<String> {
+        table.sample().iter().map(|row| row.get(0).to_owned()).collect()
+    };
+    // In a symmetric matrix without labels, the first row equals the first column.
+    let column = first_column(table);
+    let first_row = table.sample().front().cloned().unwrap_or_default();
+    let is_mirrored = first_row.cells().zip(&column).all(|(across, down)| across == down);
+    let numbers_columns = !is_mirrored && counts_up(table, first_row.cells());
+    if numbers_columns || numeric_header(table).is_some() {
+        table.take_header();
+    }
+
+    let column = first_column(table);
+    let is_text = |cell: &&String| !cell.is_empty() && !stands_for_number(cell);
+    let has_corner = |header: &Row| header.get(0).is_empty() || header.len() < table.usual_len();
+    let is_labelled = |header: &Row| {
+        has_corner(header) || !numbers_columns && names_rows(header, table.sample().iter())
+    };
+    let is_triangle = table.sample().iter().zip(1..).all(|(row, len)| row.len() == len);
+    2 * column.iter().filter(is_text).count() > column.len()
+        || table.header().is_some_and(is_labelled)
+        || !is_mirrored && !is_triangle && counts_up(table, column.iter().map(String::as_str))
+}
+
+fn read_cells(table: &mut Table, has_labels: bool, options: &Options) -> Result<Cells> {
+    let offset = usize::from(has_labels);
+    let (mut cells, mut row, mut widest) = (Cells::default(), Row::default(), 0);
+    while table.read(&mut row)? {
+        let i = cells.shapes.len();
+        widest = row.width().max(widest);
+        if i > widest {
+            let message = format!("there are more rows than the {widest} columns; {ADVICE}");
+            return Err(table.error(&row, message));
+        }
+        let name = if has_labels { table.label(&row, 0)?.into() } else { (i + 1).to_string() };
+        for column in (offset..row.len()).filter(|&column| !matches!(row.get(column), "" | "0")) {
+            let j = column - offset;
+            let value = entry_value(table, &row, column, [&name as &dyn std::fmt::Display, &(j + 1)], options)?;
+            cells.entries.extend((value > 0.0).then_some(Entry { i: i as u32, j: j as u32, value }));
+        }
+        cells.row_labels.push(name);
+        cells.shapes.push((row.line(), row.len() - offset, row.width() - offset));
+    }
+    Ok(cells)
+}
+
+/// The header's labels, less the corner above the row labels.
+fn column_labels(table: &Table, has_labels: bool, rows: usize) -> Result<Option<Vec<String>>> {
+    let Some(header) = table.header() else { return Ok(None) };
+    let first = table.usual_len().max(rows + 1).min(header.len() + 1);
+    let has_corner = has_labels && (header.get(0).is_empty() || header.len() >= first);
+    let columns = usize::from(has_corner)..header.len();
+    columns.map(|column| Ok(table.label(header, column)?.to_owned())).collect::<Result<_>>().map(Some)
+}
+
+/// Each row has a cell for every item, or the rows form a lower triangle.
+fn check_square(table: &Table, cells: &Cells, named: Option<usize>) -> Result<()> {
+    let rows = cells.shapes.len();
+    let longest = cells.shapes.iter().map(|shape| shape.1).max().unwrap_or(0);
+    let is_triangle = |diagonal: usize| {
+        rows > 1 && cells.shapes.iter().zip(diagonal..).all(|(shape, len)| shape.1 == len)
+    };
+    if named.is_none_or(|columns| columns == rows) && (is_triangle(0) || is_triangle(1)) {
+        return Ok(());
+    }
+    let widest = cells.shapes.iter().map(|shape| shape.2).max().unwrap_or(0);
+    let usual = cells.shapes.get(rows / 2).map_or(0, |shape| shape.1);
+    let columns = named.unwrap_or(if usual <= rows && rows <= widest { rows } else { longest });
+    if columns != rows {
+        let message = format!("the table has {rows} rows and {columns} columns of values; {ADVICE}");
+        return Err(Error::in_file(table.name(), message));
+    }
+    match cells.shapes.iter().find(|&&(_, len, width)| len > rows || width < rows) {
+        Some(&(line, len, _)) => {
+            let message = format!("the row has {len} values and there are {rows} rows; {ADVICE}");
+            Err(Error::at_line(table.name(), line, message))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The place of each label, which must be its only one.
+fn places<'a>(table: &Table, labels: &'a [String]) -> Result<HashMap<&'a str, u32>> {
+    let mut places = HashMap::new();
+    for (label, place) in labels.iter().zip(0..) {
+        if places.insert(label.as_str(), place).is_some() {
+            let message = format!("the label {} stands for two rows or columns", quoted(label));
+            return Err(Error::in_file(table.name(), message));
+        }
+    }
+    Ok(places)
+}
+
+/// Renumbers rows as the columns of the same label, since a spreadsheet may have sorted them.
+fn match_rows(table: &Table, labels: &[String], cells: &mut Cells) -> Result<()> {
+    places(table, &cells.row_labels)?;
+    let columns = places(table, labels)?;
+    let places: Vec<_> = cells.row_labels.iter().map(|label| columns.get(label.as_str())).collect();
+    let Some(stray) = places.iter().position(Option::is_none) else {
+        let places: Vec<u32> = places.into_iter().flatten().copied().collect();
+        cells.entries.iter_mut().for_each(|entry| entry.i = places[entry.i as usize]);
+        return Ok(());
+    };
+    // R numbers the rows that have no names.
+    if counts_up(table, cells.row_labels.iter().map(String::as_str)) {
+        return Ok(());
+    }
+    let message = format!(
+        "the row {} has no column of that name; rows and columns must have the same labels",
+        quoted(&cells.row_labels[stray])
+    );
+    Err(Error::at_line(table.name(), cells.shapes[stray].0, message))
+}
+
+/// If both triangles hold values, a value must not face a zero.
+fn check_symmetric(table: &Table, labels: &[String], entries: &mut [Entry]) -> Result<()> {
+    if entries.iter().all(|e| e.i <= e.j) || entries.iter().all(|e| e.i >= e.j) {
+        return Ok(());
+    }
+    entries.sort_unstable_by_key(Entry::pair);
+    let mut pairs = entries.chunk_by(|a, b| a.pair() == b.pair());
+    match pairs.find(|pair| pair.len() == 1 && pair[0].i != pair[0].j) {
+        Some([alone]) => Err(contradiction(table.name(), labels, alone, 0.0)),
+        _ => Ok(()),
+    }
+}
