@@ -61,7 +61,7 @@ impl Entry {
 /// A symmetric matrix. It is the same however the file was ordered or formatted.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct LabelledMatrix {
-    /// Every item that the file names, sorted with runs of digits taken as numbers.
+    /// Every item that the file names. As read, they are sorted with runs of digits taken as numbers.
     pub(crate) labels: Vec<String>,
     /// Each positive value once, sorted, with `i <= j`.
     pub(crate) entries: Vec<Entry>,
@@ -71,6 +71,16 @@ impl LabelledMatrix {
     /// The entries as `(i, j, value)`, the diagonal included.
     pub(crate) fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
         self.entries.iter().map(|entry| (entry.i as usize, entry.j as usize, entry.value))
+    }
+
+    /// Moves each item to its place among new `labels`, or drops it if it has none.
+    pub(crate) fn renumber(&mut self, labels: Vec<String>, places: &[Option<u32>]) {
+        self.labels = labels;
+        self.entries.retain_mut(|entry| {
+            let pair = places[entry.i as usize].zip(places[entry.j as usize]);
+            pair.map(|(i, j)| (entry.i, entry.j) = (i.min(j), i.max(j))).is_some()
+        });
+        self.entries.par_sort_unstable_by_key(Entry::pair);
     }
 
     pub(crate) fn similarity(&self) -> Result<Similarity> {

@@ -10,6 +10,8 @@ mod row;
 
 use std::collections::VecDeque;
 
+use hashbrown::HashMap;
+
 use self::lines::Lines;
 use self::numbers::{Decimal, Fault};
 pub(crate) use self::numbers::{is_missing, stands_for_number};
@@ -145,6 +147,19 @@ impl Table {
         Error::at_line(self.name(), row.line(), message)
     }
 
+    /// Refuses a row with more cells than the header, the usual row and the `needed` ones.
+    pub(crate) fn check_len(&self, row: &Row, needed: usize) -> Result<()> {
+        let len = self.usual_len.max(self.header().map_or(0, Row::len)).max(needed);
+        if row.len() > len {
+            let message = format!(
+                "the row has {} cells and others have {len}; quote cells that hold the delimiter",
+                row.len()
+            );
+            return Err(self.error(row, message));
+        }
+        Ok(())
+    }
+
     /// The value of a cell, if it is clearly a number.
     pub(crate) fn try_number(&self, cell: &str) -> Option<f64> {
         self.decimal.parse(cell).ok().filter(|value| value.is_finite())
@@ -222,6 +237,16 @@ pub(crate) fn read_as<T>(
         Some(Kind::MatrixMarket) | None => error,
         Some(kind) => kind.mistaken_for(wanted, &file),
     })
+}
+
+/// The place of each label in a list, or else a label that has two.
+pub(crate) fn places(labels: &[String]) -> std::result::Result<HashMap<&str, u32>, &str> {
+    let mut places = HashMap::new();
+    let mut numbered = labels.iter().zip(0..);
+    match numbered.find(|&(label, place)| places.insert(label.as_str(), place).is_some()) {
+        Some((label, _)) => Err(label),
+        None => Ok(places),
+    }
 }
 
 /// Text from a file as it is shown in a message: quoted, escaped and kept short.

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::detect::{counts_up, names_rows, numeric_header};
 use super::{Entry, Listing, Options, contradiction, entry_value};
-use crate::formats::table::{Row, Table, quoted, stands_for_number};
+use crate::formats::table::{self, Row, Table, quoted, stands_for_number};
 use crate::{Error, Result};
 
 const ADVICE: &str = "a matrix is a square table, or has three columns: item, item, value";
@@ -123,14 +123,10 @@ fn check_square(table: &Table, cells: &Cells, named: Option<usize>) -> Result<()
 
 /// The place of each label, which must be its only one.
 fn places<'a>(table: &Table, labels: &'a [String]) -> Result<HashMap<&'a str, u32>> {
-    let mut places = HashMap::new();
-    for (label, place) in labels.iter().zip(0..) {
-        if places.insert(label.as_str(), place).is_some() {
-            let message = format!("the label {} stands for two rows or columns", quoted(label));
-            return Err(Error::in_file(table.name(), message));
-        }
-    }
-    Ok(places)
+    table::places(labels).map_err(|label| {
+        let message = format!("the label {} stands for two rows or columns", quoted(label));
+        Error::in_file(table.name(), message)
+    })
 }
 
 /// Renumbers rows as the columns of the same label, since a spreadsheet may have sorted them.

@@ -78,17 +78,10 @@ fn read(
     value_column: usize,
     write_label: impl Fn(&Table, &Row, bool, &mut String) -> Result<()>,
 ) -> Result<Listing> {
-    let len = table.usual_len().max(table.header().map_or(0, Row::len)).max(value_column + 1);
     let (mut labels, mut entries) = (Labels::default(), Vec::new());
     let (mut row, mut first, mut second) = (Row::default(), String::new(), String::new());
     while table.read(&mut row)? {
-        if row.len() > len {
-            let message = format!(
-                "the row has {} cells and others have {len}; quote cells that hold the delimiter",
-                row.len()
-            );
-            return Err(table.error(&row, message));
-        }
+        table.check_len(&row, value_column + 1)?;
         first.clear();
         second.clear();
         write_label(table, &row, false, &mut first)?;

@@ -1,0 +1,168 @@
+//! Copy numbers, given by bin or as segments of the reference.
+
+use super::{Contacts, Region};
+use crate::duplications::MAX_COPIES;
+use crate::formats::input::Input;
+use crate::formats::matrix::labels::tidy_numeric;
+use crate::formats::table::{self, Row, Table, quoted};
+use crate::{Error, Result};
+
+const COUNT_NAMES: [&str; 7] = ["count", "counts", "copies", "copy_number", "copynumber", "cn", "total_cn"];
+
+/// The copy number of each bin of `contacts`. Only a bin without contacts may go unlisted, and has 0.
+pub(crate) fn read(input: Input<'static>, contacts: &Contacts) -> Result<Vec<usize>> {
+    table::read_as(input, "a table of copy numbers", |table| {
+        let counts = match table.usual_len() {
+            2 => by_bin(table, &contacts.matrix.labels)?,
+            4.. => by_segment(table, contacts)?,
+            _ => {
+                let message = "copy numbers are rows of bin and count, or of chromosome, start, \
+                               end and count";
+                return Err(Error::in_file(table.name(), message));
+            }
+        };
+        let pairs = contacts.matrix.triplets().filter(|(i, j, _)| i != j);
+        let unlisted = pairs.flat_map(|(i, j, _)| [i, j]).filter(|&bin| counts[bin].is_none());
+        if let Some(bin) = unlisted.min() {
+            let region = contacts.regions.as_ref().map(|regions| format!(" ({})", regions[bin]));
+            let message = format!(
+                "the bin {}{} has contacts but no count; list every bin under the matrix's names, \
+                 with 0 for those to leave out",
+                quoted(&contacts.matrix.labels[bin]),
+                region.unwrap_or_default()
+            );
+            return Err(Error::in_file(table.name(), message));
+        }
+        Ok(counts.into_iter().map(Option::unwrap_or_default).collect())
+    })
+}
+
+fn count(table: &Table, row: &Row, column: usize) -> Result<usize> {
+    match table.whole_number(row, column, "the count")? {
+        count if count <= MAX_COPIES as u64 => Ok(count as usize),
+        count => Err(table.error(
+            row,
+            format!("the count {count} is above the limit of {MAX_COPIES}; is it a copy number?"),
+        )),
+    }
+}
+
+fn by_bin(table: &mut Table, labels: &[String]) -> Result<Vec<Option<usize>>> {
+    let count_column = table.column(&COUNT_NAMES).map_or(1, |column| column.min(1));
+    let (mut names, mut listed, mut row) = (Vec::new(), Vec::new(), Row::default());
+    while table.read(&mut row)? {
+        table.check_len(&row, 2)?;
+        names.push(table.label(&row, 1 - count_column)?.to_owned());
+        listed.push((row.line(), count(table, &row, count_column)?));
+    }
+    tidy_numeric(&mut names);
+    let places = table::places(labels).unwrap_or_default();
+    let mut counts = vec![None; labels.len()];
+    for (name, (line, count)) in names.iter().zip(listed) {
+        let problem = match places.get(name.as_str()) {
+            Some(&bin) => match counts[bin as usize].replace(count) {
+                Some(earlier) if earlier != count => format!("has the counts {earlier} and {count}"),
+                _ => continue,
+            },
+            None if count == 0 => continue,
+            None => format!(
+                "is not in the matrix, whose bins run from {} to {}; if it is an empty bin, give \
+                 it the count 0 or give --bins",
+                quoted(&labels[0]),
+                quoted(&labels[labels.len() - 1])
+            ),
+        };
+        return Err(Error::at_line(table.name(), line, format!("the bin {} {problem}", quoted(name))));
+    }
+    Ok(counts)
+}
+
+/// A bin takes the count of the segment that holds its middle.
+fn by_segment(table: &mut Table, contacts: &Contacts) -> Result<Vec<Option<usize>>> {
+    let Some(regions) = &contacts.regions else {
+        let message = "these are segments, and the matrix's bins have no coordinates; give --bins";
+        return Err(Error::in_file(table.name(), message));
+    };
+    let count_column = table.column(&COUNT_NAMES).or((table.usual_len() == 4).then_some(3));
+    let count_column = count_column.ok_or_else(|| {
+        let message = "with more than four columns, a header must call one \"count\" or \"cn\"";
+        Error::in_file(table.name(), message)
+    })?;
+    let columns = Region::columns(table);
+    let mut by_chrom = hashbrown::HashMap::<_, Vec<_>>::new();
+    for (bin, region) in regions.iter().enumerate() {
+        let middle = region.start.midpoint(region.end);
+        by_chrom.entry(bare(&region.chrom)).or_default().push((middle, bin));
+    }
+    by_chrom.values_mut().for_each(|middles| middles.sort_unstable());
+
+    let (mut counts, mut row) = (vec![None; regions.len()], Row::default());
+    while table.read(&mut row)? {
+        table.check_len(&row, 4)?;
+        let segment = Region::from_row(table, &row, columns)?;
+        let count = count(table, &row, count_column)?;
+        let middles = by_chrom.get(bare(&segment.chrom)).map_or(&[][..], Vec::as_slice);
+        let place = |position| middles.partition_point(|&(middle, _)| middle < position);
+        for &(_, bin) in &middles[place(segment.start)..place(segment.end)] {
+            if let Some(earlier) = counts[bin].replace(count).filter(|&earlier| earlier != count) {
+                let message = format!(
+                    "segments overlap: the bin {} has the counts {earlier} and {count}",
+                    regions[bin]
+                );
+                return Err(table.error(&row, message));
+            }
+        }
+    }
+    Ok(counts)
+}
+
+/// Callers of copy numbers differ on whether a chromosome is `chr1` or `1`.
+fn bare(chrom: &str) -> &str {
+    chrom.strip_prefix("chr").unwrap_or(chrom)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::matrix;
+    use crate::formats::table::tests::input;
+
+    /// Bins 1 to 4 of 10 bases each, of which the last is empty.
+    fn counts(text: &str) -> Result<Vec<usize>> {
+        let matrix = matrix::from_input(input("1 2 5\n2 3 5\n4 4 1\n"), &Default::default())?;
+        let region = |bin| Region { chrom: "chr1".into(), start: 10 * bin, end: 10 * bin + 10 };
+        let regions = Some((0..4).map(region).collect());
+        read(input(text), &Contacts { matrix, regions, warnings: Vec::new() })
+    }
+
+    #[test]
+    fn bins_and_segments_give_the_same_counts() {
+        let forms = [
+            "3\t1\n1\t2\n2\t2\n9\t0\n",
+            "COUNT;BIN\n2,0;1\n2,0;2\n1,0;3\n",
+            "chr1 0 18 2\nchr1 18 33 1\nchr2 0 50 4\n",
+            "chromosome,start,end,log2,cn\n1,0,20,0.1,2\n1,20,30,-0.9,1\n",
+        ];
+        for text in forms {
+            assert_eq!(counts(text).unwrap(), [2, 2, 1, 0], "{text:?}");
+        }
+    }
+
+    #[test]
+    fn counts_that_do_not_match_are_refused() {
+        let cases = [
+            ("1 1\n3 1\n", "the bin \"2\" (chr1:10-20) has contacts but no count"),
+            ("0 1\n1 1\n2 1\n", "line 1: the bin \"0\" is not in the matrix"),
+            ("1 1\n2 1.5\n3 1\n", "line 2: the count is \"1.5\""),
+            ("1 1\n2 -1\n3 1\n", "line 2: the count is \"-1\""),
+            ("1 1\n1 2\n", "the counts 1 and 2"),
+            ("1 4000000000\n", "limit"),
+            ("chr1 0 30 2\nchr1 10 20 3\n", "line 2: segments overlap"),
+            ("1 2 5\n", "bin and count"),
+        ];
+        for (text, words) in cases {
+            let message = counts(text).unwrap_err().to_string();
+            assert!(message.contains(words), "{text:?}: {message}");
+        }
+    }
+}
