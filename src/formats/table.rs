@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use self::lines::Lines;
+pub(super) use self::lines::Lines;
 use self::numbers::{Decimal, Fault};
 pub(crate) use self::numbers::{is_missing, stands_for_number};
 pub(crate) use self::row::Row;

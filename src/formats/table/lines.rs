@@ -9,23 +9,23 @@ use crate::{Error, Result};
 const MAX_LINE: usize = 16 << 20;
 
 /// The lines of a text file that hold more than blanks.
-pub(super) struct Lines {
+pub(in crate::formats) struct Lines {
     source: Input<'static>,
     number: u64,
     after_carriage_return: bool,
 }
 
 impl Lines {
-    pub(super) fn new(source: Input<'static>) -> Self {
+    pub(in crate::formats) fn new(source: Input<'static>) -> Self {
         Self { source, number: 0, after_carriage_return: false }
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(in crate::formats) fn name(&self) -> &str {
         self.source.name()
     }
 
     /// Refills `line`, without its end, and returns its number; `None` at the end of the file.
-    pub(super) fn read(&mut self, line: &mut Vec<u8>) -> Result<Option<u64>> {
+    pub(in crate::formats) fn read(&mut self, line: &mut Vec<u8>) -> Result<Option<u64>> {
         loop {
             let more = self.read_any(line).map_err(|e| self.source.error(e))?;
             self.number += 1;
