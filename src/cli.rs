@@ -5,6 +5,7 @@ mod duplications;
 mod evaluate;
 mod layout;
 mod manual;
+mod matrices;
 mod reporting;
 mod seriate;
 mod simulate;

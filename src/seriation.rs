@@ -20,12 +20,14 @@
 //! and Applications to Cancer Genomics" (2018), called "the paper" here.
 
 mod components;
+pub(crate) mod contacts;
 mod eigen;
 mod loss;
 mod methods;
 mod options;
 mod order;
 mod problem;
+pub(crate) mod projection;
 mod shape;
 mod similarity;
 
@@ -36,6 +38,7 @@ use rayon::prelude::*;
 pub use loss::{Loss, Losses, estimate_delta, score};
 pub use methods::Method;
 pub use options::{Eigensolver, Options};
+pub use projection::Norm;
 pub use shape::Shape;
 pub use similarity::Similarity;
 

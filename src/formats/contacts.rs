@@ -74,7 +74,11 @@ pub(crate) struct Contacts {
 }
 
 /// Reads a matrix. Regions come from the BED file `bins`, or else from the labels.
-pub(crate) fn read(path: &Path, bins: Option<&Path>, options: &matrix::Options) -> Result<Contacts> {
+pub(crate) fn read(
+    path: &Path,
+    bins: Option<&Path>,
+    options: &matrix::Options,
+) -> Result<Contacts> {
     let bins = bins.map(|path| bins::read(input::open(path)?)).transpose()?;
     let matrix = matrix::read(path, &matrix::Options { missing_as_zero: true, ..*options })?;
     let contacts = match bins {

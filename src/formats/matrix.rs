@@ -1,5 +1,6 @@
-//! Symmetric matrices from triplets, Matrix Market, bedGraph2 and dense tables.
+//! Symmetric matrices from triplets, Matrix Market, bedGraph2, dense tables and cooler files.
 
+mod cool;
 mod dense;
 mod detect;
 pub(crate) mod labels;
@@ -12,6 +13,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::input::{self, Input};
+use super::kind::Kind;
 use super::table::{self, Row, Table, is_missing, quoted};
 use crate::seriation::Similarity;
 use crate::{Error, Result};
@@ -39,6 +41,8 @@ pub(crate) enum Format {
 pub(crate) struct Options {
     /// `None` tells the format by the content.
     pub(crate) format: Option<Format>,
+    /// The bin size to take from a cooler file that has several.
+    pub(crate) resolution: Option<u64>,
     /// Read NaN and NA as 0: balanced Hi-C matrices mark their empty bins so.
     pub(crate) missing_as_zero: bool,
 }
@@ -99,7 +103,13 @@ pub(crate) fn read(path: &Path, options: &Options) -> Result<LabelledMatrix> {
     from_input(input::open(path)?, options)
 }
 
-pub(crate) fn from_input(input: Input<'static>, options: &Options) -> Result<LabelledMatrix> {
+pub(crate) fn from_input(mut input: Input<'static>, options: &Options) -> Result<LabelledMatrix> {
+    let file = input.name().to_owned();
+    if input.kind()? == Some(Kind::Hdf5) {
+        return cool::read(input, options.resolution)?.finish(&file);
+    } else if options.resolution.is_some() {
+        return Err(Error::in_file(file, "this is not an .mcool file; leave out --resolution"));
+    }
     table::read_as(input, "a matrix", |table| from_table(table, options))
 }
 
@@ -271,7 +281,11 @@ mod tests {
     #[test]
     fn one_and_two_items_read() {
         assert_reads(&["1 1 3\n", "3\n"], &["1"], &[(0, 0, 3.0)]);
-        assert_reads(&["1 2 3\n", "0 3\n3 0\n", ",1,2\n1,0,3\n2,3,0\n"], &["1", "2"], &[(0, 1, 3.0)]);
+        assert_reads(
+            &["1 2 3\n", "0 3\n3 0\n", ",1,2\n1,0,3\n2,3,0\n"],
+            &["1", "2"],
+            &[(0, 1, 3.0)],
+        );
         assert_reads(&["a b 3\n", ",a,b\na,0,3\nb,3,0\n"], &["a", "b"], &[(0, 1, 3.0)]);
     }
 

@@ -293,7 +293,8 @@ fn is_data(row: &Row, usual_len: usize) -> bool {
 
 /// The last row of the preamble that has a word for every column, but perhaps the first.
 fn find_header(preamble: &[Row], usual_len: usize) -> Option<&Row> {
-    let fitting = preamble.iter().rev().filter(|row| row.len() >= usual_len.saturating_sub(1).max(2));
+    let fitting =
+        preamble.iter().rev().filter(|row| row.len() >= usual_len.saturating_sub(1).max(2));
     let commented = || fitting.clone().find(|row| row.len() == usual_len && !has_number(row));
     fitting.clone().find(|row| !row.is_comment).or_else(commented)
 }
@@ -346,7 +347,8 @@ pub(crate) mod tests {
 
     #[test]
     fn the_header_is_found_under_titles_and_in_comments() {
-        for text in ["Run 7 of May\nBIN\tCopy Number\na\t2\n", "# note\n#bin\tcopy_number\na\t2\n"] {
+        for text in ["Run 7 of May\nBIN\tCopy Number\na\t2\n", "# note\n#bin\tcopy_number\na\t2\n"]
+        {
             assert_eq!(table(text).unwrap().column(&["copy_number"]), Some(1), "{text:?}");
         }
         assert!(table("a\t2\n").unwrap().header().is_none());

@@ -85,7 +85,7 @@ impl Bins {
                 self.file
             ));
         }
-        matrix.renumber(self.ids, &places);
+        matrix.renumber(self.ids.clone(), &places);
         Ok(Contacts { matrix, regions: Some(self.regions), warnings })
     }
 

@@ -7,7 +7,8 @@ use crate::formats::matrix::labels::tidy_numeric;
 use crate::formats::table::{self, Row, Table, quoted};
 use crate::{Error, Result};
 
-const COUNT_NAMES: [&str; 7] = ["count", "counts", "copies", "copy_number", "copynumber", "cn", "total_cn"];
+const COUNT_NAMES: [&str; 7] =
+    ["count", "counts", "copies", "copy_number", "copynumber", "cn", "total_cn"];
 
 /// The copy number of each bin of `contacts`. Only a bin without contacts may go unlisted, and has 0.
 pub(crate) fn read(input: Input<'static>, contacts: &Contacts) -> Result<Vec<usize>> {
@@ -61,7 +62,9 @@ fn by_bin(table: &mut Table, labels: &[String]) -> Result<Vec<Option<usize>>> {
     for (name, (line, count)) in names.iter().zip(listed) {
         let problem = match places.get(name.as_str()) {
             Some(&bin) => match counts[bin as usize].replace(count) {
-                Some(earlier) if earlier != count => format!("has the counts {earlier} and {count}"),
+                Some(earlier) if earlier != count => {
+                    format!("has the counts {earlier} and {count}")
+                }
                 _ => continue,
             },
             None if count == 0 => continue,
@@ -72,7 +75,11 @@ fn by_bin(table: &mut Table, labels: &[String]) -> Result<Vec<Option<usize>>> {
                 quoted(&labels[labels.len() - 1])
             ),
         };
-        return Err(Error::at_line(table.name(), line, format!("the bin {} {problem}", quoted(name))));
+        return Err(Error::at_line(
+            table.name(),
+            line,
+            format!("the bin {} {problem}", quoted(name)),
+        ));
     }
     Ok(counts)
 }
@@ -130,7 +137,8 @@ mod tests {
     /// Bins 1 to 4 of 10 bases each, of which the last is empty.
     fn counts(text: &str) -> Result<Vec<usize>> {
         let matrix = matrix::from_input(input("1 2 5\n2 3 5\n4 4 1\n"), &Default::default())?;
-        let region = |bin| Region { chrom: "chr1".into(), start: 10 * bin, end: 10 * bin + 10 };
+        let region =
+            |bin: u64| Region { chrom: "chr1".into(), start: 10 * bin, end: 10 * bin + 10 };
         let regions = Some((0..4).map(region).collect());
         read(input(text), &Contacts { matrix, regions, warnings: Vec::new() })
     }

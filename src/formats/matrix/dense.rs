@@ -77,8 +77,18 @@ fn read_cells(table: &mut Table, has_labels: bool, options: &Options) -> Result<
         let name = if has_labels { table.label(&row, 0)?.into() } else { (i + 1).to_string() };
         for column in (offset..row.len()).filter(|&column| !matches!(row.get(column), "" | "0")) {
             let j = column - offset;
-            let value = entry_value(table, &row, column, [&name as &dyn std::fmt::Display, &(j + 1)], options)?;
-            cells.entries.extend((value > 0.0).then_some(Entry { i: i as u32, j: j as u32, value }));
+            let value = entry_value(
+                table,
+                &row,
+                column,
+                [&name as &dyn std::fmt::Display, &(j + 1)],
+                options,
+            )?;
+            cells.entries.extend((value > 0.0).then_some(Entry {
+                i: i as u32,
+                j: j as u32,
+                value,
+            }));
         }
         cells.row_labels.push(name);
         cells.shapes.push((row.line(), row.len() - offset, row.width() - offset));
@@ -92,7 +102,10 @@ fn column_labels(table: &Table, has_labels: bool, rows: usize) -> Result<Option<
     let first = table.usual_len().max(rows + 1).min(header.len() + 1);
     let has_corner = has_labels && (header.get(0).is_empty() || header.len() >= first);
     let columns = usize::from(has_corner)..header.len();
-    columns.map(|column| Ok(table.label(header, column)?.to_owned())).collect::<Result<_>>().map(Some)
+    columns
+        .map(|column| Ok(table.label(header, column)?.to_owned()))
+        .collect::<Result<_>>()
+        .map(Some)
 }
 
 /// Each row has a cell for every item, or the rows form a lower triangle.
@@ -109,7 +122,8 @@ fn check_square(table: &Table, cells: &Cells, named: Option<usize>) -> Result<()
     let usual = cells.shapes.get(rows / 2).map_or(0, |shape| shape.1);
     let columns = named.unwrap_or(if usual <= rows && rows <= widest { rows } else { longest });
     if columns != rows {
-        let message = format!("the table has {rows} rows and {columns} columns of values; {ADVICE}");
+        let message =
+            format!("the table has {rows} rows and {columns} columns of values; {ADVICE}");
         return Err(Error::in_file(table.name(), message));
     }
     match cells.shapes.iter().find(|&&(_, len, width)| len > rows || width < rows) {

@@ -42,7 +42,10 @@ fn repeats_labels(table: &Table) -> bool {
     let columns = table.header().or(table.sample().front()).map_or(0, Row::len);
     // Three columns hold two items at most; more rows than that are triplets.
     let is_short = table.rows_left().is_some_and(|rows| rows <= columns);
-    (named || numeric_header(table).is_some_and(is_not_triplet)) && (columns > 3 || is_short)
+    let is_numeric = |row: &Row| row.cells().skip(1).all(|c| c.is_empty() || stands_for_number(c));
+    (named || numeric_header(table).is_some_and(is_not_triplet))
+        && (columns > 3 || is_short)
+        && table.sample().back().is_some_and(is_numeric)
 }
 
 /// `a 1 2`, `1 0 5`, `2 5 0` may be either; `,1,2` may not.

@@ -7,7 +7,15 @@ use crate::formats::table::{Row, Table, quoted, stands_for_number};
 
 /// Headers that are taken for the column of values.
 const VALUE_NAMES: [&str; 10] = [
-    "count", "counts", "value", "score", "weight", "similarity", "contacts", "overlap", "balanced",
+    "count",
+    "counts",
+    "value",
+    "score",
+    "weight",
+    "similarity",
+    "contacts",
+    "overlap",
+    "balanced",
     "freq",
 ];
 
