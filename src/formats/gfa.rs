@@ -1,1 +1,58 @@
 //! Writing contigs as GFA.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use super::sequences::Sequences;
+use crate::layout::{Contig, Layout};
+use crate::overlap::{Reads, Strand};
+use crate::seriation::Shape;
+
+/// Writes GFA 1, with `*` for bases unless there are `sequences`. Each segment is followed by
+/// miniasm's `a` lines unless `strict`, as validators reject those.
+pub(crate) fn write(
+    out: &mut dyn Write,
+    layout: &Layout,
+    sequences: Option<&Sequences>,
+    strict: bool,
+) -> io::Result<()> {
+    writeln!(out, "H\tVN:Z:1.0")?;
+    for (index, contig) in layout.contigs.iter().enumerate() {
+        write!(out, "S\t{}\t", contig.name)?;
+        out.write_all(sequences.map_or(b"*", |sequences| &sequences.contigs[index]))?;
+        writeln!(out, "\tLN:i:{}\tdp:f:{:.2}", contig.length, contig.depth)?;
+        if !strict {
+            write_tiles(out, contig, &layout.reads)?;
+        }
+    }
+    for (((from, leaving), (to, entering)), overlap) in links(layout) {
+        let (from, to) = (&layout.contigs[from].name, &layout.contigs[to].name);
+        writeln!(out, "L\t{from}\t{leaving}\t{to}\t{entering}\t{overlap}M")?;
+    }
+    Ok(())
+}
+
+/// The offset counts from 0, but the range on the read from 1, with its end included.
+fn write_tiles(out: &mut dyn Write, contig: &Contig, reads: &Reads) -> io::Result<()> {
+    let mut offset = 0;
+    for tile in &contig.tiles {
+        let (read, first, last) = (reads.name(tile.read), tile.used.start + 1, tile.used.end);
+        let (name, strand, bases) = (&contig.name, tile.strand, tile.bases);
+        writeln!(out, "a\t{name}\t{offset}\t{read}:{first}-{last}\t{strand}\t{bases}")?;
+        offset += u64::from(bases);
+    }
+    Ok(())
+}
+
+type Oriented = (usize, Strand);
+
+/// The overlap of each link, a circle's with itself included. A link and its reverse are one.
+fn links(layout: &Layout) -> BTreeMap<(Oriented, Oriented), u64> {
+    let flipped = |(contig, strand): Oriented| (contig, strand.flipped());
+    let between = layout.links.iter().map(|link| {
+        ((link.from, link.to).min((flipped(link.to), flipped(link.from))), link.overlap)
+    });
+    let circles = layout.contigs.iter().enumerate().filter(|(_, it)| it.shape == Shape::Circular);
+    let round = circles.map(|(index, _)| (((index, Strand::Forward), (index, Strand::Forward)), 0));
+    between.chain(round).collect()
+}

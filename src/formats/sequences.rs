@@ -1,1 +1,205 @@
 //! Reading the reads' bases and writing the contigs'.
+
+mod records;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use bio::alphabets::dna::complement;
+use records::{Record, Records};
+
+use super::input::{self, Input};
+use crate::layout::{Layout, Tile};
+use crate::seriation::Shape;
+use crate::{Error, Progress, Result};
+
+/// The files that hold a run's reads.
+pub(crate) struct ReadFiles(Vec<PathBuf>);
+
+/// What the reads' files add to a layout.
+pub(crate) struct Sequences {
+    /// The bases of each contig, in upper case.
+    pub(crate) contigs: Vec<Vec<u8>>,
+    /// The length of each read that is in the files but not in the PAF.
+    pub(crate) unseen: BTreeMap<String, u32>,
+}
+
+impl ReadFiles {
+    /// Checks that each file begins with a read. A pipe can be read only once, so it has to wait.
+    pub(crate) fn open(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let files = Self(paths.iter().map(|path| path.as_ref().into()).collect());
+        let mut may_hold_reads = false;
+        for path in &files.0 {
+            input::check(path)?;
+            may_hold_reads |= input::is_dash(path)
+                || !path.is_file()
+                || Records::new(input::open(path)?)?.read(&mut Record::default())?;
+        }
+        if !may_hold_reads && !paths.is_empty() {
+            return Err(Error::in_file(files.name(), "no reads: the input is empty"));
+        }
+        Ok(files)
+    }
+
+    /// Spells the contigs in one pass over the files, holding no other bases.
+    pub(crate) fn spell(&self, layout: &Layout, progress: &dyn Progress) -> Result<Sequences> {
+        let mut speller = Speller::new(layout);
+        for path in &self.0 {
+            progress.stage(&format!("reading {}", input::name_of(path)), None);
+            speller.read(input::open(path)?)?;
+        }
+        speller.finish(&self.name())
+    }
+
+    fn name(&self) -> String {
+        match &self.0[..] {
+            [only] => input::name_of(only),
+            all => format!("the {} files of reads", all.len()),
+        }
+    }
+}
+
+/// A tile, and where its bases go.
+struct Piece {
+    tile: Tile,
+    contig: usize,
+    offset: usize,
+}
+
+struct Speller<'a> {
+    layout: &'a Layout,
+    /// Sorted by read.
+    pieces: Vec<Piece>,
+    /// Which reads of the layout have come by.
+    found: Vec<bool>,
+    sequences: Sequences,
+}
+
+impl<'a> Speller<'a> {
+    fn new(layout: &'a Layout) -> Self {
+        let (mut pieces, mut contigs) = (Vec::new(), Vec::new());
+        for (index, contig) in layout.contigs.iter().enumerate() {
+            let mut offset = 0;
+            for &tile in &contig.tiles {
+                pieces.push(Piece { tile, contig: index, offset });
+                offset += tile.bases as usize;
+            }
+            contigs.push(vec![0; offset]);
+        }
+        pieces.sort_by_key(|piece| piece.tile.read);
+        let sequences = Sequences { contigs, unseen: BTreeMap::new() };
+        Self { layout, pieces, found: vec![false; layout.reads.len()], sequences }
+    }
+
+    fn read(&mut self, input: Input<'_>) -> Result<()> {
+        let (mut records, mut record) = (Records::new(input)?, Record::default());
+        while records.read(&mut record)? {
+            self.take(&record).map_err(|fault| records.error(record.line, fault))?;
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, record: &Record) -> std::result::Result<(), String> {
+        let (name, length) = (&record.name, record.bases.len() as u32);
+        let repeated = |first| {
+            Err(format!(
+                "read {name} appears twice, with length {first} and then {length}; make the names \
+                 unique (`seqkit rename`) and overlap again"
+            ))
+        };
+        let Some(read) = self.layout.reads.find(name) else {
+            return self.sequences.unseen.insert(name.clone(), length).map_or(Ok(()), repeated);
+        };
+        let expected = self.layout.reads.length(read);
+        if std::mem::replace(&mut self.found[read.index()], true) {
+            return repeated(expected);
+        }
+        if length != expected {
+            return Err(format!(
+                "read {name} has length {length} here but {expected} in the PAF; give the reads \
+                 that were overlapped, or overlap again after trimming or renaming"
+            ));
+        }
+        let first = self.pieces.partition_point(|piece| piece.tile.read < read);
+        for piece in self.pieces[first..].iter().take_while(|piece| piece.tile.read == read) {
+            let to = &mut self.sequences.contigs[piece.contig][piece.offset..];
+            copy_bases(piece.tile, &record.bases, &mut to[..piece.tile.bases as usize]).map_err(
+                |byte| format!("read {name} holds '{}', which is no base", byte.escape_ascii()),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn finish(self, files: &str) -> Result<Sequences> {
+        let reads = &self.layout.reads;
+        let mut missing = reads.ids().filter(|read| !self.found[read.index()]);
+        let Some(example) = missing.next() else { return Ok(self.sequences) };
+        let instead = self.sequences.unseen.keys().next();
+        let message = format!(
+            "{} of the PAF's {} reads are missing, such as {}{}; give -f all the reads that were overlapped",
+            missing.count() + 1,
+            reads.len(),
+            reads.name(example),
+            instead
+                .map(|name| format!(", while others are there, such as {name}"))
+                .unwrap_or_default(),
+        );
+        Err(Error::in_file(files, message))
+    }
+}
+
+/// Fills `to` with a tile's share of `read`, as DNA. Fails with a byte that is no letter.
+fn copy_bases(tile: Tile, read: &[u8], to: &mut [u8]) -> std::result::Result<(), u8> {
+    let start = if tile.strand.is_reverse() { tile.used.end - tile.bases } else { tile.used.start };
+    let from = &read[start as usize..][..to.len()];
+    if let Some(&byte) = from.iter().find(|byte| !byte.is_ascii_alphabetic()) {
+        return Err(byte);
+    }
+    for (to, from) in to.iter_mut().zip(from) {
+        let base = from.to_ascii_uppercase();
+        *to = if base == b'U' { b'T' } else { base };
+    }
+    if tile.strand.is_reverse() {
+        to.reverse();
+        to.iter_mut().for_each(|base| *base = complement(*base));
+    }
+    Ok(())
+}
+
+/// Writes each contig's bases on one line.
+pub(crate) fn write_fasta(
+    out: &mut dyn Write,
+    layout: &Layout,
+    sequences: &Sequences,
+) -> io::Result<()> {
+    for (contig, bases) in layout.contigs.iter().zip(&sequences.contigs) {
+        let (name, circular) = (&contig.name, contig.shape == Shape::Circular);
+        writeln!(
+            out,
+            ">{name} length={} depth={:.1} circular={circular}",
+            contig.length, contig.depth
+        )?;
+        out.write_all(bases)?;
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::overlap::{ReadId, Span, Strand};
+
+    #[test]
+    fn a_tile_gives_the_first_bases_along_its_strand() {
+        let spelt = |strand, read: &[u8]| {
+            let tile = Tile { read: ReadId(0), strand, used: Span { start: 1, end: 7 }, bases: 4 };
+            let mut bases = [0; 4];
+            copy_bases(tile, read, &mut bases).map(|()| bases)
+        };
+        assert_eq!(spelt(Strand::Forward, b"NaacguRN"), Ok(*b"AACG"));
+        assert_eq!(spelt(Strand::Reverse, b"NaacguRN"), Ok(*b"YACG"));
+        assert_eq!(spelt(Strand::Forward, b"Na-cguRN"), Err(b'-'));
+    }
+}

@@ -1,0 +1,115 @@
+//! The keys of a layout's JSON summary.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::formats::sequences::Sequences;
+use crate::layout::{Contig, ContigEnd, Layout, StageCount};
+use crate::overlap::Overlaps;
+use crate::seriation::{Losses, Shape};
+
+/// What became of the PAF's lines. Of a summary, only this part can tell how the PAF was written.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct InputCounts {
+    records: u64,
+    records_dropped: u64,
+    overlaps: usize,
+    reads: usize,
+    capped_reads: u64,
+}
+
+impl InputCounts {
+    pub(crate) fn of(overlaps: &Overlaps) -> Self {
+        Self {
+            records: overlaps.records_read,
+            records_dropped: overlaps.records_dropped,
+            overlaps: overlaps.len(),
+            reads: overlaps.reads.len(),
+            capped_reads: overlaps.capped_reads,
+        }
+    }
+}
+
+/// What a summary tells beyond the layout itself.
+pub(crate) struct Run<'a, E> {
+    pub(crate) method: &'a str,
+    pub(crate) seed: u64,
+    pub(crate) input: InputCounts,
+    pub(crate) sequences: Option<&'a Sequences>,
+    pub(crate) evaluation: Option<&'a E>,
+}
+
+#[derive(Serialize)]
+struct Summary<'a, E> {
+    method: &'a str,
+    seed: u64,
+    input: InputCounts,
+    thresholds: Map<String, Value>,
+    stages: &'a [StageCount],
+    placed_reads: usize,
+    unplaced_reads: usize,
+    unplaced: BTreeMap<&'static str, usize>,
+    total_length: u64,
+    contigs: Vec<ContigSummary<'a>>,
+    warnings: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evaluation: Option<&'a E>,
+}
+
+#[derive(Serialize)]
+struct ContigSummary<'a> {
+    name: &'a str,
+    length: u64,
+    depth: f64,
+    shape: Shape,
+    reads: usize,
+    backbone_reads: usize,
+    ends: [ContigEnd; 2],
+    delta: usize,
+    losses: Losses,
+}
+
+impl<'a> ContigSummary<'a> {
+    fn of(contig: &'a Contig) -> Self {
+        Self {
+            name: &contig.name,
+            length: contig.length,
+            depth: (contig.depth * 100.0).round() / 100.0,
+            shape: contig.shape,
+            reads: contig.placements.len(),
+            backbone_reads: contig.placements.iter().filter(|placed| placed.backbone).count(),
+            ends: contig.ends,
+            delta: contig.delta,
+            losses: contig.losses,
+        }
+    }
+}
+
+pub(crate) fn write_summary(
+    out: &mut dyn Write,
+    layout: &Layout,
+    run: &Run<'_, impl Serialize>,
+) -> io::Result<()> {
+    let mut unplaced = BTreeMap::new();
+    for (.., reason) in super::unplaced(layout, run.sequences) {
+        *unplaced.entry(reason.as_str()).or_default() += 1;
+    }
+    let summary = Summary {
+        method: run.method,
+        seed: run.seed,
+        input: run.input,
+        thresholds: layout.thresholds.iter().map(|&(name, it)| (name.into(), it.into())).collect(),
+        stages: &layout.stages,
+        placed_reads: layout.contigs.iter().map(|contig| contig.placements.len()).sum(),
+        unplaced_reads: unplaced.values().sum(),
+        unplaced,
+        total_length: layout.contigs.iter().map(|contig| contig.length).sum(),
+        contigs: layout.contigs.iter().map(ContigSummary::of).collect(),
+        warnings: &layout.warnings,
+        evaluation: run.evaluation,
+    };
+    crate::formats::summary::write(out, "layout", &summary)
+}
