@@ -44,6 +44,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Score a layout against the reads' alignments to a reference
+    Evaluate(evaluate::Args),
     /// Make a seeded problem with a known answer
     Simulate(simulate::Args),
 }
@@ -70,6 +72,7 @@ pub fn main() -> ExitCode {
 fn run(cli: &Cli) -> Result<()> {
     let context = cli.common.start()?;
     match &cli.command {
+        Command::Evaluate(args) => evaluate::run(args, &context),
         Command::Simulate(args) => simulate::run(args, &context),
     }
 }

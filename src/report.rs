@@ -1,1 +1,21 @@
-//! Figures and the HTML report.
+//! Reports of a run: one self-contained web page, its figures as SVG, and a table for MultiQC.
+//!
+//! Each subcommand has a function here that describes its result as a [`Page`].
+
+mod canvas;
+mod depth;
+mod evaluation;
+mod html;
+mod layout;
+mod loss;
+mod matrix;
+mod multiqc;
+mod order;
+mod page;
+mod seriation;
+pub(crate) mod words;
+
+pub(crate) use self::evaluation::evaluation;
+pub(crate) use self::layout::layout;
+pub(crate) use self::page::{Page, Plot};
+pub(crate) use self::seriation::seriation;

@@ -1,0 +1,123 @@
+//! The depth of placed reads along each contig.
+
+use std::cmp::Reverse;
+
+use super::canvas::{Axis, BLUE, Canvas, Frame, WIDTH, draw};
+use super::matrix::BLUES;
+use super::page::{Plot, Section};
+use super::words::{counted, label};
+use crate::Result;
+
+/// The longest contigs get a panel each, and the last panel is shared by the rest.
+const PANELS: usize = 10;
+/// The first panel is as wide as the figure, and the others this many to a row.
+const COLUMNS: usize = 3;
+const ROW_HEIGHT: u32 = 200;
+/// Windows a contig is averaged in: about two pixels each in the widest panel.
+const WINDOWS: usize = 400;
+
+/// The depth along one contig, or along several end to end.
+pub(super) struct Track {
+    name: String,
+    length: u64,
+    /// The mean depth in each of some equal windows.
+    depths: Vec<f64>,
+}
+
+impl Track {
+    /// `reads` are starts and ends. What passes `length` goes on from the contig's start.
+    pub(super) fn new(name: &str, length: u64, reads: impl Iterator<Item = (u64, u64)>) -> Self {
+        let length = length.max(1);
+        let mut depths = vec![0.0; WINDOWS];
+        let window = |position: u64| position as f64 * WINDOWS as f64 / length as f64;
+        let mut everywhere = 0.0;
+        for (start, end) in reads {
+            everywhere += ((end - start) / length) as f64;
+            let from = window(start % length);
+            spread(&mut depths, from, from + window((end - start) % length), 1.0);
+        }
+        depths.iter_mut().for_each(|depth| *depth += everywhere);
+        Self { name: label(name), length, depths }
+    }
+
+    fn end_to_end(tracks: &[Self]) -> Self {
+        let length = tracks.iter().fold(0_u64, |sum, track| sum.saturating_add(track.length));
+        let (mut depths, mut from) = (vec![0.0; WINDOWS], 0.0);
+        for track in tracks {
+            let step = track.length as f64 / length as f64;
+            for &depth in &track.depths {
+                spread(&mut depths, from, from + step, depth);
+                from += step;
+            }
+        }
+        Self {
+            name: format!("{}, end to end", counted(tracks.len(), "more contig")),
+            length,
+            depths,
+        }
+    }
+
+    fn mean(&self) -> f64 {
+        self.depths.iter().sum::<f64>() / WINDOWS as f64
+    }
+
+    fn paint(&self, canvas: &mut Canvas, frame: Frame) -> Result<()> {
+        let (length, peak) = (self.length as f64, self.depths.iter().copied().fold(1.0, f64::max));
+        let (x, y) = (Axis::bases("Position", length), Axis::counting("Depth", 0.0..1.1 * peak));
+        let panel = canvas.panel(frame, x, y)?;
+        let position = |window: usize| length * window as f64 / (WINDOWS - 1) as f64;
+        let curve = self.depths.iter().enumerate().map(|(i, &d)| panel.pixel(position(i), d));
+        let floor = [panel.pixel(length, 0.0), panel.pixel(0.0, 0.0)];
+        canvas.area(curve.clone().chain(floor), BLUES[0]);
+        canvas.line(curve, BLUE, 1.0);
+        canvas.heading(frame, &format!("{}, {:.0}×", self.name, self.mean()))
+    }
+}
+
+/// Adds `depth` over a range of windows, in part at its ends, and round again past the last.
+fn spread(depths: &mut [f64], from: f64, to: f64, depth: f64) {
+    for window in from as usize..to.ceil() as usize {
+        let share = to.min((window + 1) as f64) - from.max(window as f64);
+        depths[window % WINDOWS] += depth * share;
+    }
+}
+
+pub(super) fn section(mut tracks: Vec<Track>) -> Result<Section> {
+    tracks.sort_by_key(|track| Reverse(track.length));
+    if tracks.len() > PANELS {
+        let rest = Track::end_to_end(&tracks.split_off(PANELS - 1));
+        tracks.push(rest);
+    }
+    let rows = 1 + tracks.len().saturating_sub(1).div_ceil(COLUMNS) as u32;
+    let svg = draw(rows * ROW_HEIGHT, |canvas| {
+        tracks.iter().enumerate().try_for_each(|(index, track)| track.paint(canvas, frame(index)))
+    })?;
+    let caption = "How many of the layout's reads lie over each position, and their mean beside the \
+                   contig's name. A stretch at twice the usual depth may be two copies of a repeat \
+                   laid out as one. A dip to one or two reads is a join with little support.";
+    Ok(Section::figure(Plot::Depth, "Depth along the contigs", caption.into(), svg))
+}
+
+fn frame(index: usize) -> Frame {
+    let (row, column, width) = match index.checked_sub(1) {
+        None => (0, 0, WIDTH - 88),
+        Some(other) => (1 + other / COLUMNS, other % COLUMNS, 240),
+    };
+    Frame { left: 72 + 316 * column as u32, top: 30 + ROW_HEIGHT * row as u32, width, height: 120 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_wrap_round_and_keep_their_bases() {
+        let track = Track::new("circle", 4000, [(3000, 5000), (5, 8010)].into_iter());
+        assert_eq!(
+            [0, 1, 99, 100, 299, 300].map(|i| track.depths[i]),
+            [3.5, 3.0, 3.0, 2.0, 2.0, 3.0]
+        );
+        let both = Track::end_to_end(&[track, Track::new("empty", 1000, [].into_iter())]);
+        assert!((both.mean() * 5000.0 - 10_005.0).abs() < 1e-6);
+    }
+}

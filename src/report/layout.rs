@@ -1,0 +1,164 @@
+//! The report of `layout`.
+
+use std::collections::BTreeMap;
+
+use plotters::style::text_anchor::HPos;
+
+use super::canvas::{BLUE, Canvas, Frame, ORANGE, draw};
+use super::depth::{self, Track};
+use super::evaluation::{contigs_in_words, misjoins_in_words, score_facts, score_sections};
+use super::loss;
+use super::matrix::{Chain, Ordered};
+use super::page::{Fact, Page, Plot, Section, Value};
+use super::words::{bases, grouped, percent};
+use crate::Result;
+use crate::evaluate::Evaluation;
+use crate::layout::{ContigEnd, Layout, StageCount};
+use crate::seriation::Shape;
+
+const BAR_PITCH: u32 = 28;
+
+/// `score` is the layout's evaluation, if there was a truth.
+pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page> {
+    let contigs = &layout.contigs;
+    let circles = contigs.iter().filter(|contig| contig.shape == Shape::Circular).count();
+    let length: u64 = contigs.iter().map(|contig| contig.length).sum();
+    let depth = contigs.iter().map(|c| c.depth * c.length as f64).sum::<f64>() / length as f64;
+    let placed = 1.0 - layout.unplaced.len() as f64 / layout.reads.len() as f64;
+    let score_warnings = score.iter().flat_map(|score| &score.warnings);
+    let warnings: Vec<_> = layout.warnings.iter().chain(score_warnings).cloned().collect();
+
+    let mut facts = vec![
+        Fact::new("contigs", "Contigs", Value::Count(contigs.len())),
+        Fact::new("circles", "Circles", Value::Count(circles)),
+        Fact::new("reads_placed", "Reads placed", Value::Share(placed)),
+        Fact::new("length", "Total length", Value::Bases(length)),
+        Fact::new("n50", "N50", Value::Bases(n50(layout, length))),
+        Fact::new("depth", "Mean depth", Value::Number((depth * 10.0).round() / 10.0)),
+    ];
+    facts.extend(score.map(score_facts).into_iter().flatten());
+    facts.push(Fact::new("warnings", "Warnings", Value::Faults(warnings.len())));
+
+    let tracks = contigs.iter().map(|contig| {
+        Track::new(&contig.name, contig.length, contig.placements.iter().map(|p| (p.start, p.end)))
+    });
+    let mut sections = vec![matrix(layout)?];
+    sections.extend(score.map(score_sections).transpose()?.into_iter().flatten());
+    sections.extend([depth::section(tracks.collect())?, contig_table(layout)]);
+    sections.extend(loss::section(histories(layout))?);
+    sections.push(stages(&layout.stages)?);
+    sections.extend(unplaced_table(layout));
+
+    let judged = score.map(|score| format!(", {}", misjoins_in_words(score))).unwrap_or_default();
+    let what = contigs_in_words(contigs.len(), circles);
+    let verdict =
+        format!("{what} of {}, {} of reads placed{judged}", bases(length), percent(placed));
+    Ok(Page { command: "layout", verdict, facts, warnings, sections })
+}
+
+fn n50(layout: &Layout, total: u64) -> u64 {
+    let mut reached = 0;
+    let reaches_half = |length: &u64| {
+        reached += length;
+        2 * reached >= total
+    };
+    layout.contigs.iter().map(|contig| contig.length).find(reaches_half).unwrap_or(0)
+}
+
+fn matrix(layout: &Layout) -> Result<Section> {
+    let chains = layout.contigs.iter().map(|contig| {
+        let backbone = contig.placements.iter().filter(|placed| placed.backbone);
+        let items = backbone.map(|placed| placed.read.index()).collect();
+        Chain { items, shape: contig.shape, delta: contig.delta }
+    });
+    let pairs = layout.matrix.iter().map(|&(a, b, value)| (a.index(), b.index(), value.into()));
+    let meaning = "Those far from the diagonal come from repeats and chimeras. The backbone is the \
+                   reads that were ordered; the others lie inside them and are placed afterwards.";
+    Ordered::new(layout.reads.len(), &chains.collect::<Vec<_>>(), pairs)
+        .section("backbone read", meaning)
+}
+
+/// Contigs that were cut from one component share its history, which is shown once.
+fn histories(layout: &Layout) -> impl Iterator<Item = (String, &[f64])> {
+    let contigs = &layout.contigs;
+    contigs.iter().enumerate().filter_map(|(index, contig)| {
+        let is_new = contigs[..index].iter().all(|c| c.loss_by_round != contig.loss_by_round);
+        is_new.then(|| (contig.name.clone(), &contig.loss_by_round[..]))
+    })
+}
+
+fn contig_table(layout: &Layout) -> Section {
+    let end = |end: ContigEnd| match end {
+        ContigEnd::Circular => "circular",
+        ContigEnd::NoCoverage => "no coverage",
+        ContigEnd::Repeat => "repeat",
+    };
+    let rows = layout.contigs.iter().map(|contig| {
+        [
+            contig.name.clone(),
+            grouped(contig.length),
+            grouped(contig.placements.len() as u64),
+            format!("{:.1}", contig.depth),
+            contig.delta.to_string(),
+            end(contig.ends[0]).into(),
+            end(contig.ends[1]).into(),
+        ]
+    });
+    let header = ["Contig", "Length (bp)", "Reads", "Depth", "δ", "Start", "End"];
+    let caption = "Start and End say why a contig goes no further. More reads may close an end with \
+                   no coverage; a repeat needs longer reads.";
+    Section::table("Contigs", caption, header, rows)
+}
+
+fn stages(stages: &[StageCount]) -> Result<Section> {
+    let height = BAR_PITCH * stages.len().max(1) as u32;
+    let frame = |left| Frame { left, top: 30, width: 230, height };
+    let svg = draw(height + 62, |canvas| {
+        for (stage, row) in stages.iter().zip(0..) {
+            canvas.text(stage.stage, (130.0, bar_middle(row)), HPos::Right)?;
+        }
+        bars(canvas, frame(140), "Reads", stages.iter().map(|stage| stage.reads).collect())?;
+        bars(canvas, frame(550), "Overlaps", stages.iter().map(|stage| stage.overlaps).collect())?;
+        let keys = [(BLUE, "kept"), (ORANGE, "dropped or set aside")];
+        canvas.legend((140.0, f64::from(height) + 46.0), &keys)
+    })?;
+    let caption = "What was left after each stage, and the change from the stage before. Reads that \
+                   are set aside from the backbone return when they are placed.";
+    Ok(Section::figure(Plot::Stages, "What each stage dropped", caption.into(), svg))
+}
+
+fn bar_middle(row: u32) -> f64 {
+    f64::from(30 + BAR_PITCH * row + BAR_PITCH / 2)
+}
+
+fn bars(canvas: &mut Canvas, frame: Frame, heading: &str, counts: Vec<u64>) -> Result<()> {
+    let most = counts.iter().copied().fold(1, u64::max);
+    let across = |count: u64| frame.at(count as f64 / most as f64, 0.0).0;
+    let mut before = 0;
+    for (count, row) in counts.into_iter().zip(0..) {
+        let (y, reach) = (bar_middle(row), count.max(before));
+        canvas.line([(across(0), y), (across(reach), y)], ORANGE, 18.0);
+        canvas.line([(across(0), y), (across(count), y)], BLUE, 18.0);
+        let fall = Some(reach - count).filter(|&fall| fall > 0);
+        let change = fall.map(|fall| format!(" (−{})", grouped(fall))).unwrap_or_default();
+        canvas.text(&(grouped(count) + &change), (across(reach) + 6.0, y), HPos::Left)?;
+        before = count;
+    }
+    canvas.heading(frame, heading)
+}
+
+fn unplaced_table(layout: &Layout) -> Option<Section> {
+    let mut by_reason = BTreeMap::new();
+    for unplaced in &layout.unplaced {
+        let (reads, length) = by_reason.entry(unplaced.reason).or_insert((0, 0));
+        *reads += 1;
+        *length += u64::from(layout.reads.length(unplaced.read));
+    }
+    let rows = by_reason.iter().map(|(reason, &(reads, length))| {
+        let share = percent(reads as f64 / layout.reads.len() as f64);
+        [reason.as_str().into(), grouped(reads), share, grouped(length / reads)]
+    });
+    let header = ["Reason", "Reads", "Share", "Mean length (bp)"];
+    let caption = "--unplaced lists them by name.";
+    (!by_reason.is_empty()).then(|| Section::table("Unplaced reads", caption, header, rows))
+}
