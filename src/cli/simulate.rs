@@ -1,5 +1,7 @@
 //! The `simulate` subcommand.
 
+mod reads;
+
 use super::common::Context;
 use crate::Result;
 
@@ -10,8 +12,13 @@ pub(super) struct Args {
 }
 
 #[derive(clap::Subcommand)]
-enum Problem {}
+enum Problem {
+    /// Overlaps between reads of a made-up genome, and where the reads lie
+    Reads(reads::Args),
+}
 
-pub(super) fn run(args: &Args, _context: &Context) -> Result<()> {
-    match args.problem {}
+pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    match &args.problem {
+        Problem::Reads(args) => reads::run(args, context),
+    }
 }

@@ -8,7 +8,8 @@ use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
 
 use compression::Compression;
-use encoding_rs_io::DecodeReaderBytes;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::kind::{self, Kind};
 use crate::{Error, Result};
@@ -19,9 +20,12 @@ const BUFFER_BYTES: usize = 64 << 10;
 /// Files get compressed twice by accident. A third layer is taken for content.
 const MAX_LAYERS: usize = 2;
 
+/// Four characters, each half zero, begin no binary format that we know.
+const UTF16_SAMPLE_BYTES: usize = 8;
+
 pub(crate) const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
-/// The content of a file: decompressed, without a byte-order mark, and as UTF-8 if a mark said UTF-16.
+/// The content of a file: decompressed, without a byte-order mark, and as UTF-8 if it was UTF-16.
 pub(crate) struct Input<'a> {
     name: String,
     source: Box<dyn Read + Send + 'a>,
@@ -93,8 +97,10 @@ impl<'a> Input<'a> {
             let decoder = compression.decoder(self).map_err(|source| Error::io(&name, source))?;
             self = Self::raw(name, decoder);
         }
-        if matches!(self.peek(2)?, b"\xFF\xFE" | b"\xFE\xFF") {
-            self = Self::raw(self.name.clone(), Box::new(DecodeReaderBytes::new(self)));
+        if let Some(encoding) = utf16(self.peek(UTF16_SAMPLE_BYTES)?) {
+            let name = self.name.clone();
+            let decoder = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(self);
+            self = Self::raw(name, Box::new(decoder));
         }
         if self.peek(UTF8_BOM.len())? == UTF8_BOM {
             self.consume(UTF8_BOM.len());
@@ -175,6 +181,14 @@ impl BufRead for Input<'_> {
     }
 }
 
+fn utf16(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, 1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, 0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
 /// Turns carriage returns into line feeds.
 struct LineFeeds<R>(R);
 
@@ -201,6 +215,7 @@ mod tests {
         assert_eq!(content(b"\xEF\xBB\xBFa\tb"), b"a\tb");
         assert_eq!(content(b"\xFF\xFEa\0\t\0\xE9\0"), "a\té".as_bytes());
         assert_eq!(content(b"\xFE\xFF\0a\0b"), b"ab");
+        assert_eq!(content(b"a\0,\0b\0\n\0"), b"a,b\n");
         assert_eq!(content(b""), b"");
     }
 

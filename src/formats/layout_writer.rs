@@ -12,12 +12,25 @@ use crate::layout::{Layout, UnplacedReason};
 /// Writes one row for each placed read. Ranks count from 0 on each contig.
 pub(crate) fn write_table(out: &mut dyn Write, layout: &Layout) -> io::Result<()> {
     writeln!(out, "contig\trank\tread\tstrand\tstart\tend\tread_start\tread_end\tconfidence")?;
+    // `write!` for each number is several times slower, which shows in a whole run.
+    let (mut row, mut digits) = (String::new(), itoa::Buffer::new());
     for contig in &layout.contigs {
         for (rank, placed) in contig.placements.iter().enumerate() {
-            let (read, used) = (layout.reads.name(placed.read), placed.used);
-            write!(out, "{}\t{rank}\t{read}\t{}\t", contig.name, placed.strand)?;
-            write!(out, "{}\t{}\t{}\t{}\t", placed.start, placed.end, used.start, used.end)?;
-            writeln!(out, "{:.2}", placed.confidence)?;
+            let strand = if placed.strand.is_reverse() { "-" } else { "+" };
+            row.clear();
+            for text in [&contig.name, digits.format(rank), layout.reads.name(placed.read), strand]
+            {
+                row.extend([text, "\t"]);
+            }
+            for number in
+                [placed.start, placed.end, placed.used.start.into(), placed.used.end.into()]
+            {
+                row.extend([digits.format(number), "\t"]);
+            }
+            let percent = (placed.confidence * 100.0).round() as u8;
+            let digit = |value: u8| char::from(b'0' + value % 10);
+            row.extend([digit(percent / 100), '.', digit(percent / 10), digit(percent), '\n']);
+            out.write_all(row.as_bytes())?;
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 //! path in `scan` takes only lines on which it agrees.
 
 use crate::formats::input::UTF8_BOM;
-use crate::formats::kind;
+use crate::formats::{kind, table};
 use crate::overlap::store::MAX_READ_LENGTH;
 use crate::overlap::{Span, Strand};
 
@@ -10,9 +10,6 @@ pub(super) const COLUMNS: usize = 12;
 
 /// Sixteen times what BAM allows.
 const MAX_NAME_BYTES: usize = 4096;
-
-/// The most of a value that a message quotes.
-const QUOTED_CHARS: usize = 60;
 
 /// The columns that a layout uses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,9 +138,7 @@ pub(crate) fn read_name(column: &[u8]) -> Result<&str, String> {
 
 /// `text` in quotes, shortened, and safe to print.
 pub(crate) fn quoted(text: &[u8]) -> String {
-    let text = String::from_utf8_lossy(&text[..text.len().min(4 * (QUOTED_CHARS + 1))]);
-    let shown: String = text.chars().take(QUOTED_CHARS).collect();
-    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+    table::quoted(&String::from_utf8_lossy(text))
 }
 
 #[cfg(test)]
