@@ -1,8 +1,23 @@
 //! Reads and their overlaps, and the geometry that turns them into a similarity matrix.
 
+mod backbone;
+mod geometry;
+mod index;
 mod record;
+mod repeats;
+mod shape;
 pub(crate) mod store;
+#[cfg(test)]
+pub(crate) mod testing;
+mod thresholds;
+mod trim;
 
+pub(crate) use backbone::{Backbone, Dovetail};
+pub(crate) use geometry::{Class, Geometry};
+pub(crate) use index::Index;
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
+pub(crate) use shape::{Flanks, Side};
 pub use store::{Overlaps, ReadOptions, Reads};
+pub use thresholds::Overrides;
+pub(crate) use thresholds::Thresholds;

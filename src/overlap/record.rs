@@ -71,6 +71,29 @@ impl Span {
     pub fn is_empty(self) -> bool {
         self.end <= self.start
     }
+
+    /// The bases in both; empty if there are none.
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        Self { start: self.start.max(other.start), end: self.end.min(other.end) }
+    }
+
+    /// The shortest span that holds both.
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    /// The start and end on an axis that runs along `strand`: negated and swapped on the reverse
+    /// one. Differences on this axis need no read length.
+    pub(crate) fn along(self, strand: Strand) -> (i64, i64) {
+        let (start, end) = (i64::from(self.start), i64::from(self.end));
+        if strand.is_reverse() { (-end, -start) } else { (start, end) }
+    }
+
+    /// The inverse of [`Span::along`].
+    pub(crate) fn from_along((start, end): (i64, i64), strand: Strand) -> Self {
+        let (start, end) = if strand.is_reverse() { (-end, -start) } else { (start, end) };
+        Self { start: start as u32, end: end as u32 }
+    }
 }
 
 /// One alignment between two reads, or between two places of one read.
@@ -108,5 +131,47 @@ impl Overlap {
     /// The same alignment with the reads' roles exchanged.
     pub(crate) fn mirrored(&self) -> Self {
         Self { a: self.b, b: self.a, on_a: self.on_b, on_b: self.on_a, ..*self }
+    }
+
+    /// By how many bases the two aligned stretches differ in length.
+    pub(crate) fn imbalance(&self) -> u32 {
+        self.on_a.len().abs_diff(self.on_b.len())
+    }
+
+    /// The part of `b` that aligns to a part of `on_a`, by linear interpolation.
+    fn carry(&self, part: Span) -> Span {
+        let (start, end) = self.on_b.along(self.strand());
+        let scale = |position: u32| {
+            start
+                + i64::from(position - self.on_a.start) * (end - start) / i64::from(self.on_a.len())
+        };
+        Span::from_along((scale(part.start), scale(part.end)), self.strand())
+    }
+
+    /// The alignment of `a` with `next.b` that follows from both aligning to `b`, which is `next.a`.
+    pub(crate) fn through(&self, next: &Self) -> Option<Self> {
+        let shared = self.on_b.intersection(next.on_a);
+        (!shared.is_empty()).then(|| {
+            let (a, b) = ((self.a, self.mirrored().carry(shared)), (next.b, next.carry(shared)));
+            Self::new(a, b, self.strand() ^ next.strand(), 0)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::overlap::testing::overlap;
+
+    #[test]
+    fn composes_two_alignments_through_a_reversed_read() {
+        let first = overlap(0, 1000..5000, '-', 1, 0..4000);
+        let second = overlap(1, 3000..6000, '-', 2, 500..3500);
+        let both = first.through(&second).unwrap();
+        let expected = overlap(0, 1000..2000, '+', 2, 2500..3500);
+        assert_eq!(
+            (both.on_a, both.strand(), both.on_b),
+            (expected.on_a, expected.strand(), expected.on_b)
+        );
+        assert_eq!(first.through(&overlap(1, 4000..6000, '+', 2, 0..2000)), None);
     }
 }

@@ -1,0 +1,96 @@
+//! The reads that no other read contains, and the dovetails between them.
+//!
+//! These form a proper interval graph, whose matrix in the true order is Robinson.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::{Class, Geometry, Overlap, ReadId, Side};
+
+/// An overlap by which read `b` goes on from one end of read `a`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Dovetail {
+    pub(crate) overlap: Overlap,
+    /// The end of `a`.
+    pub(crate) side: Side,
+    /// The similarity of the two reads: the bases that they share.
+    pub(crate) weight: u32,
+}
+
+impl Dovetail {
+    /// The two read ends that it joins.
+    pub(crate) fn ends(&self) -> [(ReadId, Side); 2] {
+        let side_of_b = self.side.opposite().across(self.overlap.strand());
+        [(self.overlap.a, self.side), (self.overlap.b, side_of_b)]
+    }
+
+    pub(crate) fn mirrored(&self) -> Self {
+        Self { overlap: self.overlap.mirrored(), side: self.ends()[1].1, weight: self.weight }
+    }
+}
+
+/// The graph that the seriation orders.
+#[derive(Debug, Clone)]
+pub(crate) struct Backbone {
+    /// By id.
+    pub(crate) reads: Vec<ReadId>,
+    /// By their pair of reads.
+    pub(crate) dovetails: Vec<Dovetail>,
+}
+
+impl Backbone {
+    /// Sets contained reads aside.
+    pub(crate) fn new(geometry: &Geometry) -> Self {
+        let ids = (0..geometry.read_count() as u32).map(ReadId);
+        let solid: Vec<bool> = ids.clone().map(|read| geometry.is_solid(read)).collect();
+        let aside: Vec<_> = solid.iter().map(|solid| AtomicBool::new(!solid)).collect();
+        let is_aside = |read: ReadId| aside[read.index()].load(Relaxed);
+        let records = geometry.index.records().par_iter().filter(|overlap| overlap.a != overlap.b);
+        records.clone().for_each(|overlap| {
+            let (a, b) = (overlap.a, overlap.b);
+            if !(is_aside(a) && is_aside(b))
+                && solid[a.index()]
+                && solid[b.index()]
+                && let Class::Contains(read) = geometry.classify(overlap)
+            {
+                aside[read.index()].store(true, Relaxed);
+            }
+        });
+        let dovetails = records
+            .filter(|overlap| !is_aside(overlap.a) && !is_aside(overlap.b))
+            .filter_map(|&overlap| match geometry.classify(&overlap) {
+                Class::Dovetail(side, weight) => Some(Dovetail { overlap, side, weight }),
+                Class::Internal | Class::Contains(_) => None,
+            })
+            .collect();
+        Self { reads: ids.filter(|&read| !is_aside(read)).collect(), dovetails }
+    }
+
+    /// The similarity of the two reads of each dovetail.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (ReadId, ReadId, f32)> + '_ {
+        self.dovetails.iter().map(|edge| (edge.overlap.a, edge.overlap.b, edge.weight as f32))
+    }
+
+    /// Drops the dovetails that lie wholly in a repeat.
+    pub(crate) fn drop_confined(&mut self, geometry: &Geometry) {
+        self.dovetails.retain(|dovetail| !geometry.is_confined(&dovetail.overlap));
+    }
+
+    /// Drops each dovetail that is under half the best one at both of the ends that it joins.
+    /// Being relative, this follows the depth and read length of each replicon.
+    pub(crate) fn drop_outweighed(&mut self) {
+        let count = self.reads.last().map_or(0, |read| read.index() + 1);
+        let mut best = vec![[0; 2]; count];
+        for dovetail in &self.dovetails {
+            for (read, side) in dovetail.ends() {
+                let best = &mut best[read.index()][side as usize];
+                *best = dovetail.weight.max(*best);
+            }
+        }
+        self.dovetails.retain(|dovetail| {
+            let rivals = dovetail.ends().map(|(read, side)| best[read.index()][side as usize]);
+            2 * dovetail.weight >= rivals[0].min(rivals[1])
+        });
+    }
+}

@@ -1,0 +1,157 @@
+//! What the overlaps say about each read, and what each overlap means in that light.
+
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::repeats::Repeats;
+use super::thresholds::{Overrides, trim_rule};
+use super::trim::{Trimmed, trim};
+use super::{Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
+
+/// How many of a read's neighbours to ask about reads that it has no alignment with: a few cover
+/// it from end to end, and more only cost time.
+const GO_BETWEENS: usize = 24;
+
+/// The overlaps, with each read's trimmed stretch and repeats.
+pub(crate) struct Geometry {
+    pub(crate) index: Index,
+    pub(crate) thresholds: Thresholds,
+    trimmed: Vec<Trimmed>,
+    repeats: Repeats,
+}
+
+/// What an overlap says about its two reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Class {
+    /// Too short, or the reads part beside it.
+    Internal,
+    /// This read adds nothing to the other.
+    Contains(ReadId),
+    /// Read `b` goes on from this end of read `a`, and they share this many bases.
+    Dovetail(Side, u32),
+}
+
+impl Geometry {
+    /// Trims the reads, derives the thresholds and marks the repeats.
+    pub(crate) fn new(reads: &Reads, records: Vec<Overlap>, given: &Overrides) -> Self {
+        let index = Index::new(reads.len(), records);
+        let trimmed = trim(reads, &index, trim_rule(reads, given));
+        let thresholds = Thresholds::derive(reads, &index, &trimmed, given);
+        let repeats = Repeats::find(&index, &trimmed, &thresholds);
+        Self { index, thresholds, trimmed, repeats }
+    }
+
+    pub(crate) fn read_count(&self) -> usize {
+        self.trimmed.len()
+    }
+
+    pub(crate) fn trimmed(&self, read: ReadId) -> Trimmed {
+        self.trimmed[read.index()]
+    }
+
+    /// The part of a read that counts.
+    pub(crate) fn span(&self, read: ReadId) -> Span {
+        self.trimmed(read).best()
+    }
+
+    /// Whether enough of a read survives trimming for it to carry a contig.
+    pub(crate) fn is_solid(&self, read: ReadId) -> bool {
+        self.trimmed(read).solid.len() >= self.thresholds.min_overlap.max(1)
+    }
+
+    /// How many reads are solid, and how many overlaps there are between them.
+    pub(crate) fn solid_counts(&self) -> (usize, usize) {
+        let reads = (0..self.read_count() as u32).filter(|&read| self.is_solid(ReadId(read)));
+        let overlaps = self.index.records().par_iter();
+        (
+            reads.count(),
+            overlaps.filter(|overlap| self.is_solid(overlap.a) && self.is_solid(overlap.b)).count(),
+        )
+    }
+
+    pub(crate) fn flanks(&self, overlap: &Overlap) -> Flanks {
+        Flanks::new(overlap, self.span(overlap.a), self.span(overlap.b))
+    }
+
+    pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
+        let flanks = self.flanks(overlap);
+        let shared = flanks.shared();
+        let longest = self.thresholds.max_overhang.min(shared);
+        if shared < self.thresholds.min_overlap
+            || Side::BOTH.iter().any(|&side| flanks.overhang(side) > longest)
+            || self.parts_at_repeat(overlap, &flanks)
+        {
+            return Class::Internal;
+        }
+        let (left, right) = (flanks.lead(Side::Left), flanks.lead(Side::Right));
+        // A lead this small may be an artefact of where the two reads were trimmed.
+        let fuzz = i64::from(self.thresholds.end_slack / 4);
+        if left.signum() == right.signum() || left.abs().min(right.abs()) <= fuzz {
+            // Always the shorter read, so that no ring of reads can contain each other.
+            let key = |read| (self.span(read).len(), read);
+            return Class::Contains(key(overlap.a).min(key(overlap.b)).1);
+        }
+        Class::Dovetail(if right < 0 { Side::Right } else { Side::Left }, shared)
+    }
+
+    /// Whether the reads go separate ways on `side`, at the boundary of a repeat.
+    pub(crate) fn parts_on(&self, overlap: &Overlap, flanks: &Flanks, side: Side) -> bool {
+        let there = side.across(overlap.strand());
+        flanks.overhang(side) > self.thresholds.end_slack
+            && (self.repeats.ends_at(overlap.a, side, side.of(overlap.on_a))
+                || self.repeats.ends_at(overlap.b, there, there.of(overlap.on_b)))
+    }
+
+    /// Whether they do so on either side.
+    pub(crate) fn parts_at_repeat(&self, overlap: &Overlap, flanks: &Flanks) -> bool {
+        Side::BOTH.iter().any(|&side| self.parts_on(overlap, flanks, side))
+    }
+
+    /// Whether an overlap lies wholly in a repeat, and so may join two different copies.
+    pub(crate) fn is_confined(&self, overlap: &Overlap) -> bool {
+        [(overlap.a, overlap.on_a), (overlap.b, overlap.on_b)].into_iter().any(|(read, span)| {
+            self.repeats.marks(read)
+                && self.repeats.confines(read, span.intersection(self.span(read)))
+        })
+    }
+
+    /// Whether this end of a read lies in a repeat.
+    pub(crate) fn ends_in_repeat(&self, read: ReadId, side: Side) -> bool {
+        let end = side.of(self.span(read));
+        self.repeats.confines(read, Span { start: end, end })
+    }
+
+    /// The alignments of `read` with `wanted` reads that follow from its longest overlaps with
+    /// other reads. They stand in for alignments that were missed or not kept.
+    pub(crate) fn inferred(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool) -> Vec<Overlap> {
+        let mut firsts: Vec<_> = self.index.of(read).filter(|first| first.b != read).collect();
+        firsts.retain(|first| self.is_plausible(first));
+        firsts.sort_by_key(|first| Reverse(first.len()));
+        let onward = |first: Overlap| {
+            let seconds = self.index.of(first.b).filter(|second| wanted(second.b));
+            seconds
+                .filter(move |second| *second != first.mirrored() && self.is_plausible(second))
+                .filter_map(move |second| first.through(&second))
+        };
+        firsts.into_iter().take(GO_BETWEENS).flat_map(onward).collect()
+    }
+
+    /// Whether an overlap could be true, by the weaker standard of a second look: half as long,
+    /// twice the overhang, and anywhere that one other read bears the two out.
+    pub(crate) fn is_plausible(&self, overlap: &Overlap) -> bool {
+        let loose =
+            Flanks::new(overlap, self.trimmed(overlap.a).loose, self.trimmed(overlap.b).loose);
+        let (flanks, shared) = (self.flanks(overlap), loose.shared());
+        let longest = self.thresholds.max_overhang.saturating_mul(2).min(shared);
+        shared >= (self.thresholds.min_overlap / 2).max(1)
+            && Side::BOTH.iter().all(|&side| flanks.overhang(side) <= longest)
+            && !self.parts_at_repeat(overlap, &flanks)
+    }
+
+    /// How far two estimates of one position may differ when carried over `distance` bases.
+    /// Insertions and deletions stretch one noisy read against another by up to a tenth.
+    pub(crate) fn tolerance(&self, distance: u32) -> i64 {
+        i64::from(self.thresholds.end_slack) + i64::from(distance / 10)
+    }
+}

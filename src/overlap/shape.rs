@@ -1,0 +1,97 @@
+//! How two reads lie against each other, given an alignment and the parts of them that count.
+
+use super::{Overlap, Span, Strand};
+
+/// One end of a read, on its forward strand.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    pub(crate) const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
+    /// The end by which a read is left when walked along `strand`.
+    pub(crate) fn exit(strand: Strand) -> Self {
+        if strand.is_reverse() { Self::Left } else { Self::Right }
+    }
+
+    /// The direction in which a read is left by this end.
+    pub(crate) fn outward(self) -> Strand {
+        Strand::from_reverse(self == Self::Left)
+    }
+
+    pub(crate) fn opposite(self) -> Self {
+        Self::exit(self.outward().flipped())
+    }
+
+    /// The same direction, on another read that aligns to this one on `strand`.
+    pub(crate) fn across(self, strand: Strand) -> Self {
+        Self::exit(self.outward() ^ strand)
+    }
+
+    /// This end of a span.
+    pub(crate) fn of(self, span: Span) -> u32 {
+        match self {
+            Self::Left => span.start,
+            Self::Right => span.end,
+        }
+    }
+}
+
+/// The bases that each read has beyond an alignment, on either side as seen from read `a`.
+/// They are negative where the alignment runs past the part of the read that counts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Flanks {
+    of_a: [i64; 2],
+    of_b: [i64; 2],
+    aligned: i64,
+}
+
+impl Flanks {
+    pub(crate) fn new(overlap: &Overlap, a: Span, b: Span) -> Self {
+        let beyond = |whole: (i64, i64), part: (i64, i64)| [part.0 - whole.0, whole.1 - part.1];
+        let strand = overlap.strand();
+        Self {
+            of_a: beyond(a.along(Strand::Forward), overlap.on_a.along(Strand::Forward)),
+            of_b: beyond(b.along(strand), overlap.on_b.along(strand)),
+            aligned: i64::from(overlap.len()),
+        }
+    }
+
+    fn shorter(&self, side: Side) -> i64 {
+        self.of_a[side as usize].min(self.of_b[side as usize])
+    }
+
+    /// How far both reads go on without aligning.
+    pub(crate) fn overhang(&self, side: Side) -> u32 {
+        self.shorter(side).max(0) as u32
+    }
+
+    /// How far `a` reaches past `b`; negative where `b` reaches farther.
+    pub(crate) fn lead(&self, side: Side) -> i64 {
+        self.of_a[side as usize] - self.of_b[side as usize]
+    }
+
+    /// The aligned bases within the parts of both reads that count.
+    pub(crate) fn shared(&self) -> u32 {
+        let outside = self.shorter(Side::Left).min(0) + self.shorter(Side::Right).min(0);
+        (self.aligned + outside).max(0) as u32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::overlap::testing::{overlap, span};
+
+    #[test]
+    fn measures_a_dovetail_on_opposite_strands() {
+        let flanks =
+            Flanks::new(&overlap(0, 6000..9900, '-', 1, 4000..7900), span(0..9500), span(0..8000));
+        assert_eq!(Side::BOTH.map(|side| flanks.overhang(side)), [100, 0]);
+        assert_eq!(Side::BOTH.map(|side| flanks.lead(side)), [5900, -4400]);
+        assert_eq!(flanks.shared(), 3500);
+    }
+}

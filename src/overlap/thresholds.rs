@@ -1,0 +1,129 @@
+//! The thresholds of the geometry, derived from the reads and their overlaps.
+
+use super::trim::{Rule, Trimmed, depth_needed};
+use super::{Flanks, Index, Reads, Side};
+
+/// Thresholds that the user has set. Each one left `None` is derived from the data.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// The shortest overlap, in bases, that may link two reads in the similarity matrix.
+    pub min_overlap: Option<u32>,
+    /// How many overlaps must span a base for it to survive trimming.
+    pub min_depth: Option<u32>,
+    /// How far, in bases, an alignment may stop short of a read's end by chance alone.
+    pub end_slack: Option<u32>,
+    /// The most bases that two reads may both leave unaligned beside an overlap.
+    pub max_overhang: Option<u32>,
+    /// How many reads must part from a read at one point to mark a repeat there.
+    pub repeat_support: Option<u32>,
+}
+
+/// The thresholds in force; see [`Overrides`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Thresholds {
+    pub(crate) min_overlap: u32,
+    pub(crate) end_slack: u32,
+    pub(crate) max_overhang: u32,
+    pub(crate) repeat_support: u32,
+    /// For a read of the median depth: unless it is given, each read has its own.
+    min_depth: u32,
+    /// The median depth of a read.
+    depth: u32,
+}
+
+/// Enough reads or overlaps to fix a quantile within a few percent.
+const SAMPLE: usize = 4000;
+
+/// A tenth of the median read, within what overlappers find (100 bases) and what chance repeats
+/// reach in a bacterium (1,000).
+fn min_overlap(reads: &Reads) -> u32 {
+    let mut lengths: Vec<_> =
+        reads.ids().step_by(stride(reads.len())).map(|read| reads.length(read)).collect();
+    (quantile(&mut lengths, 0.5) / 10).clamp(100, 1000)
+}
+
+/// The rule for trimming, which comes before the other thresholds can be measured.
+pub(crate) fn trim_rule(reads: &Reads, given: &Overrides) -> Rule {
+    let margin = (given.min_overlap.unwrap_or_else(|| min_overlap(reads)) / 4).clamp(1, 150);
+    Rule { min_depth: given.min_depth, margin }
+}
+
+impl Thresholds {
+    pub(crate) fn derive(
+        reads: &Reads,
+        index: &Index,
+        trimmed: &[Trimmed],
+        given: &Overrides,
+    ) -> Self {
+        let min_overlap = given.min_overlap.unwrap_or_else(|| min_overlap(reads));
+        let end_slack = given.end_slack.unwrap_or_else(|| end_slack(index, trimmed));
+        let depth = median_depth(reads, index, trimmed);
+        Self {
+            min_overlap,
+            end_slack,
+            max_overhang: given.max_overhang.unwrap_or(end_slack.saturating_mul(3)),
+            // Below 15x, three reads from the other copy often do not exist.
+            repeat_support: given.repeat_support.unwrap_or(if depth < 15 { 2 } else { 3 }),
+            min_depth: given.min_depth.unwrap_or_else(|| depth_needed(depth)),
+            depth,
+        }
+    }
+
+    /// The fewest reads on a contig. Where reads are plenty, a handful that overlap only each
+    /// other are junk or contamination.
+    pub(crate) fn min_reads(&self) -> usize {
+        (self.depth as usize / 4).clamp(2, 5)
+    }
+
+    /// By the names that the summary uses.
+    pub(crate) fn named(&self) -> [(&'static str, u32); 6] {
+        [
+            ("median_depth", self.depth),
+            ("min_overlap", self.min_overlap),
+            ("min_depth", self.min_depth),
+            ("end_slack", self.end_slack),
+            ("max_overhang", self.max_overhang),
+            ("repeat_support", self.repeat_support),
+        ]
+    }
+}
+
+/// The overhang that nine in ten true overlaps stay under: tens of bases for accurate reads and
+/// hundreds for noisy ones, whose shared seeds are sparse.
+fn end_slack(index: &Index, trimmed: &[Trimmed]) -> u32 {
+    let mut overhangs = Vec::new();
+    for overlap in index.records().iter().step_by(stride(index.records().len())) {
+        let (a, b) = (trimmed[overlap.a.index()].solid, trimmed[overlap.b.index()].solid);
+        let flanks = Flanks::new(overlap, a, b);
+        let both = Side::BOTH.map(|side| flanks.overhang(side));
+        // Most matches between copies of a repeat fail this, and so do not count as noise.
+        if flanks.shared() > 2 * (both[0] + both[1]) {
+            overhangs.extend(both);
+        }
+    }
+    // Where repeats still fill the last tenth, the upper quartile gives the scale.
+    let (usual, high) = (quantile(&mut overhangs, 0.75), quantile(&mut overhangs, 0.9));
+    high.min(3 * usual) + 100
+}
+
+fn median_depth(reads: &Reads, index: &Index, trimmed: &[Trimmed]) -> u32 {
+    let depth = |read| {
+        let span = trimmed[super::ReadId::index(read)].loose;
+        let bases = index.of(read).map(|overlap| u64::from(overlap.on_a.intersection(span).len()));
+        bases.sum::<u64>().checked_div(u64::from(span.len())).map(|depth| depth as u32)
+    };
+    let mut depths: Vec<_> =
+        reads.ids().step_by(stride(8 * reads.len())).filter_map(depth).collect();
+    quantile(&mut depths, 0.5)
+}
+
+fn stride(count: usize) -> usize {
+    count / SAMPLE + 1
+}
+
+/// Zero if there are no values.
+fn quantile(values: &mut [u32], share: f64) -> u32 {
+    let rank = (values.len() as f64 * share) as usize;
+    if rank < values.len() { *values.select_nth_unstable(rank).1 } else { 0 }
+}
