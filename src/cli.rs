@@ -44,6 +44,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Lay out reads from their overlaps (the default command)
+    Layout(Box<layout::Args>),
     /// Score a layout against the reads' alignments to a reference
     Evaluate(evaluate::Args),
     /// Make a seeded problem with a known answer
@@ -73,6 +75,7 @@ fn run(cli: &Cli) -> Result<()> {
     let context = cli.common.start()?;
     match &cli.command {
         Command::Evaluate(args) => evaluate::run(args, &context),
+        Command::Layout(args) => layout::run(args, &context),
         Command::Simulate(args) => simulate::run(args, &context),
     }
 }

@@ -1,0 +1,124 @@
+//! Which way, if any, the reads decide that each chain end goes on.
+
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::routes::{End, Route, Terrain, Trust};
+use crate::overlap::Side;
+
+/// The distinct ways on from every end.
+pub(super) struct Choices<'a> {
+    terrain: &'a Terrain<'a>,
+    /// By the index of the end, the most trusted first.
+    ways: Vec<Vec<(Route, Trust)>>,
+}
+
+impl<'a> Choices<'a> {
+    pub(super) fn new(terrain: &'a Terrain<'a>) -> Self {
+        let found: Vec<_> = terrain
+            .ends()
+            .into_par_iter()
+            .map(|end| distinct(terrain.routes(end), terrain))
+            .collect();
+        let mut ways = vec![Vec::new(); 2 * terrain.chains.len()];
+        for (route, trust) in found.into_iter().flatten() {
+            ways[route.to.index()].push((route.reversed(), trust));
+            ways[route.from.index()].push((route, trust));
+        }
+        let ways = ways.into_iter().map(|ways| distinct(ways, terrain)).collect();
+        Self { terrain, ways }
+    }
+
+    pub(super) fn routes(&self, end: End) -> impl Iterator<Item = &Route> {
+        self.ways[end.index()].iter().map(|(route, _)| route)
+    }
+
+    /// The routes that both of their ends choose, each once.
+    pub(super) fn decided(&self) -> Vec<Route> {
+        let chosen = self.terrain.ends().into_iter().filter_map(|end| self.choice(end));
+        let mutual = |route: &&Route| {
+            route.from < route.to && self.choice(route.to).is_some_and(|back| back.to == route.from)
+        };
+        chosen.filter(mutual).cloned().collect()
+    }
+
+    fn choice(&self, end: End) -> Option<&Route> {
+        let ways = &self.ways[end.index()];
+        let substantial = |route: &Route| self.terrain.chains[route.to.chain].is_substantial();
+        let mut anchored: Vec<_> = ways.iter().filter(|(_, trust)| trust.anchored).collect();
+        if anchored.iter().any(|(route, _)| substantial(route)) {
+            anchored.retain(|(route, _)| substantial(route));
+        }
+        anchored.retain(|(route, _)| !self.passes_by_a_chain(route));
+        match (&anchored[..], &ways[..]) {
+            ([(route, _)], _) => Some(route),
+            ([(route, best), (_, second), ..], _) => {
+                (best.weakest > 2 * second.weakest).then_some(route)
+            }
+            // Within a repeat, by elimination: every other copy is already bridged.
+            ([], [(route, _)]) => (!self.has_sibling(end)).then_some(route),
+            ([], _) => None,
+        }
+    }
+
+    /// Whether a route jumps over a substantial chain that lies between its two ends.
+    fn passes_by_a_chain(&self, route: &Route) -> bool {
+        let anchored = |end: End| self.ways[end.index()].iter().filter(|way| way.1.anchored);
+        anchored(route.from).any(|(first, _)| {
+            let between = first.to.chain;
+            let length = self.terrain.atlas.extents[between].length;
+            let tolerance = self.terrain.geometry.tolerance(2 * length as u32);
+            ![route.from.chain, route.to.chain].contains(&between)
+                && self.terrain.chains[between].is_substantial()
+                && anchored(first.to.other()).any(|(second, _)| {
+                    let overlap = first.overlap + second.overlap - length;
+                    second.to == route.to && (overlap - route.overlap).abs() <= tolerance
+                })
+        })
+    }
+
+    /// Whether another end runs into the same sequence in the same direction.
+    fn has_sibling(&self, end: End) -> bool {
+        let Terrain { atlas, geometry, .. } = self.terrain;
+        self.terrain.tips(end).any(|(read, spot)| {
+            let outer = Side::exit(spot.strand ^ end.side.outward());
+            geometry.index.of(read).any(|overlap| {
+                let Some(theirs) = atlas.spot(overlap.b) else { return false };
+                let other = Terrain::parallel_end(end, &spot.follow(&overlap, theirs.span), theirs);
+                let flanks = geometry.flanks(&overlap);
+                other != end
+                    && !atlas.extents[other.chain].circular
+                    && self.terrain.tips(other).any(|(tip, _)| tip == overlap.b)
+                    && flanks.shared() >= geometry.thresholds.min_overlap / 2
+                    && flanks.overhang(outer) <= geometry.thresholds.max_overhang
+                    && !geometry.parts_on(&overlap, &flanks, outer)
+            })
+        })
+    }
+
+    /// Whether the reads at an end lead on, or lie in a repeat.
+    pub(super) fn is_at_repeat(&self, end: End) -> bool {
+        let in_repeat = self.terrain.tips(end).any(|(read, spot)| {
+            self.terrain.geometry.ends_in_repeat(read, Side::exit(spot.strand ^ end.side.outward()))
+        });
+        in_repeat || !self.ways[end.index()].is_empty()
+    }
+}
+
+/// The best route to each end at each distance, the most trusted first.
+fn distinct(mut ways: Vec<(Route, Trust)>, terrain: &Terrain<'_>) -> Vec<(Route, Trust)> {
+    ways.sort_by_key(|(route, trust)| (Reverse(*trust), route.links.len()));
+    let mut kept: Vec<(Route, Trust)> = Vec::new();
+    for (route, trust) in ways {
+        let travelled = route.links.iter().map(|link| terrain.geometry.span(link.b).len()).max();
+        let tolerance = 2 * terrain.geometry.tolerance(travelled.unwrap_or(0));
+        let same = |(other, _): &(Route, Trust)| {
+            other.to == route.to && (other.overlap - route.overlap).abs() <= tolerance
+        };
+        if !kept.iter().any(same) {
+            kept.push((route, trust));
+        }
+    }
+    kept
+}

@@ -1,0 +1,163 @@
+//! Turning drafts of contigs into named, sorted and scored ones.
+
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::order::Ordering;
+use super::place::Outcome;
+use super::spot::Extent;
+use super::{Contig, ContigEnd, Link, Placement, Tile, Unplaced, UnplacedReason};
+use crate::Result;
+use crate::overlap::ReadId;
+use crate::seriation::{Shape, Similarity, estimate_delta, score};
+
+/// A contig, but for its name, its placed reads and its scores.
+pub(super) struct Draft {
+    pub(super) extent: Extent,
+    /// The reads that carry it, in order.
+    pub(super) backbone: Vec<ReadId>,
+    pub(super) tiles: Vec<Tile>,
+    pub(super) ends: [ContigEnd; 2],
+}
+
+/// Drafts, with the links between them and every read's place on them.
+pub(super) struct Drafts {
+    pub(super) drafts: Vec<Draft>,
+    pub(super) links: Vec<Link>,
+    /// By read.
+    pub(super) outcomes: Vec<Outcome>,
+}
+
+/// The parts of a layout that come from its drafts.
+pub(super) struct Finished {
+    pub(super) contigs: Vec<Contig>,
+    pub(super) links: Vec<Link>,
+    pub(super) unplaced: Vec<Unplaced>,
+}
+
+/// An entry of a contig's own matrix, between two ranks of its backbone.
+type RankedEntry = (usize, usize, f64);
+
+impl Drafts {
+    /// Keeps the drafts that hold `min_reads`, longest first.
+    pub(super) fn finish(
+        self,
+        ordering: &Ordering,
+        min_reads: usize,
+        delta: Option<usize>,
+    ) -> Result<Finished> {
+        let addresses = self.addresses();
+        let (mut placements, mut unplaced) = self.placements(&addresses);
+        for few in placements.iter_mut().filter(|placements| placements.len() < min_reads) {
+            let reason = UnplacedReason::Isolated;
+            unplaced
+                .extend(few.drain(..).map(|placement| Unplaced { read: placement.read, reason }));
+        }
+        unplaced.sort_unstable_by_key(|unplaced| unplaced.read);
+
+        let mut matrices = vec![Vec::new(); self.drafts.len()];
+        for &(a, b, value) in &ordering.matrix {
+            if let (Some((draft, a)), Some((other, b))) =
+                (addresses[a.index()], addresses[b.index()])
+                && draft == other
+            {
+                matrices[draft as usize].push((a as usize, b as usize, f64::from(value)));
+            }
+        }
+
+        let mut numbers = vec![None; self.drafts.len()];
+        let mut kept: Vec<_> =
+            self.drafts.into_iter().zip(placements).zip(matrices).enumerate().collect();
+        kept.retain(|(_, ((_, placements), _))| !placements.is_empty());
+        kept.sort_by_key(|(_, ((draft, _), _))| Reverse(draft.extent.length));
+        kept.iter().enumerate().for_each(|(number, (draft, _))| numbers[*draft] = Some(number));
+        let contigs = (kept.into_par_iter().enumerate())
+            .map(|(number, (_, ((draft, placements), matrix)))| {
+                draft.finish(number, placements, matrix, ordering, delta)
+            })
+            .collect::<Result<_>>()?;
+
+        let renumber = |link: &Link| {
+            let (from, to) = (numbers[link.from.0]?, numbers[link.to.0]?);
+            Some(Link { from: (from, link.from.1), to: (to, link.to.1), ..*link })
+        };
+        let mut links: Vec<_> = self.links.iter().filter_map(renumber).collect();
+        links.sort_unstable();
+        Ok(Finished { contigs, links, unplaced })
+    }
+
+    /// By read: its draft and its rank in that draft's backbone.
+    fn addresses(&self) -> Vec<Option<(u32, u32)>> {
+        let mut addresses = vec![None; self.outcomes.len()];
+        for (draft, number) in self.drafts.iter().zip(0..) {
+            draft
+                .backbone
+                .iter()
+                .zip(0..)
+                .for_each(|(read, rank)| addresses[read.index()] = Some((number, rank)));
+        }
+        addresses
+    }
+
+    fn placements(&self, addresses: &[Option<(u32, u32)>]) -> (Vec<Vec<Placement>>, Vec<Unplaced>) {
+        let mut placements = vec![Vec::new(); self.drafts.len()];
+        let mut unplaced = Vec::new();
+        for (outcome, read) in self.outcomes.iter().zip((0..).map(ReadId)) {
+            match *outcome {
+                Err(reason) => unplaced.push(Unplaced { read, reason }),
+                Ok(place) => {
+                    let spot = place.spot;
+                    let start = spot.start.rem_euclid(self.drafts[spot.chain].extent.length) as u64;
+                    placements[spot.chain].push(Placement {
+                        read,
+                        strand: spot.strand,
+                        start,
+                        end: start + (spot.end - spot.start) as u64,
+                        used: spot.span,
+                        confidence: place.confidence,
+                        backbone: addresses[read.index()].is_some(),
+                    });
+                }
+            }
+        }
+        (placements, unplaced)
+    }
+}
+
+impl Draft {
+    fn finish(
+        self,
+        number: usize,
+        mut placements: Vec<Placement>,
+        matrix: Vec<RankedEntry>,
+        ordering: &Ordering,
+        delta: Option<usize>,
+    ) -> Result<Contig> {
+        placements
+            .sort_unstable_by_key(|placement| (placement.start, placement.end, placement.read));
+        let (shape, letter) =
+            if self.extent.circular { (Shape::Circular, 'c') } else { (Shape::Linear, 'l') };
+        let length = self.extent.length as u64;
+        let bases: u64 = placements.iter().map(|placement| placement.end - placement.start).sum();
+        let items: Vec<_> = (0..self.backbone.len()).collect();
+        let delta = delta.unwrap_or_else(|| estimate_delta(items.len(), matrix.len()));
+        let losses = score(&Similarity::from_entries(items.len(), matrix)?, &items, shape, delta)?;
+        let components = self.backbone.iter().filter_map(|&read| ordering.component_of(read));
+        let largest = components.max_by_key(|component| component.items.len());
+        Ok(Contig {
+            name: format!("ctg{:06}{letter}", number + 1),
+            shape,
+            length,
+            depth: bases as f64 / length as f64,
+            placements,
+            tiles: self.tiles,
+            ends: self.ends,
+            delta,
+            losses,
+            loss_by_round: largest
+                .map(|component| component.loss_by_round.clone())
+                .unwrap_or_default(),
+        })
+    }
+}

@@ -1,0 +1,187 @@
+//! Searching from the end of a chain for other chains' ends, by weak overlaps and spare reads.
+
+use std::cmp::Reverse;
+
+use super::chain::Chain;
+use super::spot::{Atlas, Spot};
+use crate::overlap::{Geometry, Overlap, ReadId, Side};
+
+/// Reads off the chains that a route may pass through. Two bridge a thin place; longer routes
+/// would wander through repeats.
+const STEPPING_STONES: usize = 2;
+
+/// How many of them to go on from at each step, which bounds the work in a many-copy repeat.
+const BREADTH: usize = 48;
+
+/// One end of a linear chain: `Left` is its start.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct End {
+    pub(super) chain: usize,
+    pub(super) side: Side,
+}
+
+impl End {
+    /// Numbers the ends of all chains from 0.
+    pub(super) fn index(self) -> usize {
+        2 * self.chain + self.side as usize
+    }
+
+    pub(super) fn other(self) -> Self {
+        Self { side: self.side.opposite(), ..self }
+    }
+}
+
+/// A way from one end to another.
+#[derive(Debug, Clone)]
+pub(super) struct Route {
+    pub(super) from: End,
+    pub(super) to: End,
+    /// From a read of the one chain to a read of the other.
+    pub(super) links: Vec<Overlap>,
+    /// The bases that the two chains would share; negative if stepping stones fill a gap.
+    pub(super) overlap: i64,
+}
+
+impl Route {
+    pub(super) fn reversed(&self) -> Self {
+        let links = self.links.iter().rev().map(Overlap::mirrored).collect();
+        Self { from: self.to, to: self.from, links, overlap: self.overlap }
+    }
+}
+
+/// How far a run of links can be trusted. Greater is better.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Trust {
+    /// Whether every link reaches outside repeats.
+    pub(super) anchored: bool,
+    /// The shortest link.
+    pub(super) weakest: u32,
+}
+
+/// A read reached from an end.
+struct Trail {
+    read: ReadId,
+    /// In the coordinates of the chain that the search started from.
+    spot: Spot,
+    links: Vec<Overlap>,
+    trust: Trust,
+}
+
+/// The chains and what is known of their reads.
+pub(super) struct Terrain<'a> {
+    pub(super) chains: &'a [Chain],
+    pub(super) atlas: Atlas,
+    pub(super) geometry: &'a Geometry,
+}
+
+impl<'a> Terrain<'a> {
+    pub(super) fn new(chains: &'a [Chain], geometry: &'a Geometry) -> Self {
+        Self { chains, atlas: Atlas::new(chains, geometry), geometry }
+    }
+
+    /// The ends of all linear chains.
+    pub(super) fn ends(&self) -> Vec<End> {
+        let lines = (0..self.chains.len()).filter(|&chain| !self.chains[chain].is_circle());
+        lines.flat_map(|chain| Side::BOTH.map(|side| End { chain, side })).collect()
+    }
+
+    /// How far short of an end a spot on its chain stops.
+    pub(super) fn shortfall(&self, end: End, spot: &Spot) -> i64 {
+        match end.side {
+            Side::Left => spot.start,
+            Side::Right => self.atlas.extents[end.chain].length - spot.end,
+        }
+    }
+
+    /// Whether a spot reaches an end, but for what a poor last read may add.
+    fn is_at(&self, end: End, spot: &Spot) -> bool {
+        !self.atlas.extents[end.chain].circular
+            && self.shortfall(end, spot) <= 2 * i64::from(self.geometry.thresholds.max_overhang)
+    }
+
+    /// The reads of a chain that reach one end, outermost first.
+    pub(super) fn tips(&self, end: End) -> impl Iterator<Item = (ReadId, &Spot)> {
+        let (steps, spots) = (&self.chains[end.chain].steps, &self.atlas.spots[end.chain]);
+        let inward = (0..steps.len())
+            .map(move |n| if end.side == Side::Left { n } else { steps.len() - 1 - n });
+        inward
+            .map(|step| (steps[step].0, &spots[step]))
+            .enumerate()
+            .take_while(move |(n, (_, spot))| *n == 0 || self.is_at(end, spot))
+            .map(|(_, tip)| tip)
+    }
+
+    /// The end towards which `theirs` points, if `ours`, a spot of the same read on the chain of
+    /// `end`, points towards `end`.
+    pub(super) fn parallel_end(end: End, ours: &Spot, theirs: &Spot) -> End {
+        End { chain: theirs.chain, side: end.side.across(ours.strand ^ theirs.strand) }
+    }
+
+    /// Every route that the search finds from an end, with its trust.
+    pub(super) fn routes(&self, from: End) -> Vec<(Route, Trust)> {
+        let start = |(read, spot): (ReadId, &Spot)| Trail {
+            read,
+            spot: *spot,
+            links: Vec::new(),
+            trust: Trust { anchored: true, weakest: u32::MAX },
+        };
+        let mut frontier: Vec<_> = self.tips(from).take(BREADTH).map(start).collect();
+        let mut routes = Vec::new();
+        for stones in 0..=STEPPING_STONES {
+            let mut onward = Vec::new();
+            for trail in &frontier {
+                for link in self.geometry.index.of(trail.read) {
+                    let theirs = self.atlas.spot(link.b);
+                    if (theirs.is_some() || stones < STEPPING_STONES)
+                        && let Some(next) = self.extend(from, trail, link)
+                    {
+                        match theirs {
+                            Some(theirs) => routes.extend(self.arrive(from, next, theirs)),
+                            None => onward.push(next),
+                        }
+                    }
+                }
+            }
+            frontier = best_trails(onward);
+        }
+        routes
+    }
+
+    fn extend(&self, from: End, trail: &Trail, link: Overlap) -> Option<Trail> {
+        let spot = trail.spot.follow(&link, self.geometry.span(link.b));
+        let is_new = link.b != link.a && trail.links.iter().all(|earlier| earlier.a != link.b);
+        (is_new && self.is_at(from, &spot) && self.geometry.is_plausible(&link)).then(|| Trail {
+            read: link.b,
+            spot,
+            links: [&trail.links[..], &[link]].concat(),
+            trust: Trust {
+                anchored: trail.trust.anchored && !self.geometry.is_confined(&link),
+                weakest: trail.trust.weakest.min(link.len()),
+            },
+        })
+    }
+
+    /// The route that a trail makes, if it has met a chain at an end that leads on.
+    fn arrive(&self, from: End, trail: Trail, theirs: &Spot) -> Option<(Route, Trust)> {
+        let to = Self::parallel_end(from, &trail.spot, theirs).other();
+        let overlap = self.shortfall(from, &trail.spot)
+            + (trail.spot.end - trail.spot.start)
+            + self.shortfall(to, theirs);
+        let shorter =
+            self.atlas.extents[from.chain].length.min(self.atlas.extents[to.chain].length);
+        // A short chain reaches its own other end by merely going along itself.
+        let gain =
+            if from.chain == to.chain { 2 * self.geometry.tolerance(shorter as u32) } else { 0 };
+        (self.is_at(to, theirs) && overlap + gain < shorter)
+            .then_some((Route { from, to, links: trail.links, overlap }, trail.trust))
+    }
+}
+
+/// The best trail to each read, and of those the most trusted.
+fn best_trails(mut trails: Vec<Trail>) -> Vec<Trail> {
+    trails.sort_by_key(|trail| (trail.read, Reverse(trail.trust)));
+    trails.dedup_by_key(|trail| trail.read);
+    trails.sort_by_key(|trail| Reverse(trail.trust));
+    trails.truncate(BREADTH);
+    trails
+}

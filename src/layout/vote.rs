@@ -1,0 +1,96 @@
+//! Where a read's overlaps, taken together, say that it lies.
+
+use std::cmp::Reverse;
+
+use super::spot::{Extent, Spot};
+use crate::overlap::{Geometry, Overlap, Side, Span};
+
+/// A place that some of a read's overlaps agree on.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Site {
+    /// The weighted mean of where they put the read's trimmed stretch.
+    pub(super) spot: Spot,
+    /// From the first base of the read that they align to the last.
+    pub(super) aligned: Span,
+    /// The most matching bases in any one of them.
+    pub(super) matches: u32,
+    /// On each side, whether the outermost alignment ends where the read parts from a repeat.
+    parts: [bool; 2],
+    weight: f64,
+}
+
+impl Site {
+    /// Whether the read belongs to another copy of a repeat that lies here.
+    pub(super) fn is_foreign(&self) -> bool {
+        self.parts.contains(&true)
+    }
+
+    /// The bases of the read that this place accounts for.
+    pub(super) fn covered(&self) -> u32 {
+        self.aligned.intersection(self.spot.span).len()
+    }
+
+    /// Adds another vote for about the same place, `offset` bases from this one.
+    fn absorb(&mut self, vote: &Self, offset: i64) {
+        self.weight += vote.weight;
+        let share = vote.weight / self.weight;
+        let stretch = (vote.spot.end - vote.spot.start - self.spot.end + self.spot.start) / 2;
+        self.spot.start += ((offset - stretch) as f64 * share) as i64;
+        self.spot.end += ((offset + stretch) as f64 * share) as i64;
+        self.aligned = self.aligned.hull(vote.aligned);
+        self.matches = self.matches.max(vote.matches);
+        for side in 0..2 {
+            self.parts[side] &= vote.parts[side];
+        }
+    }
+}
+
+/// Counts the votes of one read after another.
+#[derive(Default)]
+pub(super) struct Ballot {
+    votes: Vec<Site>,
+    sites: Vec<Site>,
+}
+
+impl Ballot {
+    pub(super) fn clear(&mut self) {
+        self.votes.clear();
+    }
+
+    /// Adds the vote of an overlap between the read, as `a`, and a read that lies at `spot`.
+    pub(super) fn cast(&mut self, overlap: &Overlap, spot: &Spot, geometry: &Geometry) {
+        let flanks = geometry.flanks(overlap);
+        let shared = flanks.shared();
+        // An alignment that lies mostly on a trimmed part of either read says nothing of the rest.
+        if shared > 0 && 2 * shared >= overlap.len() {
+            self.votes.push(Site {
+                spot: spot.follow(&overlap.mirrored(), geometry.span(overlap.a)),
+                aligned: overlap.on_a,
+                matches: overlap.matches(),
+                parts: Side::BOTH.map(|side| geometry.parts_on(overlap, &flanks, side)),
+                weight: f64::from(shared).powi(2),
+            });
+        }
+    }
+
+    /// The places voted for: first the one that accounts for most of the read, then by matches.
+    pub(super) fn count(&mut self, extents: &[Extent], geometry: &Geometry) -> &[Site] {
+        self.votes.sort_by(|one, other| other.weight.total_cmp(&one.weight));
+        self.sites.clear();
+        for vote in &self.votes {
+            let extent = extents[vote.spot.chain];
+            let tolerance = geometry.tolerance(vote.spot.span.len());
+            let offset = |site: &Site| extent.shortest(vote.spot.middle() - site.spot.middle());
+            let agrees = |site: &&mut Site| {
+                (site.spot.chain, site.spot.strand) == (vote.spot.chain, vote.spot.strand)
+                    && offset(site).abs() <= tolerance
+            };
+            match self.sites.iter_mut().find(agrees) {
+                Some(site) => site.absorb(vote, offset(site)),
+                None => self.sites.push(*vote),
+            }
+        }
+        self.sites.sort_by_key(|site| Reverse((site.covered(), site.matches)));
+        &self.sites
+    }
+}
