@@ -8,6 +8,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 
 use super::common::Context;
+use super::evaluate::{TrustArgs, headline};
+use super::reporting::ReportArgs;
+use crate::evaluate::{Assembly, evaluate};
 use crate::formats::gfa;
 use crate::formats::layout_writer::{self, InputCounts, Run};
 use crate::formats::output::Outputs;
@@ -15,7 +18,7 @@ use crate::formats::sequences::{self, ReadFiles};
 use crate::layout::{Options, Threshold, lay_out};
 use crate::overlap::{Overlaps, Overrides, ReadOptions};
 use crate::seriation::{Eigensolver, Method};
-use crate::{Error, Result};
+use crate::{Error, Progress, Result, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,6 +51,16 @@ pub(super) struct Args {
 
     #[command(flatten)]
     ordering: OrderingArgs,
+
+    /// Score the layout against the reads' alignments to a reference: BAM, SAM, PAF or CRAM
+    #[arg(long, value_name = "FILE", help_heading = "Truth")]
+    truth: Option<PathBuf>,
+
+    #[command(flatten)]
+    trust: TrustArgs,
+
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 #[derive(clap::Args)]
@@ -138,26 +151,35 @@ struct OrderingArgs {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let options = args.options(context.seed)?;
     let files = &args.files;
-    let mut outputs = Outputs::new(args.overlaps.iter().chain(&args.reads))?;
+    let mut outputs = Outputs::new(args.overlaps.iter().chain(&args.reads).chain(&args.truth))?;
+    args.report.declare(&mut outputs)?;
     let table = files.declare(&mut outputs)?;
     let read_files = (!args.reads.is_empty()).then(|| ReadFiles::open(&args.reads)).transpose()?;
+    let truth = args.truth.as_deref().map(|path| args.trust.read(path, context)).transpose()?;
 
     let overlaps = Overlaps::from_paths(&args.overlaps, &args.read_options(), &context.progress)?;
+    truth.iter().try_for_each(|truth| truth.check_reads(&overlaps.reads))?;
     let input = InputCounts::of(&overlaps);
     let layout = lay_out(overlaps, &options, &context.progress)?;
     let sequences = read_files.map(|files| files.spell(&layout, &context.progress)).transpose()?;
     let sequences = sequences.as_ref();
+    let score = truth.map(|truth| evaluate(&Assembly::from(&layout), &truth)).transpose()?;
 
     let run = Run {
         method: options.method.name(),
         seed: options.seed,
         input,
         sequences,
-        evaluation: None::<&()>,
+        evaluation: score.as_ref(),
     };
 
     context.progress.clear();
     context.warn(&layout.warnings);
+    if let Some(score) = &score {
+        context.progress.note(&headline(score));
+        context.warn(&score.warnings);
+    }
+    args.report.write(&mut outputs, || report::layout(&layout, score.as_ref()))?;
     outputs
         .write(files.gfa.as_deref(), |out| gfa::write(out, &layout, sequences, files.strict_gfa))?;
     if let Some(sequences) = sequences {
