@@ -2,6 +2,7 @@
 //!
 //! Each subcommand has a function here that describes its result as a [`Page`].
 
+mod bands;
 mod canvas;
 mod depth;
 mod evaluation;

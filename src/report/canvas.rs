@@ -35,6 +35,9 @@ const LEFT_GUTTER: u32 = 70;
 const BOTTOM_GUTTER: u32 = 44;
 /// Pixels between ticks, at the least.
 const TICK_SPACING: (u32, u32) = (56, 26);
+/// Dots are placed to this many pixels, unless there would be more than `MAX_DOTS` of a colour.
+const FINEST_GRID: f64 = 0.25;
+const MAX_DOTS: usize = 30_000;
 
 /// A position on the figure, in pixels from its top left.
 pub(super) type Pixel = (f64, f64);
@@ -205,16 +208,19 @@ impl Canvas<'_> {
         Ok(())
     }
 
-    /// Round dots. Those within a third of a diameter of each other are drawn once, which bounds
-    /// the size of the file whatever their number.
+    /// Round dots, `size` pixels across. They are snapped to a grid, the coarser the more of the
+    /// figure they fill, which bounds the size of the file whatever their number.
     pub(super) fn dots(&mut self, at: impl IntoIterator<Item = Pixel>, colour: &str, size: f64) {
-        let snap = |pixels: f64| (pixels * 3.0 / size).round() as i32;
-        let mut cells = BTreeSet::new();
-        cells.extend(at.into_iter().map(|(x, y)| (snap(y), snap(x))));
+        let mut grid = FINEST_GRID;
+        let snap = |pixels: f64| (pixels / FINEST_GRID).round() as i32;
+        let mut cells: BTreeSet<_> = at.into_iter().map(|(x, y)| (snap(y), snap(x))).collect();
+        while cells.len() > MAX_DOTS {
+            cells = cells.into_iter().map(|(row, column)| (row / 2, column / 2)).collect();
+            grid *= 2.0;
+        }
         let steps = runs(cells.into_iter().map(|(row, column)| (row, column, 0)));
-        let scale = size / 3.0;
-        let style = format!(r#"stroke-linecap="round" transform="scale({scale:.6})""#);
-        self.stroke(&steps, colour, 3.0, &style);
+        let style = format!(r#"stroke-linecap="round" transform="scale({grid})""#);
+        self.stroke(&steps, colour, size / grid, &style);
     }
 
     /// Squares of a grid of `side` by `side` that fills a square frame, as rows and columns in

@@ -140,10 +140,11 @@ impl Ordered {
 
     /// `item` names a row, as in "read". `meaning` tells what pairs out of band are.
     pub(super) fn section(&self, item: &str, meaning: &str) -> Result<Section> {
+        let rows = format!("{}{}s", item[..1].to_uppercase(), &item[1..]);
         let svg = draw(350, |canvas| {
-            let titles = ("a  Before ordering", &*format!("{item}s, by name"));
+            let titles = ("a  Before ordering", &*format!("{rows}, by name"));
             heatmap_panel(canvas, 0, titles, &[(&self.before, BLUES)])?;
-            let axis = format!("{item}s, in found order");
+            let axis = format!("{rows}, in found order");
             let headings = ["b  After ordering", "c  Close-up of b"];
             for ((heading, [inside, outside]), slot) in headings.iter().zip(&self.after).zip(1..) {
                 let layers = [(outside, ORANGES), (inside, BLUES)];

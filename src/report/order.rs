@@ -1,125 +1,96 @@
 //! Found order against position on the reference.
 
-use plotters::style::text_anchor::HPos;
-
-use super::canvas::{
-    Axis, BLUE, CHARACTER, Canvas, Frame, GREEN, GREY, Panel, RULE, VERMILION, draw,
-};
+use super::bands::Bands;
+use super::canvas::{Axis, BLUE, Canvas, Frame, GREEN, GREY, Pixel, VERMILION, draw};
 use super::page::{Plot, Section};
-use super::words::{counted, label};
+use super::words::counted;
 use crate::Result;
 use crate::evaluate::{ContigScore, Evaluation};
 
 const FRAME: Frame = Frame { left: 72, top: 30, width: 720, height: 440 };
-/// Bands narrower than this many pixels get no rule of their own.
-const THINNEST_BAND: f64 = 3.0;
-const LINE_HEIGHT: f64 = 14.0;
-/// More misjoins than this would hide the reads.
-const MAX_MISJOINS: usize = 100;
+/// Lines for more misjoins than this would hide the reads.
+const MAX_MISJOIN_LINES: usize = 100;
+/// The colours of reads in a block that rises, in one that falls, and in none.
+const READ_KEYS: [(&str, &str); 3] =
+    [(BLUE, "read"), (GREEN, "inverted read"), (GREY, "stray read")];
 
-pub(super) fn section(evaluation: &Evaluation) -> Result<Section> {
-    let reference_starts = starts(evaluation.references.iter().map(|reference| reference.length));
-    // Contigs go in the order of the reference, so that a sound layout is a diagonal.
-    let mut contigs: Vec<_> = evaluation.per_contig.iter().filter(|c| c.judged > 0).collect();
-    contigs.sort_by_key(|contig| {
-        let (middle, _) = contig.anchors[contig.anchors.len() / 2];
+/// A contig, turned so that most of it runs along the reference.
+struct Turned<'a> {
+    contig: &'a ContigScore,
+    reversed: bool,
+}
+
+impl<'a> Turned<'a> {
+    fn new(contig: &'a ContigScore) -> Self {
+        let against = contig.anchors.iter().filter(|(anchor, _)| anchor.strand.is_reverse());
+        Self { contig, reversed: 2 * against.count() > contig.judged }
+    }
+
+    fn place(&self, on_contig: f64) -> f64 {
+        if self.reversed { self.contig.span as f64 - on_contig } else { on_contig }
+    }
+
+    fn name(&self) -> String {
+        format!("{}{}", self.contig.name, if self.reversed { " (−)" } else { "" })
+    }
+}
+
+pub(super) fn section(score: &Evaluation) -> Result<Section> {
+    let mut contigs: Vec<_> =
+        score.per_contig.iter().filter(|c| c.judged > 0).map(Turned::new).collect();
+    contigs.sort_by_key(|Turned { contig, .. }| {
+        let (middle, _) = contig.anchors[contig.judged / 2];
         (middle.reference, middle.on_reference as i64)
     });
-    let contig_starts = starts(contigs.iter().map(|contig| contig.span));
-
-    let svg = draw(550, |canvas| {
-        let x =
-            Axis::bases("Position on the reference", reference_starts[reference_starts.len() - 1]);
-        let y = Axis::bases("Position in the layout", contig_starts[contigs.len()]);
-        let panel = canvas.panel(FRAME, x, y)?;
-        canvas.border(FRAME);
-        name_references(canvas, &panel, evaluation, &reference_starts)?;
-        name_contigs(canvas, &panel, &contigs, &contig_starts)?;
-
-        let mut dots = [Vec::new(), Vec::new(), Vec::new()];
-        for (contig, start) in contigs.iter().zip(&contig_starts) {
-            for (anchor, in_block) in &contig.anchors {
-                let x = evaluation.references[anchor.reference].confine(anchor.on_reference);
-                let kind = if *in_block { usize::from(anchor.strand.is_reverse()) } else { 2 };
-                let at = (reference_starts[anchor.reference] + x, start + anchor.on_contig);
-                dots[kind].push(panel.pixel(at.0, at.1));
-            }
-        }
-        for (dots, colour) in dots.into_iter().zip([BLUE, GREEN, GREY]) {
-            canvas.dots(dots, colour, 3.5);
-        }
-        mark_misjoins(canvas, &panel, &contigs, &contig_starts);
-        let keys =
-            [(BLUE, "forward"), (GREEN, "reverse"), (GREY, "stray read"), (VERMILION, "misjoin")];
-        canvas.legend((f64::from(FRAME.left), 532.0), &keys)
-    })?;
+    let svg = draw(550, |canvas| paint(canvas, score, &contigs))?;
     let caption = format!(
-        "A dot for each of {} with a trusted alignment. A sound contig is one straight line, which \
-         may rise or fall, and which leaves at one side and returns at the other where it crosses a \
-         circle's origin. Any other break is a misjoin, marked by a dashed line. A stray read lies \
-         apart from its neighbours, most often in another copy of a repeat.",
-        counted(evaluation.reads.judged as usize, "read")
+        "A dot for each of {} with a trusted alignment. Contigs are put in the reference's order, and \
+         those marked (−) are turned round. A sound contig is one rising line, which leaves on the \
+         right and returns on the left where it crosses a circle's origin. Any other break is a \
+         misjoin. A stray read lies apart from its neighbours, most often in another copy of a repeat.",
+        counted(score.reads.judged as usize, "read")
     );
     Ok(Section::figure(Plot::Order, "Found order against the reference", caption, svg))
 }
 
-/// Where each of some lengths starts when they are put end to end, and where the last one ends.
-fn starts(lengths: impl Iterator<Item = u64>) -> Vec<f64> {
-    let mut starts = vec![0.0];
-    lengths.for_each(|length| starts.push(starts[starts.len() - 1] + length as f64));
-    starts
+fn paint(canvas: &mut Canvas, score: &Evaluation, contigs: &[Turned]) -> Result<()> {
+    let columns = Bands::new(score.references.iter().map(|r| (&r.name, r.length)));
+    let rows = Bands::new(contigs.iter().map(|turned| (turned.name(), turned.contig.span)));
+    let x = Axis::bases("Position on the reference", columns.end());
+    let panel = canvas.panel(FRAME, x, Axis::bases("Position in the layout", rows.end()))?;
+    canvas.border(FRAME);
+    columns.paint_columns(canvas, &panel)?;
+    rows.paint_rows(canvas, &panel)?;
+
+    let (mut reads, mut misjoins) = (READ_KEYS.map(|_| Vec::new()), Vec::new());
+    for (row, turned) in contigs.iter().enumerate() {
+        let pixel =
+            |x: f64, on_contig: f64| panel.pixel(x, rows.start(row) + turned.place(on_contig));
+        for (anchor, in_block) in &turned.contig.anchors {
+            let x = score.references[anchor.reference].confine(anchor.on_reference);
+            let falls = anchor.strand.is_reverse() != turned.reversed;
+            let key = if *in_block { usize::from(falls) } else { 2 };
+            reads[key].push(pixel(columns.start(anchor.reference) + x, anchor.on_contig));
+        }
+        misjoins
+            .extend(turned.contig.misjoins.iter().map(|m| pixel(columns.end(), m.position as f64)));
+    }
+    let mut keys = Vec::new();
+    for (dots, key) in reads.into_iter().zip(READ_KEYS).filter(|(dots, _)| !dots.is_empty()) {
+        canvas.dots(dots, key.0, 3.5);
+        keys.push(key);
+    }
+    keys.extend((!misjoins.is_empty()).then_some((VERMILION, "misjoin")));
+    mark_misjoins(canvas, misjoins);
+    canvas.legend((f64::from(FRAME.left), 532.0), &keys)
 }
 
-fn name_references(
-    canvas: &mut Canvas,
-    panel: &Panel,
-    evaluation: &Evaluation,
-    starts: &[f64],
-) -> Result<()> {
-    let (top, bottom) = (FRAME.at(0.0, 0.0).1, FRAME.at(0.0, 1.0).1);
-    for (reference, ends) in evaluation.references.iter().zip(starts.windows(2)) {
-        let (left, right) = (panel.pixel(ends[0], 0.0).0, panel.pixel(ends[1], 0.0).0);
-        let name = label(&reference.name);
-        if right - left >= THINNEST_BAND {
-            canvas.line([(right, top), (right, bottom)], RULE, 1.0);
-        }
-        if right - left >= CHARACTER * (name.chars().count() + 1) as f64 {
-            canvas.text(&name, (left.midpoint(right), top - 12.0), HPos::Center)?;
+/// `misjoins` are on the panel's right edge.
+fn mark_misjoins(canvas: &mut Canvas, misjoins: Vec<Pixel>) {
+    if misjoins.len() <= MAX_MISJOIN_LINES {
+        for &(right, y) in &misjoins {
+            canvas.dashes((f64::from(FRAME.left), y), (right, y), VERMILION);
         }
     }
-    Ok(())
-}
-
-fn name_contigs(
-    canvas: &mut Canvas,
-    panel: &Panel,
-    contigs: &[&ContigScore],
-    starts: &[f64],
-) -> Result<()> {
-    let (left, right) = (FRAME.at(0.0, 0.0).0, FRAME.at(1.0, 0.0).0);
-    let mut last_name = f64::INFINITY;
-    for (contig, ends) in contigs.iter().zip(starts.windows(2)) {
-        let (bottom, top) = (panel.pixel(0.0, ends[0]).1, panel.pixel(0.0, ends[1]).1);
-        if bottom - top >= THINNEST_BAND {
-            canvas.line([(left, top), (right, top)], RULE, 1.0);
-            let middle = bottom.midpoint(top);
-            if last_name - middle >= LINE_HEIGHT {
-                canvas.text(&label(&contig.name), (right + 8.0, middle), HPos::Left)?;
-                last_name = middle;
-            }
-        }
-    }
-    Ok(())
-}
-
-fn mark_misjoins(canvas: &mut Canvas, panel: &Panel, contigs: &[&ContigScore], starts: &[f64]) {
-    let (left, right) = (FRAME.at(0.0, 0.0).0, FRAME.at(1.0, 0.0).0);
-    let heights: Vec<f64> = (contigs.iter().zip(starts))
-        .flat_map(|(contig, start)| contig.misjoins.iter().map(move |m| start + m.position as f64))
-        .map(|position| panel.pixel(0.0, position).1)
-        .collect();
-    if heights.len() <= MAX_MISJOINS {
-        heights.iter().for_each(|&y| canvas.dashes((left, y), (right, y), VERMILION));
-    }
-    canvas.dots(heights.iter().map(|&y| (right, y)), VERMILION, 7.0);
+    canvas.dots(misjoins, VERMILION, 7.0);
 }
