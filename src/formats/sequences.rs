@@ -1,6 +1,6 @@
 //! Reading the reads' bases and writing the contigs'.
 
-mod records;
+pub(crate) mod records;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};

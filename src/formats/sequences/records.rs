@@ -15,14 +15,14 @@ use crate::{Error, Result};
 const MAX_HEADER_BYTES: usize = 64 << 20;
 
 #[derive(Default)]
-pub(super) struct Record {
+pub(crate) struct Record {
     pub(super) name: String,
     pub(super) bases: Vec<u8>,
     /// The line of its header.
     pub(super) line: u64,
 }
 
-pub(super) struct Records<'a> {
+pub(crate) struct Records<'a> {
     input: Input<'a>,
     /// Lines read so far.
     lines: u64,
@@ -30,7 +30,7 @@ pub(super) struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(input: Input<'a>) -> Result<Self> {
+    pub(crate) fn new(input: Input<'a>) -> Result<Self> {
         let mut input = input.with_line_feeds()?;
         match input.kind()? {
             None | Some(Kind::Fasta | Kind::Fastq) => {
@@ -45,7 +45,7 @@ impl<'a> Records<'a> {
     }
 
     /// Refills `record`, and tells whether there was another.
-    pub(super) fn read(&mut self, record: &mut Record) -> Result<bool> {
+    pub(crate) fn read(&mut self, record: &mut Record) -> Result<bool> {
         let mut scratch = std::mem::take(&mut self.scratch);
         let found = self.read_with(record, &mut scratch);
         self.scratch = scratch;

@@ -8,24 +8,15 @@ use rayon::prelude::*;
 
 use crate::overlap::{Overlap, ReadId, Span};
 
-/// The ranks of crowded reads are gathered a share at a time, to stay small beside the records.
-const SHARES: usize = 8;
-
-/// Below this many ranks (2 MB), another pass over the records is not worth the memory that it saves.
-const MIN_SHARE: usize = 1 << 18;
+/// A rank is a floating-point number with this many bits after its leading one.
+const MANTISSA_BITS: u32 = 27;
 
 pub(super) struct Cap {
     per_read: usize,
     /// A hash of each read's name, which breaks ties the same way however the reads are numbered.
     fingerprints: Vec<u32>,
     /// The lowest rank that each read keeps. Reads beyond the end keep all.
-    floors: Vec<u64>,
-}
-
-/// A read with more overlaps than it keeps.
-struct Crowded {
-    read: usize,
-    overlaps: usize,
+    floors: Vec<u32>,
 }
 
 impl Cap {
@@ -53,78 +44,71 @@ impl Cap {
         reads: usize,
         name: impl Fn(ReadId) -> &'a [u8],
     ) -> usize {
-        let mut counts = vec![0_u32; reads];
+        let mut counts = vec![0; reads];
         for record in records.iter() {
             counts[record.a.index()] += 1;
-            counts[record.b.index()] += u32::from(record.a != record.b);
+            counts[record.b.index()] += usize::from(record.a != record.b);
         }
-        let counted = || counts.iter().map(|&count| count as usize).enumerate();
-        let crowded: Vec<_> = counted()
-            .filter(|&(_, overlaps)| overlaps > self.per_read)
-            .map(|(read, overlaps)| Crowded { read, overlaps })
-            .collect();
-        if !crowded.is_empty() {
+        let full = counts.iter().filter(|&&count| count >= self.per_read).count();
+        counts.iter_mut().filter(|count| **count <= self.per_read).for_each(|count| *count = 0);
+        if counts.iter().any(|&count| count > 0) {
             let unnamed = (self.fingerprints.len()..reads).map(|read| ReadId(read as u32));
             self.fingerprints.extend(unnamed.map(|read| fingerprint(name(read))));
-            self.raise_floors(records, &crowded);
-            records.retain(|record| self.admits(record));
+            self.raise_floors(records, &counts);
+            self.drop_below_floors(records);
         }
-        counted().filter(|&(_, overlaps)| overlaps >= self.per_read).count()
+        full
     }
 
-    fn raise_floors(&mut self, records: &[Overlap], crowded: &[Crowded]) {
-        let ranks: usize = crowded.iter().map(|read| read.overlaps).sum();
-        let shares = ranks.div_ceil(MIN_SHARE.max(2 * records.len() / SHARES));
-        let floors: Vec<u64> = crowded
-            .par_chunks(crowded.len().div_ceil(shares))
-            .flat_map_iter(|share| self.floors_of(records, share))
-            .collect();
-        self.floors.resize(self.fingerprints.len(), 0);
-        for (crowded, floor) in crowded.iter().zip(floors) {
-            self.floors[crowded.read] = floor;
-        }
-    }
-
-    /// The K-th highest rank of each read in `share`, which is sorted and not empty.
-    fn floors_of(&self, records: &[Overlap], share: &[Crowded]) -> Vec<u64> {
-        const OTHER: u32 = u32::MAX;
-        let first = share[0].read;
-        // Where each read's next rank goes.
-        let mut next = vec![OTHER; share[share.len() - 1].read + 1 - first];
-        let mut total = 0;
-        for crowded in share {
-            next[crowded.read - first] = total as u32;
-            total += crowded.overlaps;
+    /// `counts` has the overlaps of each read with too many, and 0 for the others.
+    fn raise_floors(&mut self, records: &[Overlap], counts: &[usize]) {
+        // Where each read's next rank goes. All reads without a count share place 0 and stay there.
+        let mut total = 1;
+        let mut next = counts.to_vec();
+        for place in next.iter_mut().filter(|count| **count > 0) {
+            total += std::mem::replace(place, total);
         }
         let mut ranks = vec![0; total];
-        let mut gather = |read: ReadId, record| {
-            if let Some(at) = next.get_mut(read.index().wrapping_sub(first))
-                && *at != OTHER
-            {
-                ranks[*at as usize] = self.rank(record);
-                *at += 1;
-            }
-        };
         for record in records {
-            gather(record.a, record);
-            if record.a != record.b {
-                gather(record.b, record);
+            let (a, b) = (next[record.a.index()], next[record.b.index()]);
+            if a | b != 0 {
+                let rank = self.rank(record);
+                (ranks[a], next[record.a.index()]) = (rank, a + usize::from(a != 0));
+                (ranks[b], next[record.b.index()]) = (rank, b + usize::from(b != 0));
             }
         }
-        let mut rest = &mut ranks[..];
-        let each_read = share.iter().filter_map(|crowded| rest.split_off_mut(..crowded.overlaps));
-        each_read.map(|ranks| *ranks.select_nth_unstable(ranks.len() - self.per_read).1).collect()
+        self.floors.resize(counts.len(), 0);
+        let mut rest = &mut ranks[1..];
+        let crowded = self.floors.iter_mut().zip(counts).filter(|&(_, &count)| count > 0);
+        let crowded = crowded.filter_map(|(floor, &count)| Some((floor, rest.split_off_mut(..count)?)));
+        crowded.collect::<Vec<_>>().into_par_iter().for_each(|(floor, ranks)| {
+            *floor = *ranks.select_nth_unstable(ranks.len() - self.per_read).1;
+        });
     }
 
-    /// The length, above a hash that is the same for a record and its mirror image.
+    /// `Vec::retain`, without its branch on each answer.
+    fn drop_below_floors(&self, records: &mut Vec<Overlap>) {
+        let mut kept = 0;
+        for index in 0..records.len() {
+            let record = records[index];
+            records[kept] = record;
+            kept += usize::from(self.admits(&record));
+        }
+        records.truncate(kept);
+    }
+
+    /// The length, with a fraction that breaks ties and is the same for a record's mirror image.
+    /// Overlaps that still tie with a floor all stay.
     #[inline]
-    fn rank(&self, record: &Overlap) -> u64 {
+    fn rank(&self, record: &Overlap) -> u32 {
         let side = |read: ReadId, span: Span| {
-            let name = u64::from(self.fingerprints[read.index()]) << 32;
-            scramble((name | u64::from(span.start)) ^ u64::from(span.end) << 16)
+            scramble(u64::from(self.fingerprints[read.index()]) << 32 | u64::from(span.start))
         };
-        let sides = side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b));
-        u64::from(record.len()) << 32 | scramble(sides ^ u64::from(record.matches())) >> 32
+        let fraction = scramble(side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b)));
+        let exponent = record.len().max(1).ilog2();
+        let mantissa = (u64::from(record.len()) << 32 | fraction >> 32) >> (exponent + 32 - MANTISSA_BITS);
+        // The leading one adds to the exponent, which keeps the order.
+        (exponent << MANTISSA_BITS).saturating_add(mantissa as u32)
     }
 }
 
