@@ -6,6 +6,9 @@ pub mod duplications;
 mod error;
 pub mod evaluate;
 pub mod formats;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 pub mod layout;
 pub mod overlap;
 mod progress;
