@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::repeats::Repeats;
+use super::repeats::{Evidence, Repeats};
 use super::thresholds::{Overrides, trim_rule};
 use super::trim::{Trimmed, trim};
 use super::{Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
@@ -38,7 +38,8 @@ impl Geometry {
         let index = Index::new(reads.len(), records);
         let trimmed = trim(reads, &index, trim_rule(reads, given));
         let thresholds = Thresholds::derive(reads, &index, &trimmed, given);
-        let repeats = Repeats::find(&index, &trimmed, &thresholds);
+        let repeats =
+            Repeats::find(Evidence { index: &index, trimmed: &trimmed, thresholds: &thresholds });
         Self { index, thresholds, trimmed, repeats }
     }
 
@@ -110,16 +111,19 @@ impl Geometry {
 
     /// Whether an overlap lies wholly in a repeat, and so may join two different copies.
     pub(crate) fn is_confined(&self, overlap: &Overlap) -> bool {
-        [(overlap.a, overlap.on_a), (overlap.b, overlap.on_b)].into_iter().any(|(read, span)| {
-            self.repeats.marks(read)
-                && self.repeats.confines(read, span.intersection(self.span(read)))
-        })
+        self.in_repeat(overlap.a, overlap.on_a) || self.in_repeat(overlap.b, overlap.on_b)
+    }
+
+    fn in_repeat(&self, read: ReadId, span: Span) -> bool {
+        let evidence =
+            Evidence { index: &self.index, trimmed: &self.trimmed, thresholds: &self.thresholds };
+        self.repeats.confines(read, span.intersection(self.span(read)), evidence)
     }
 
     /// Whether this end of a read lies in a repeat.
     pub(crate) fn ends_in_repeat(&self, read: ReadId, side: Side) -> bool {
         let end = side.of(self.span(read));
-        self.repeats.confines(read, Span { start: end, end })
+        self.in_repeat(read, Span { start: end, end })
     }
 
     /// The alignments of `read` with `wanted` reads that follow from its longest overlaps with

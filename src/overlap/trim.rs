@@ -34,8 +34,8 @@ pub(crate) struct Rule {
 /// by chance or by other chimeras, a few percent of the reads at most.
 pub(crate) fn depth_needed(depth: u32) -> u32 {
     match depth {
-        0..8 => 1,
-        8..20 => 2,
+        0..7 => 1,
+        7..13 => 2,
         _ => (depth / 12).max(3),
     }
 }
