@@ -48,6 +48,8 @@ enum Command {
     Layout(Box<layout::Args>),
     /// Score a layout against the reads' alignments to a reference
     Evaluate(evaluate::Args),
+    /// Order the items of any similarity matrix
+    Seriate(seriate::Args),
     /// Make a seeded problem with a known answer
     Simulate(simulate::Args),
 }
@@ -76,6 +78,7 @@ fn run(cli: &Cli) -> Result<()> {
     match &cli.command {
         Command::Evaluate(args) => evaluate::run(args, &context),
         Command::Layout(args) => layout::run(args, &context),
+        Command::Seriate(args) => seriate::run(args, &context),
         Command::Simulate(args) => simulate::run(args, &context),
     }
 }

@@ -19,8 +19,10 @@
 //! The methods and criteria are those of Recanati, Servant, Vert and d'Aspremont, "Robust Seriation
 //! and Applications to Cancer Genomics" (2018), called "the paper" here.
 
+mod chains;
 mod components;
 pub(crate) mod contacts;
+mod diagnosis;
 mod eigen;
 mod loss;
 mod methods;
@@ -30,6 +32,9 @@ mod problem;
 pub(crate) mod projection;
 mod shape;
 mod similarity;
+#[cfg(test)]
+mod tests;
+mod ties;
 
 use std::collections::BTreeSet;
 
@@ -44,7 +49,8 @@ pub use similarity::Similarity;
 
 use crate::{Progress, Result};
 use components::Part;
-use problem::{Fit, Problem, Trouble};
+use methods::Outcome;
+use problem::{Problem, Trouble};
 
 /// The order of all items of a matrix.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,7 +62,8 @@ pub struct Seriation {
     pub warnings: Vec<String>,
 }
 
-/// Items that were ordered together.
+/// Items that were ordered together: a connected component, or a part of one that
+/// [`Method::Robust`] found linked to the rest only by strays.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Component {
@@ -69,7 +76,8 @@ pub struct Component {
     pub delta: usize,
     /// The criteria for this order, over the pairs within the component.
     pub losses: Losses,
-    /// The method's loss at its start and after each round. The best round was kept.
+    /// The method's loss at its start and after each round; the order is that of the lowest. Where
+    /// pairs were cut, it is R2SUM for each attempt, over all that was connected before.
     pub loss_by_round: Vec<f64>,
 }
 
@@ -112,14 +120,21 @@ pub fn seriate(
 
 fn order_part(mut part: Part, options: &Options) -> Result<(Vec<Component>, BTreeSet<Trouble>)> {
     let scale = part.matrix.normalise();
-    let mut problem = Problem::new(&part.matrix, options);
-    let Fit { order, history } = options.method.run(&mut problem)?;
-    let component = Component {
-        items: order.canonical(&part.items),
-        shape: order.shape(),
+    let mut problem = Problem::new(&part, options);
+    let Outcome { chains, history } = options.method.run(&mut problem)?;
+    let component = |chain: &chains::Chain| Component {
+        items: chain.canonical(&part.items),
+        shape: chain.shape,
         delta: problem.delta,
-        losses: Losses::of(&problem.pairs, &order, problem.delta).scaled(scale),
+        losses: Losses::default(),
         loss_by_round: history.iter().map(|loss| loss * scale).collect(),
     };
-    Ok((vec![component], problem.troubles))
+    let mut components: Vec<_> = chains.all().iter().map(component).collect();
+    for pair in &problem.pairs {
+        if let Some(distance) = chains.distance(pair) {
+            let losses = &mut components[chains.place(pair.a).chain as usize].losses;
+            losses.add(pair.value * scale, distance, problem.delta);
+        }
+    }
+    Ok((components, problem.troubles))
 }

@@ -1,5 +1,6 @@
 //! The `simulate` subcommand.
 
+mod band;
 mod reads;
 
 use super::common::Context;
@@ -15,10 +16,13 @@ pub(super) struct Args {
 enum Problem {
     /// Overlaps between reads of a made-up genome, and where the reads lie
     Reads(reads::Args),
+    /// A band matrix with stray entries, for `seriate`
+    Band(band::Args),
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     match &args.problem {
         Problem::Reads(args) => reads::run(args, context),
+        Problem::Band(args) => band::run(args, context),
     }
 }

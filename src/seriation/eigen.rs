@@ -47,6 +47,11 @@ impl Modes {
         Order::of_points(&self.vectors, shape)
     }
 
+    /// An item's entry in the lowest vector.
+    pub(super) fn fiedler(&self, item: u32) -> f64 {
+        self.vectors[item as usize][0]
+    }
+
     /// Whether an eigenvector that the order does not use is as good as one that it does.
     pub(super) fn are_ambiguous(&self, shape: Shape) -> bool {
         let (used, next) = (self.values[needed(shape) - 1], self.values[needed(shape)]);

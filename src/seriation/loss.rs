@@ -73,24 +73,12 @@ pub struct Losses {
 }
 
 impl Losses {
-    /// Sums over the similarity and distance of each pair.
-    fn sum(pairs: impl Iterator<Item = (f64, usize)>, delta: usize) -> Self {
-        pairs.fold(Self::default(), |sum, (value, distance)| {
-            let cost = |loss: Loss| value * loss.at(distance as f64, delta as f64);
-            Self {
-                two_sum: sum.two_sum + cost(Loss::TwoSum),
-                huber: sum.huber + cost(Loss::Huber),
-                r2sum: sum.r2sum + cost(Loss::R2Sum),
-            }
-        })
-    }
-
-    pub(super) fn of(pairs: &[Pair], order: &Order, delta: usize) -> Self {
-        Self::sum(pairs.iter().map(|pair| (pair.value, order.distance(pair))), delta)
-    }
-
-    pub(super) fn scaled(self, by: f64) -> Self {
-        Self { two_sum: self.two_sum * by, huber: self.huber * by, r2sum: self.r2sum * by }
+    /// Counts one more pair.
+    pub(super) fn add(&mut self, similarity: f64, distance: usize, delta: usize) {
+        let cost = |loss: Loss| similarity * loss.at(distance as f64, delta as f64);
+        self.two_sum += cost(Loss::TwoSum);
+        self.huber += cost(Loss::Huber);
+        self.r2sum += cost(Loss::R2Sum);
     }
 }
 
@@ -123,10 +111,13 @@ pub fn score(matrix: &Similarity, items: &[usize], shape: Shape, delta: usize) -
             }
         }
     }
-    let listed = matrix.entries().filter_map(|(a, b, value)| {
-        Some((value, shape.distance(ranks[a]?, ranks[b]?, items.len())))
-    });
-    Ok(Losses::sum(listed, delta))
+    let mut losses = Losses::default();
+    for (a, b, value) in matrix.entries() {
+        if let (Some(a), Some(b)) = (ranks[a], ranks[b]) {
+            losses.add(value, shape.distance(a, b, items.len()), delta);
+        }
+    }
+    Ok(losses)
 }
 
 #[cfg(test)]

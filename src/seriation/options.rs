@@ -20,6 +20,12 @@ pub struct Options {
     pub shape: Option<Shape>,
     /// How eigenvectors are computed.
     pub eigensolver: Eigensolver,
+    /// If distant pairs have bent the method's order, cut them as [`Method::Robust`] does and let
+    /// the method order the pieces. A component may then come out as several.
+    pub repair: bool,
+    /// For [`Method::Fwtb`]: put the lowest item before the highest, in place of the two ends of
+    /// the spectral order.
+    pub naive_tie_break: bool,
     /// The seed of start vectors and of every other random choice.
     pub seed: u64,
 }
@@ -42,6 +48,9 @@ impl Options {
                 self.chosen_loss(),
                 list(losses, " or ")
             )));
+        }
+        if self.naive_tie_break && self.method != Method::Fwtb {
+            return Err(Error::Usage("--naive-tie-break needs --method fwtb".into()));
         }
         if self.eigensolver == Eigensolver::Arpack && !cfg!(feature = "arpack") {
             return Err(without_arpack());

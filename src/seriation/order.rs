@@ -23,6 +23,10 @@ impl Order {
         Self { items, ranks, shape }
     }
 
+    pub(super) fn identity(len: usize, shape: Shape) -> Self {
+        Self::new((0..len as u32).collect(), shape)
+    }
+
     /// Items by rising key; equal keys leave them as they are numbered.
     pub(super) fn by_keys(keys: impl IntoIterator<Item = f64>, shape: Shape) -> Self {
         let mut keyed: Vec<(f64, u32)> = keys.into_iter().zip(0..).collect();
@@ -40,23 +44,27 @@ impl Order {
     }
 
     /// Each item's rank, less the mean rank.
-    pub(super) fn on_line(&self) -> Vec<[f64; 1]> {
+    pub(super) fn on_line(&self) -> Vec<f64> {
         let middle = (self.len() as f64 - 1.0) / 2.0;
-        self.ranks.iter().map(|&rank| [f64::from(rank) - middle]).collect()
+        self.ranks.iter().map(|&rank| f64::from(rank) - middle).collect()
     }
 
-    /// Each item's place on a circle round the origin whose neighbours are 1 apart.
-    pub(super) fn on_circle(&self) -> Vec<[f64; 2]> {
+    /// Each item's two coordinates on a circle round the origin whose neighbours are 1 apart.
+    pub(super) fn on_circle(&self) -> Vec<f64> {
         let radius = self.len() as f64 / TAU;
         let place = |&rank: &u32| {
             let (sine, cosine) = (f64::from(rank) / radius).sin_cos();
             [radius * cosine, radius * sine]
         };
-        self.ranks.iter().map(place).collect()
+        self.ranks.iter().flat_map(place).collect()
     }
 
     pub(super) fn len(&self) -> usize {
         self.items.len()
+    }
+
+    pub(super) fn items(&self) -> &[u32] {
+        &self.items
     }
 
     pub(super) fn shape(&self) -> Shape {
@@ -77,40 +85,5 @@ impl Order {
     /// The same sequence in another shape, starting at rank `first`.
     pub(super) fn rotated(&self, first: usize, shape: Shape) -> Self {
         Self::new([&self.items[first..], &self.items[..first]].concat(), shape)
-    }
-
-    /// The items' `names` in order, in the direction and rotation that `Component::items` promises.
-    pub(super) fn canonical(&self, names: &[u32]) -> Vec<usize> {
-        let mut named: Vec<_> = self.items.iter().map(|&i| names[i as usize] as usize).collect();
-        let mut fixed = 0;
-        if self.shape == Shape::Circular
-            && let Some(lowest) = (0..named.len()).min_by_key(|&rank| named[rank])
-        {
-            named.rotate_left(lowest);
-            fixed = 1;
-        }
-        let free = &mut named[fixed..];
-        if free.first() > free.last() {
-            free.reverse();
-        }
-        named
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn flips_and_rotations_have_one_canonical_form() {
-        let names = [10, 11, 12, 13];
-        for items in [[3, 0, 2, 1], [1, 2, 0, 3]] {
-            let order = Order::new(items.to_vec(), Shape::Linear);
-            assert_eq!(order.canonical(&names), [11, 12, 10, 13]);
-            for first in 0..4 {
-                let circle = order.rotated(first, Shape::Circular);
-                assert_eq!(circle.canonical(&names), [10, 12, 11, 13]);
-            }
-        }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::components::Part;
 use super::eigen::{Modes, Solver};
 use super::order::Order;
 use super::similarity::Pair;
-use super::{Loss, Options, Shape, Similarity, estimate_delta, shape};
+use super::{Loss, Options, Shape, Similarity, diagnosis, estimate_delta, shape, ties};
 use crate::Result;
 
 /// A round that lowers the loss by less than this share has made no progress.
@@ -47,6 +48,8 @@ impl Trouble {
 pub(super) struct Fit {
     pub(super) order: Order,
     pub(super) history: Vec<f64>,
+    /// The loss of `order` when it was found.
+    lowest: f64,
 }
 
 /// Improves on an order, and keeps its shape.
@@ -55,6 +58,8 @@ pub(super) type Refine = fn(&mut Problem, Order) -> Result<Fit>;
 /// One connected component, and the state that its rounds share.
 pub(super) struct Problem<'a> {
     pub(super) matrix: &'a Similarity,
+    /// Each item's number in the matrix that the component came from.
+    pub(super) names: &'a [u32],
     pub(super) pairs: Vec<Pair>,
     pub(super) options: &'a Options,
     pub(super) loss: Loss,
@@ -64,10 +69,12 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub(super) fn new(matrix: &'a Similarity, options: &'a Options) -> Self {
+    pub(super) fn new(part: &'a Part, options: &'a Options) -> Self {
+        let matrix = &part.matrix;
         let estimate = || estimate_delta(matrix.len(), matrix.pair_count());
         Self {
             matrix,
+            names: &part.items,
             pairs: matrix.pairs(),
             options,
             loss: options.chosen_loss(),
@@ -116,16 +123,26 @@ impl<'a> Problem<'a> {
         Ok(modes)
     }
 
+    /// The eigenvectors under the similarities themselves.
+    pub(super) fn plain_modes(&mut self, shape: Shape) -> Result<Modes> {
+        // A similarity that all pairs have changes no eigenvector, but crowds the eigenvalues.
+        let least = || self.pairs.iter().map(|pair| pair.value).fold(f64::INFINITY, f64::min);
+        let common = if self.matrix.is_complete() { 0.99 * least() } else { 0.0 };
+        self.modes(shape, |_, pair| pair.value - common)
+    }
+
     /// Runs `refine` from the spectral order, as a line, a circle or both.
     pub(super) fn refine_spectral(&mut self, refine: Refine) -> Result<Fit> {
         if self.len() <= 2 {
             let shape = self.options.shape.unwrap_or(Shape::Linear);
-            return Ok(self.unrefined(Order::new((0..self.len() as u32).collect(), shape)));
+            return Ok(self.unrefined(Order::identity(self.len(), shape)));
         }
-        let modes = self.modes(self.options.shape.unwrap_or(Shape::Circular), |_, p| p.value)?;
+        let modes = self.plain_modes(self.options.shape.unwrap_or(Shape::Circular))?;
+        let line = || ties::spectral_line(self.matrix, &modes, self.options);
         let fit = match self.options.shape {
-            Some(shape) => refine(self, modes.order(shape))?,
-            None => self.refine_either_shape(&modes, refine)?,
+            Some(Shape::Linear) => refine(self, line()?)?,
+            Some(Shape::Circular) => refine(self, modes.order(Shape::Circular))?,
+            None => self.refine_either(line()?, modes.order(Shape::Circular), refine)?,
         };
         if modes.clipped {
             self.troubles.insert(Trouble::WideRange);
@@ -136,14 +153,32 @@ impl<'a> Problem<'a> {
         Ok(fit)
     }
 
-    fn refine_either_shape(&mut self, modes: &Modes, refine: Refine) -> Result<Fit> {
-        let (line, circle) = (modes.order(Shape::Linear), modes.order(Shape::Circular));
+    fn refine_either(&mut self, line: Order, circle: Order, refine: Refine) -> Result<Fit> {
+        if diagnosis::is_robinson(self.matrix, &line) {
+            return refine(self, line);
+        }
         let likelier = self.choose(self.unrefined(line.clone()), self.unrefined(circle.clone()));
-        if !self.has_strays(&likelier.order) {
+        // The methods that do not scale are too slow to run twice.
+        if self.options.method.max_items().is_some() || !self.has_strays(&likelier.order) {
             return refine(self, likelier.order);
         }
         let (line, circle) = (refine(self, line)?, refine(self, circle)?);
         Ok(self.choose(line, circle))
+    }
+
+    /// Runs a method that knows only lines. A circle is cut at its weakest point for it, and the
+    /// pairs across the cut are left out.
+    pub(super) fn refine_as_line(&mut self, start: Order, refine: Refine) -> Result<Fit> {
+        if start.shape() == Shape::Linear {
+            return refine(self, start);
+        }
+        let line = shape::opened(&self.pairs, &start, self.delta);
+        let uncut = self.pairs.iter().filter(|pair| line.distance(pair) == start.distance(pair));
+        let uncut = uncut.copied().collect();
+        let all = std::mem::replace(&mut self.pairs, uncut);
+        let fit = refine(self, line);
+        self.pairs = all;
+        fit.map(|fit| Fit { order: fit.order.rotated(0, Shape::Circular), ..fit })
     }
 
     /// The better fit by R2SUM. A circle that does not hold together competes as a line.
@@ -157,36 +192,45 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn unrefined(&self, order: Order) -> Fit {
-        Fit { history: vec![self.cost(self.loss, &order)], order }
+        let lowest = self.cost(self.loss, &order);
+        Fit { order, history: vec![lowest], lowest }
     }
 
-    /// Whether some pair lies farther apart than its items' neighbours could explain.
-    fn has_strays(&self, order: &Order) -> bool {
-        self.pairs.iter().any(|pair| {
-            let (distance, (a, b)) = (order.distance(pair), pair.items());
-            distance > self.delta && distance > self.matrix.degree(a) + self.matrix.degree(b)
-        })
+    /// Records a round, and keeps its order if it is the best yet. Tells whether that was progress.
+    pub(super) fn offer(&self, fit: &mut Fit, order: &Order) -> bool {
+        let (loss, before) = (self.cost(self.loss, order), fit.lowest);
+        fit.history.push(loss);
+        if loss < before {
+            (fit.lowest, fit.order) = (loss, order.clone());
+        }
+        loss < before * (1.0 - PROGRESS)
+    }
+
+    pub(super) fn has_strays(&self, order: &Order) -> bool {
+        diagnosis::has_strays(self.matrix, &self.pairs, order, self.delta)
     }
 
     /// Repeats `round` on the latest order until the loss stops falling, and keeps the best order.
     pub(super) fn iterate(
         &mut self,
-        start: Order,
+        mut latest: Order,
         max_rounds: usize,
         mut round: impl FnMut(&mut Self, &Order) -> Result<Order>,
     ) -> Result<Fit> {
-        let patience = if self.has_strays(&start) { PATIENCE } else { 1 };
-        let mut best = self.unrefined(start.clone());
-        let (mut latest, mut lowest, mut idle) = (start, best.history[0], 0);
-        while idle < patience && best.history.len() <= max_rounds {
-            latest = round(self, &latest)?;
-            let loss = self.cost(self.loss, &latest);
-            best.history.push(loss);
-            idle = if loss < lowest * (1.0 - PROGRESS) { 0 } else { idle + 1 };
-            if loss < lowest {
-                (lowest, best.order) = (loss, latest.clone());
-            }
+        let mut fit = self.unrefined(latest.clone());
+        if diagnosis::is_robinson(self.matrix, &latest) {
+            return Ok(fit);
         }
-        Ok(best)
+        let patience = if self.has_strays(&latest) { PATIENCE } else { 1 };
+        let mut idle = 0;
+        for _ in 0..max_rounds {
+            let next = round(self, &latest)?;
+            idle = if self.offer(&mut fit, &next) { 0 } else { idle + 1 };
+            if idle == patience || next == latest {
+                break;
+            }
+            latest = next;
+        }
+        Ok(fit)
     }
 }

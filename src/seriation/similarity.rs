@@ -148,6 +148,11 @@ impl Similarity {
         self.row(item).0.len()
     }
 
+    /// Whether every two items are similar.
+    pub(super) fn is_complete(&self) -> bool {
+        self.matrix.nnz() + self.len() == self.len() * self.len()
+    }
+
     /// The matrix of `items`, renumbered in that order. They must hold all their neighbours, and
     /// `index` must give each one's place among them.
     pub(super) fn renumbered(&self, items: &[u32], index: &[u32]) -> Self {

@@ -5,7 +5,7 @@
 //! circle the positions lie in the plane and are sorted by angle.
 
 use super::lbfgs;
-use super::relaxed::{add_scaled, dot, loss_and_gradient};
+use super::relaxed::{Relaxed, add_scaled, dot};
 use crate::Result;
 use crate::seriation::Shape;
 use crate::seriation::order::Order;
@@ -21,34 +21,29 @@ const TOLERANCE: f64 = 1e-5;
 
 pub(super) fn refine(problem: &mut Problem, start: Order) -> Result<Fit> {
     problem.iterate(start, MAX_ROUNDS, |problem, order| match order.shape() {
-        Shape::Linear => round(problem, order, &order.on_line()),
-        Shape::Circular => round(problem, order, &order.on_circle()),
+        Shape::Linear => round::<1>(problem, order, &order.on_line()),
+        Shape::Circular => round::<2>(problem, order, &order.on_circle()),
     })
 }
 
 /// `places` are the centred positions of the items in `order`.
-fn round<const D: usize>(
-    problem: &mut Problem,
-    order: &Order,
-    places: &[[f64; D]],
-) -> Result<Order> {
+fn round<const D: usize>(problem: &mut Problem, order: &Order, places: &[f64]) -> Result<Order> {
     let (loss, delta) = (problem.loss, problem.delta as f64);
     // The Laplacian that touches the loss at `places` stands in for its Hessian. Without it, the
     // number of L-BFGS steps grows with the length of the chain.
     problem
         .weighted(|_, pair| 2.0 * pair.value * loss.damping(order.distance(pair) as f64, delta))?;
-    let unbiased = |x: &[f64], gradient: &mut [f64]| {
-        let gradient = gradient.as_chunks_mut::<D>().0;
-        loss_and_gradient(&problem.pairs, (loss, delta), x.as_chunks().0, gradient)
-    };
-    let mut x = places.as_flattened().to_vec();
+    let relaxed = Relaxed::of(problem);
+    let mut x = places.to_vec();
     let mut gradient = vec![0.0; x.len()];
-    let tolerance = TOLERANCE * unbiased(&x, &mut gradient);
-    let bias = Bias::along(places.as_flattened(), &gradient);
+    let tolerance = TOLERANCE * relaxed.value_and_gradient::<D>(&x, &mut gradient);
+    let bias = Bias::along(places, &gradient);
     lbfgs::minimise(
         &mut x,
         tolerance,
-        |x, gradient| unbiased(x, gradient) + bias.value_adding_gradient(x, gradient),
+        |x, gradient| {
+            relaxed.value_and_gradient::<D>(x, gradient) + bias.value_adding_gradient(x, gradient)
+        },
         |vector| problem.precondition(vector.as_chunks_mut::<D>().0),
     );
     Ok(Order::of_points(x.as_chunks::<D>().0, order.shape()))
@@ -78,4 +73,19 @@ impl<'a> Bias<'a> {
 
 fn sigmoid(t: f64) -> f64 {
     1.0 / (1.0 + (-t).exp())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::relaxed::tests::check_gradient;
+    use super::*;
+
+    #[test]
+    fn the_gradient_of_the_bias_matches_finite_differences() {
+        let bias = Bias::along(&[-1.5, 0.5, -0.5, 1.5], &[-3.0, 2.0, -1.0, 2.0]);
+        check_gradient(&[-1.0, 0.7, 0.1, 0.2], |x, gradient| {
+            gradient.fill(0.0);
+            bias.value_adding_gradient(x, gradient)
+        });
+    }
 }

@@ -1,0 +1,208 @@
+//! Tests of whole seriations, most of them run on every method in the table.
+
+mod matrices;
+mod trouble;
+
+use rand::RngExt;
+
+use super::order::Order;
+use super::*;
+use crate::Silent;
+use crate::random::generator;
+use matrices::Known;
+
+/// The methods that the layout of reads relies on, and that scale.
+const SPARSE: [Method; 4] = [Method::Robust, Method::Spectral, Method::EtaSpectral, Method::Ubi];
+
+/// Every linear order of `len` items.
+pub(super) fn permutations(len: u32) -> Vec<Order> {
+    let mut all = vec![Vec::new()];
+    for item in 0..len {
+        let inserted = |items: &Vec<u32>, at: usize| [&items[..at], &[item], &items[at..]].concat();
+        all =
+            all.iter().flat_map(|items| (0..=items.len()).map(|at| inserted(items, at))).collect();
+    }
+    all.into_iter().map(|items| Order::new(items, Shape::Linear)).collect()
+}
+
+fn with(method: Method) -> Options {
+    Options { method, ..Options::default() }
+}
+
+fn run(matrix: &Similarity, options: &Options) -> Seriation {
+    let seriation = seriate(matrix, options, &Silent).unwrap();
+    let mut items: Vec<_> = seriation.components.iter().flat_map(|c| c.items.clone()).collect();
+    items.sort_unstable();
+    assert!(items.into_iter().eq(0..matrix.len()), "{options:?} lost or repeated an item");
+    seriation
+}
+
+#[test]
+fn every_method_takes_tiny_and_disconnected_matrices() {
+    for &method in Method::ALL {
+        for shape in [None, Some(Shape::Linear), Some(Shape::Circular)] {
+            let orders = |len, entries: &[_]| {
+                let matrix = Similarity::from_entries(len, entries.iter().copied()).unwrap();
+                let found = run(&matrix, &Options { shape, ..with(method) });
+                found.components.into_iter().map(|c| c.items).collect::<Vec<_>>()
+            };
+            assert!(orders(0, &[]).is_empty());
+            assert_eq!(orders(1, &[]), [[0]]);
+            assert_eq!(orders(2, &[]), [[0], [1]]);
+            let three = if shape == Some(Shape::Circular) { [1, 2, 5] } else { [1, 5, 2] };
+            let found = orders(6, &[(4, 0, 1.0), (1, 5, 2.0), (5, 2, 3.0)]);
+            assert_eq!(found, [&three[..], &[0, 4], &[3]], "{method} {shape:?}");
+        }
+    }
+}
+
+#[test]
+fn every_method_and_loss_orders_noisy_lines_and_circles() {
+    for shape in [Shape::Linear, Shape::Circular] {
+        let band = Known::band(80, 10, 0.5, shape, 1);
+        for &method in Method::ALL {
+            for &loss in method.losses() {
+                let found =
+                    &run(&band.matrix, &Options { loss: Some(loss), ..with(method) }).components[0];
+                assert_eq!(found.shape, shape, "{method} {loss}");
+                let (error, allowed) =
+                    (band.displacement(found), if method == Method::Fwtb { 10.0 } else { 2.5 });
+                assert!(error < allowed, "{method} {loss} {shape}: {error}");
+                let scored = score(&band.matrix, &found.items, shape, found.delta).unwrap();
+                assert_eq!(found.losses, scored);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_robust_losses_improve_on_the_spectral_order() {
+    let band = Known::band(120, 12, 2.5, Shape::Linear, 2);
+    let huber = |method| run(&band.matrix, &with(method)).components[0].losses.huber;
+    for method in
+        [Method::EtaSpectral, Method::Ubi, Method::Faq, Method::Lwcd, Method::Gncr, Method::Sphere]
+    {
+        assert!(huber(method) < 0.97 * huber(Method::Spectral), "{method}");
+    }
+}
+
+#[test]
+fn the_naive_tie_break_is_worse() {
+    let band = Known::band(80, 10, 0.5, Shape::Linear, 3);
+    let [spectral, naive] = [false, true].map(|naive_tie_break| {
+        let options = Options { naive_tie_break, ..with(Method::Fwtb) };
+        band.displacement(&run(&band.matrix, &options).components[0])
+    });
+    assert!(spectral < naive, "{spectral} against {naive}");
+}
+
+#[test]
+fn the_default_orders_bands_with_more_strays_than_band() {
+    for shape in [Shape::Linear, Shape::Circular] {
+        for seed in 0..5 {
+            let band = Known::band(200, 10, 10.0, shape, seed);
+            let found = run(&band.matrix, &Options::default());
+            assert_eq!((found.components.len(), found.components[0].shape), (1, shape));
+            assert!(band.displacement(&found.components[0]) < 0.5, "{shape} {seed}");
+        }
+    }
+}
+
+#[test]
+fn noiseless_robinson_matrices_are_recovered_exactly() {
+    for seed in 0..150 {
+        let mut random = generator(seed, 0);
+        let matrix = matrices::robinson(random.random_range(3..60), &mut random);
+        // The tie-break biases fwtb away from the best order.
+        for &method in Method::ALL.iter().filter(|&&method| method != Method::Fwtb) {
+            if seed < 20 || SPARSE.contains(&method) {
+                let found = run(&matrix, &with(method));
+                let items: Vec<_> = found.components.iter().flat_map(|c| c.items.clone()).collect();
+                assert!(matrices::is_robinson(&matrix, &items), "{method}, seed {seed}");
+            }
+        }
+    }
+}
+
+#[test]
+fn uneven_chains_and_rings_are_exact_to_their_ends() {
+    for (len, most_neighbours) in [(9, 1.0), (700, 1.0), (700, 15.0), (50_000, 4.0)] {
+        for shape in [Shape::Linear, Shape::Circular] {
+            let reads = Known::intervals(len, most_neighbours, shape, &[]);
+            for method in SPARSE {
+                let found = run(&reads.matrix, &with(method));
+                assert_eq!((found.components[0].shape, &found.warnings), (shape, &vec![]));
+                assert_eq!(reads.displacement(&found.components[0]), 0.0, "{method} {len} {shape}");
+            }
+        }
+    }
+}
+
+#[test]
+fn repair_undoes_the_folds_that_shortcuts_cause() {
+    let lone = [(100, 1500), (700, 1990), (1200, 1260)];
+    let bundle = [(400, 900), (400, 901), (401, 900), (401, 901)];
+    for shape in [Shape::Linear, Shape::Circular] {
+        let reads = Known::intervals(2000, 10.0, shape, &[&lone[..], &bundle].concat());
+        assert!(
+            reads.displacement(&run(&reads.matrix, &with(Method::Spectral)).components[0]) > 10.0
+        );
+        for method in SPARSE {
+            let found = run(&reads.matrix, &Options { repair: true, ..with(method) });
+            assert_eq!((found.components.len(), found.components[0].shape), (1, shape));
+            assert!(reads.displacement(&found.components[0]) < 0.01, "{method} {shape}");
+        }
+    }
+}
+
+#[test]
+fn chains_that_only_a_bridge_item_links_come_apart() {
+    let band = |first: usize| {
+        (first..first + 100)
+            .flat_map(move |a| (a + 1..(a + 6).min(first + 100)).map(move |b| (a, b, 1.0)))
+    };
+    let bridge = (45..53).chain(150..155).map(|other| (200, other, 1.0));
+    let matrix = Similarity::from_entries(201, band(0).chain(band(100)).chain(bridge)).unwrap();
+    let mut found = run(&matrix, &Options::default()).components;
+    assert_eq!(found.len(), 2);
+    found[0].items.retain(|&item| item != 200);
+    assert!(found.iter().flat_map(|c| c.items.clone()).eq(0..200));
+}
+
+#[test]
+fn eigensolvers_agree() {
+    let built_in =
+        |solver: &&Eigensolver| cfg!(feature = "arpack") || **solver != Eigensolver::Arpack;
+    for shape in [Shape::Linear, Shape::Circular] {
+        for known in [
+            Known::intervals(1000, 8.0, shape, &[]),
+            Known::band(300, 30, 2.0, shape, 4),
+            Known::band(64, 4, 0.0, shape, 5),
+        ] {
+            let order = |eigensolver| {
+                let found = run(&known.matrix, &Options { eigensolver, ..with(Method::Spectral) });
+                assert_eq!(found.warnings, [""; 0]);
+                found.components[0].items.clone()
+            };
+            for &eigensolver in Eigensolver::ALL.iter().filter(built_in) {
+                assert!(order(eigensolver) == order(Eigensolver::Auto), "{eigensolver} {shape}");
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_and_units_make_no_difference() {
+    let band = Known::band(400, 8, 4.0, Shape::Linear, 6);
+    let on_threads = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| run(&band.matrix, &Options::default()))
+    };
+    let found = on_threads(1);
+    assert_eq!(found, on_threads(5));
+    for unit in [0.5_f64.powi(1000), 2_f64.powi(600)] {
+        let scaled = band.matrix.entries().map(|(a, b, value)| (a, b, value * unit));
+        let again = run(&Similarity::from_entries(400, scaled).unwrap(), &Options::default());
+        assert_eq!(again.components[0].items, found.components[0].items);
+    }
+}
