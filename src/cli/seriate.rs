@@ -10,11 +10,12 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::common::Context;
 use super::matrices::{BinArgs, MatrixArgs};
+use super::reporting::ReportArgs;
 use crate::formats::contacts::Region;
 use crate::formats::output::Outputs;
 use crate::seriation::contacts::{self, DEFAULT_STRONGEST};
 use crate::seriation::{Eigensolver, Loss, Method, Options, Seriation, Shape, Similarity, seriate};
-use crate::{Error, Progress, Result, formats};
+use crate::{Error, Progress, Result, formats, report};
 use summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -50,6 +51,9 @@ pub(super) struct Args {
     /// Write each component's shape, delta and losses here
     #[arg(long, value_name = "JSON", help_heading = "Output")]
     summary: Option<PathBuf>,
+
+    #[command(flatten)]
+    report: ReportArgs,
 
     #[command(flatten)]
     bins: BinArgs,
@@ -120,6 +124,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let options = args.options(context.seed)?;
     let mut outputs = Outputs::new([&args.matrix.path].into_iter().chain(&args.bins.bins))?;
     outputs.declare("--summary", args.summary.as_deref())?;
+    args.report.declare(&mut outputs)?;
     let table = outputs.declare_table(args.output.as_deref())?;
 
     context.progress.stage("reading", None);
@@ -132,6 +137,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     context.progress.clear();
     outputs.write(args.summary.as_deref(), |out| {
         formats::summary::write(out, "seriate", &Summary::new(&items, &options, &seriation))
+    })?;
+    args.report.write(&mut outputs, || {
+        let warnings = [&items.warnings[..], &seriation.warnings].concat();
+        report::seriation(&items.similarity, &items.labels, &seriation, &warnings)
     })?;
     outputs.write(table, |out| write_table(out, &items, &seriation))?;
     outputs.commit()

@@ -36,7 +36,7 @@ pub(super) fn is_robinson(matrix: &Similarity, order: &Order) -> bool {
 pub(super) fn has_strays(matrix: &Similarity, pairs: &[Pair], order: &Order, delta: usize) -> bool {
     pairs.iter().any(|pair| {
         let (distance, (a, b)) = (order.distance(pair), pair.items());
-        distance > delta && distance > matrix.degree(a) + matrix.degree(b)
+        distance > delta && distance > matrix.degree(a).max(matrix.degree(b))
     })
 }
 

@@ -13,6 +13,9 @@ use crate::Result;
 const PROGRESS: f64 = 1e-4;
 /// Rounds without progress after which a method gives up on an order with stray pairs.
 const PATIENCE: usize = 4;
+/// A circle folded into a line keeps about half of what R2SUM can save. The two orders of a noisy
+/// line differ by a few percent.
+const DECISIVE: f64 = 1.2;
 
 /// Numerical trouble that still left a result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -183,12 +186,26 @@ impl<'a> Problem<'a> {
 
     /// The better fit by R2SUM. A circle that does not hold together competes as a line.
     fn choose(&self, line: Fit, mut circle: Fit) -> Fit {
+        let ends_meet = |order: &Order| shape::ends_meet(&self.pairs, order, self.delta);
         let opened = shape::opened(&self.pairs, &circle.order, self.delta);
-        if !shape::ends_meet(&self.pairs, &opened, self.delta) {
+        if !ends_meet(&opened) {
             circle.order = opened;
         }
         let cost = |fit: &Fit| self.cost(Loss::R2Sum, &fit.order);
-        if cost(&circle) < cost(&line) { circle } else { line }
+        let (as_line, as_circle) = (cost(&line), cost(&circle));
+        if as_circle >= as_line {
+            return line;
+        }
+        // Strays can bend a line until its ends interleave, which looks like a closed seam. A true
+        // circle shows by the line being much worse, or closed as well.
+        let worst =
+            self.pairs.iter().map(|pair| pair.value).sum::<f64>() * (self.delta as f64).powi(2);
+        let is_decisive = worst - as_circle > DECISIVE * (worst - as_line);
+        if is_decisive || !self.has_strays(&circle.order) || ends_meet(&line.order) {
+            circle
+        } else {
+            line
+        }
     }
 
     pub(super) fn unrefined(&self, order: Order) -> Fit {
