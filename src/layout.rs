@@ -5,7 +5,7 @@
 //! use layout_robust::layout::{Options, lay_out};
 //! use layout_robust::overlap::{Overlaps, ReadOptions};
 //!
-//! let paf = [concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/lambda.paf.gz").into()];
+//! let paf = [concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/lambda.paf.gz")];
 //! let overlaps = Overlaps::from_paths(&paf, &ReadOptions::default(), &Silent)?;
 //! let layout = lay_out(overlaps, &Options::default(), &Silent)?;
 //! assert_eq!(layout.contigs[0].name, "ctg000001l");

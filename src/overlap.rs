@@ -1,5 +1,6 @@
 //! Reads and their overlaps, and the geometry that turns them into a similarity matrix.
 
+mod accuracy;
 mod backbone;
 mod geometry;
 mod index;
@@ -12,6 +13,7 @@ pub(crate) mod testing;
 mod thresholds;
 mod trim;
 
+pub(crate) use accuracy::Accuracy;
 pub(crate) use backbone::{Backbone, Dovetail};
 pub(crate) use geometry::{Class, Geometry};
 pub(crate) use index::Index;

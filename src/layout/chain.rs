@@ -73,7 +73,8 @@ impl Chain {
     /// enters, where a link leads backwards.
     fn passage(&self, step: usize, geometry: &Geometry) -> (i64, i64) {
         let (read, strand) = self.steps[step];
-        let whole = geometry.span(read).along(strand);
+        // Nothing contradicts the thinly covered bases at the ends of a line.
+        let whole = geometry.trimmed(read).loose.along(strand);
         let before = if self.is_circle() {
             Some((step + self.steps.len() - 1) % self.steps.len())
         } else {

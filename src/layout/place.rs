@@ -5,34 +5,48 @@ use rayon::prelude::*;
 use super::UnplacedReason;
 use super::spot::{Atlas, Spot};
 use super::vote::{Ballot, Site};
-use crate::overlap::{Geometry, ReadId, Reads};
+use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
-/// overlaps with the chains were missed, or dropped at great depth.
-const FURTHER_ROUNDS: usize = 2;
+/// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
+/// among its copies.
+const FURTHER_ROUNDS: usize = 3;
 
 /// A read's place, with the part of it that is used as the spot's span.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Place {
     pub(super) spot: Spot,
     pub(super) confidence: f32,
+    /// Whether another place accounts for about as much of the read.
+    pub(super) contested: bool,
+}
+
+impl Place {
+    pub(super) fn certain(spot: Spot) -> Self {
+        Self { spot, confidence: 1.0, contested: false }
+    }
 }
 
 pub(super) type Outcome = Result<Place, UnplacedReason>;
 
 /// Every read's place, or why it has none.
 pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> Vec<Outcome> {
-    let voter = Voter { reads, atlas, geometry };
+    let voter = Voter { reads, atlas, geometry, accuracy: Accuracy::new(geometry) };
     let first =
         |ballot: &mut Ballot, read| voter.place(ReadId(read), ballot, |other| atlas.spot(other));
     let mut outcomes: Vec<_> =
         (0..reads.len() as u32).into_par_iter().map_init(Ballot::default, first).collect();
-    for _ in 0..FURTHER_ROUNDS {
-        let waiting: Vec<_> = reads.ids().filter(|read| outcomes[read.index()].is_err()).collect();
-        let placed = |other: ReadId| outcomes[other.index()].as_ref().ok().map(|place| &place.spot);
+    for round in 0..FURTHER_ROUNDS {
+        let is_open = |read: &ReadId| outcomes[read.index()].map_or(true, |place| place.contested);
+        let open: Vec<_> = reads.ids().filter(is_open).collect();
+        // At first only reads with one place vote, so that they set which copy is which.
+        let placed = |other: ReadId| {
+            let place = outcomes[other.index()].as_ref().ok()?;
+            (round > 0 || !place.contested).then_some(&place.spot)
+        };
         let again = |ballot: &mut Ballot, &read| voter.place(read, ballot, placed);
-        let found: Vec<_> = waiting.par_iter().map_init(Ballot::default, again).collect();
-        waiting.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
+        let found: Vec<_> = open.par_iter().map_init(Ballot::default, again).collect();
+        open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     outcomes
 }
@@ -41,6 +55,7 @@ struct Voter<'a> {
     reads: &'a Reads,
     atlas: &'a Atlas,
     geometry: &'a Geometry,
+    accuracy: Accuracy<'a>,
 }
 
 impl Voter<'_> {
@@ -51,63 +66,108 @@ impl Voter<'_> {
         spot_of: impl Fn(ReadId) -> Option<&'s Spot>,
     ) -> Outcome {
         if let Some(&spot) = self.atlas.spot(read) {
-            let spot = self.on_chain(spot).ok_or(UnplacedReason::NoFit)?;
-            return Ok(Place { spot, confidence: 1.0 });
+            return self.on_chain(read, spot).map(Place::certain);
         }
-        ballot.clear();
-        let mut has_overlap = false;
-        self.geometry.index.of(read).for_each(|overlap| {
-            has_overlap |= overlap.b != read;
-            if let Some(spot) = spot_of(overlap.b) {
-                ballot.cast(&overlap, spot, self.geometry);
-            }
-        });
-        let sites = ballot.count(&self.atlas.extents, self.geometry);
-        let Some(best) = self.best(sites) else {
-            return Err(match (has_overlap, self.geometry.is_solid(read)) {
-                (false, _) => UnplacedReason::NoOverlap,
-                (true, false) => UnplacedReason::LowCoverage,
-                (true, true) => UnplacedReason::Isolated,
-            });
+        let votes = || {
+            let others = self.geometry.index.of(read).filter(|overlap| overlap.b != read);
+            others.filter_map(|overlap| Some((overlap, spot_of(overlap.b)?)))
         };
-        let spot = self.used_part(read, best).ok_or(UnplacedReason::NoFit)?;
-        Ok(Place { spot, confidence: self.confidence(best, sites) })
+        ballot.clear();
+        votes().for_each(|(overlap, spot)| ballot.cast(&overlap, spot, self.geometry));
+        let sites = ballot.count(&self.atlas.extents, self.geometry);
+        let contenders = self.contenders(sites);
+        let best = match contenders {
+            [] => return Err(self.why_no_site(read)),
+            [only] => only,
+            _ => {
+                let scored =
+                    contenders.iter().rev().map(|site| (self.fidelity(site, votes()), site));
+                scored
+                    .max_by(|one, other| one.0.total_cmp(&other.0))
+                    .map_or(&sites[0], |best| best.1)
+            }
+        };
+        let spot = self.used_part(read, best)?;
+        Ok(Place {
+            spot,
+            confidence: self.confidence(best, sites),
+            contested: contenders.len() > 1,
+        })
     }
 
-    /// Of the places that account for about as much of the read, the one with the most matches:
-    /// where an alignment ends is noise, while matches tell diverged copies apart.
-    fn best<'s>(&self, sites: &'s [Site]) -> Option<&'s Site> {
-        let most = sites.first()?.covered();
-        let level = sites.iter().take_while(|site| site.covered() + self.slack() / 2 >= most);
-        level.min_by_key(|site| (site.is_foreign(), !site.matches))
+    fn why_no_site(&self, read: ReadId) -> UnplacedReason {
+        if self.geometry.index.of(read).all(|overlap| overlap.b == read) {
+            UnplacedReason::NoOverlap
+        } else if self.geometry.is_solid(read) {
+            UnplacedReason::Isolated
+        } else {
+            UnplacedReason::LowCoverage
+        }
     }
 
-    fn slack(&self) -> u32 {
-        self.geometry.thresholds.end_slack
+    /// The leading sites, among which where the alignments end is mere noise.
+    fn contenders<'s>(&self, sites: &'s [Site]) -> &'s [Site] {
+        let slack = self.geometry.thresholds.end_slack;
+        let level = |site: &Site| {
+            site.covered() + slack >= sites[0].covered()
+                && site.is_foreign() == sites[0].is_foreign()
+        };
+        &sites[..sites.iter().take_while(|site| level(site)).count()]
+    }
+
+    /// How well the read matches the reads at a site, for their accuracy. Copies of a repeat that
+    /// have diverged share fewer seeds.
+    fn fidelity<'s>(&self, site: &Site, votes: impl Iterator<Item = (Overlap, &'s Spot)>) -> f64 {
+        let (mut found, mut expected) = (0.0, 0.0);
+        for (overlap, spot) in votes.filter(|(_, spot)| spot.chain == site.spot.chain) {
+            let vote = spot.follow(&overlap.mirrored(), site.spot.span);
+            if site.offset_of(&vote, &self.atlas.extents, self.geometry).is_some() {
+                // Alignments of the whole read are the ones that can be compared between sites.
+                let weight =
+                    (f64::from(overlap.on_a.len()) / f64::from(site.aligned.len())).powi(4);
+                found += weight * f64::from(overlap.matches());
+                expected += weight
+                    * f64::from(site.aligned.len().min(overlap.on_a.len()))
+                    * self.accuracy.of(overlap.b);
+            }
+        }
+        found / f64::max(expected, f64::MIN_POSITIVE)
     }
 
     /// The share of the read that its place accounts for, scaled down to zero as another place
     /// accounts for as much.
     fn confidence(&self, best: &Site, sites: &[Site]) -> f32 {
-        let rival = sites.iter().find(|site| !std::ptr::eq(*site, best)).map_or(0, Site::covered);
-        let lead = best.covered().saturating_sub(rival) as f32;
-        let clear_lead = (2 * self.slack()).min(best.covered()).max(1) as f32;
-        (lead / clear_lead).min(1.0) * best.covered() as f32 / best.spot.span.len().max(1) as f32
+        let rivals = sites.iter().filter(|site| !std::ptr::eq(*site, best));
+        let lead = best.covered().saturating_sub(rivals.map(Site::covered).max().unwrap_or(0));
+        let clear_lead = (3 * self.geometry.thresholds.end_slack).min(best.covered()).max(1);
+        (lead as f32 / clear_lead as f32).min(1.0) * best.covered() as f32
+            / best.spot.span.len().max(1) as f32
     }
 
     /// The aligned part of the read that lies on the chain, unless that is too little of it.
-    fn used_part(&self, read: ReadId, site: &Site) -> Option<Spot> {
+    fn used_part(&self, read: ReadId, site: &Site) -> Result<Spot, UnplacedReason> {
         let trimmed = self.geometry.trimmed(read);
-        let whole = site.spot.span.len();
-        let fits = 2 * site.covered() >= whole
-            && (!site.is_foreign() || 10 * site.covered() >= 8 * whole)
-            && (!trimmed.solid.is_empty() || 8 * site.covered() >= self.reads.length(read));
-        let span = site.aligned.intersection(trimmed.loose);
-        let (start, end) = site.spot.locate(span);
-        self.on_chain(Spot { span, start, end, ..site.spot }).filter(|_| fits)
+        let (covered, whole) = (u64::from(site.covered()), u64::from(site.spot.span.len()));
+        let tenths_needed = if site.is_foreign() { 8 } else { 3 };
+        let is_scrap = trimmed.solid.is_empty() && 8 * covered < u64::from(self.reads.length(read));
+        if is_scrap || 10 * covered < tenths_needed * whole {
+            return Err(UnplacedReason::NoFit);
+        }
+        self.on_chain(read, site.spot.over(site.aligned.intersection(trimmed.loose)))
     }
 
-    fn on_chain(&self, spot: Spot) -> Option<Spot> {
-        self.atlas.extents[spot.chain].clip(spot)
+    /// Fits a spot to its chain. Many reads stop at the very end of a linear molecule, and their
+    /// alignments a few bases before it; those that come as close are taken to reach it.
+    fn on_chain(&self, read: ReadId, spot: Spot) -> Result<Spot, UnplacedReason> {
+        let extent = self.atlas.extents[spot.chain];
+        let near = i64::from(self.geometry.thresholds.fuzz());
+        let gap = |bases: i64| if !extent.circular && bases <= near { bases.max(0) } else { 0 };
+        let (from, to) = spot.span.along(spot.strand);
+        let whole = Span { start: 0, end: self.reads.length(read) }.along(spot.strand);
+        let wider = (
+            (from - gap(spot.start)).max(whole.0),
+            (to + gap(extent.length - spot.end)).min(whole.1),
+        );
+        extent.clip(spot.over(Span::from_along(wider, spot.strand))).ok_or(UnplacedReason::NoFit)
     }
 }

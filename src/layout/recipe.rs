@@ -35,10 +35,8 @@ pub(super) fn dress(reads: &Reads, index: &Index, ordering: &Ordering) -> Drafts
         }
         let (spots, extent) = row.spots(members, component.shape == Shape::Circular);
         for (read, &spot) in members.iter().zip(&spots) {
-            outcomes[read.index()] = extent
-                .clip(spot)
-                .map(|spot| Place { spot, confidence: 1.0 })
-                .ok_or(UnplacedReason::NoFit);
+            outcomes[read.index()] =
+                extent.clip(spot).map(Place::certain).ok_or(UnplacedReason::NoFit);
         }
         let next_starts = spots[1..].iter().map(|spot| spot.start).chain([extent.length]);
         let tiles = members.iter().zip(&spots).zip(next_starts).map(|((&read, spot), next)| Tile {

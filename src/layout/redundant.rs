@@ -23,8 +23,9 @@ pub(super) fn drop_redundant(chains: Vec<Chain>, geometry: &Geometry, shorten: b
     let mut kept = Vec::new();
     for number in by_size {
         let chain = &chains[number];
-        let mut is_new =
-            |&(read, _): &(ReadId, _)| !lies_on(read, &settled, &atlas, geometry, &mut ballot);
+        let mut is_new = |&(read, _): &(ReadId, _)| {
+            !lies_on(read, chain, &settled, &atlas, geometry, &mut ballot)
+        };
         let needed = chain.steps.iter().position(&mut is_new).map(|first| {
             if shorten && !chain.is_circle() {
                 first..=chain.steps.iter().rposition(&mut is_new).unwrap_or(first)
@@ -48,13 +49,17 @@ pub(super) fn drop_redundant(chains: Vec<Chain>, geometry: &Geometry, shorten: b
 /// Whether a read lies within one of the `settled` chains, by its own overlaps or its neighbours'.
 fn lies_on(
     read: ReadId,
+    own: &Chain,
     settled: &[bool],
     atlas: &Atlas,
     geometry: &Geometry,
     ballot: &mut Ballot,
 ) -> bool {
     let spot = |other| atlas.spot(other).filter(|spot| settled[spot.chain]);
-    let length = geometry.span(read).len();
+    // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
+    let most = geometry.span(read).len() / 3 * 2;
+    let needed =
+        if own.is_substantial() { most } else { most.min(2 * geometry.thresholds.min_overlap) };
     let margin = geometry.tolerance(0);
     ballot.clear();
     let mut fits_with = |overlaps: &mut dyn Iterator<Item = Overlap>| {
@@ -66,7 +71,7 @@ fn lies_on(
         ballot.count(&atlas.extents, geometry).iter().any(|site| {
             let extent = atlas.extents[site.spot.chain];
             let within = site.spot.start >= -margin && site.spot.end <= extent.length + margin;
-            (within || extent.circular) && !site.is_foreign() && 3 * site.covered() >= 2 * length
+            (within || extent.circular) && !site.is_foreign() && site.covered() >= needed
         })
     };
     fits_with(&mut geometry.index.of(read))

@@ -65,6 +65,8 @@ struct Trail {
     spot: Spot,
     links: Vec<Overlap>,
     trust: Trust,
+    /// How far back from the end its alignments reach.
+    depth: i64,
 }
 
 /// The chains and what is known of their reads.
@@ -86,17 +88,26 @@ impl<'a> Terrain<'a> {
     }
 
     /// How far short of an end a spot on its chain stops.
-    pub(super) fn shortfall(&self, end: End, spot: &Spot) -> i64 {
+    fn shortfall(&self, end: End, spot: &Spot) -> i64 {
         match end.side {
             Side::Left => spot.start,
             Side::Right => self.atlas.extents[end.chain].length - spot.end,
         }
     }
 
-    /// Whether a spot reaches an end, but for what a poor last read may add.
+    /// How far back from an end a spot on its chain begins.
+    fn depth(&self, end: End, spot: &Spot) -> i64 {
+        self.shortfall(end, spot) + (spot.end - spot.start)
+    }
+
+    /// Whether a spot reaches an end, or nearly.
     fn is_at(&self, end: End, spot: &Spot) -> bool {
-        !self.atlas.extents[end.chain].circular
-            && self.shortfall(end, spot) <= 2 * i64::from(self.geometry.thresholds.max_overhang)
+        !self.atlas.extents[end.chain].circular && self.shortfall(end, spot) <= self.leeway()
+    }
+
+    /// The most that a poor last read may add to a chain.
+    fn leeway(&self) -> i64 {
+        2 * i64::from(self.geometry.thresholds.max_overhang)
     }
 
     /// The reads of a chain that reach one end, outermost first.
@@ -123,6 +134,7 @@ impl<'a> Terrain<'a> {
             read,
             spot: *spot,
             links: Vec::new(),
+            depth: 0,
             trust: Trust { anchored: true, weakest: u32::MAX },
         };
         let mut frontier: Vec<_> = self.tips(from).take(BREADTH).map(start).collect();
@@ -154,6 +166,7 @@ impl<'a> Terrain<'a> {
             read: link.b,
             spot,
             links: [&trail.links[..], &[link]].concat(),
+            depth: trail.depth.max(self.depth(from, &trail.spot.over(link.on_a))),
             trust: Trust {
                 anchored: trail.trust.anchored && !self.geometry.is_confined(&link),
                 weakest: trail.trust.weakest.min(link.len()),
@@ -164,15 +177,15 @@ impl<'a> Terrain<'a> {
     /// The route that a trail makes, if it has met a chain at an end that leads on.
     fn arrive(&self, from: End, trail: Trail, theirs: &Spot) -> Option<(Route, Trust)> {
         let to = Self::parallel_end(from, &trail.spot, theirs).other();
-        let overlap = self.shortfall(from, &trail.spot)
-            + (trail.spot.end - trail.spot.start)
-            + self.shortfall(to, theirs);
+        let overlap = self.depth(from, &trail.spot) + self.shortfall(to, theirs);
+        // A short read of a repeat fits the tip of one chain and the inside of any other copy.
+        let borne_out = trail.trust.anchored || overlap - trail.depth <= 2 * self.leeway();
         let shorter =
             self.atlas.extents[from.chain].length.min(self.atlas.extents[to.chain].length);
         // A short chain reaches its own other end by merely going along itself.
         let gain =
             if from.chain == to.chain { 2 * self.geometry.tolerance(shorter as u32) } else { 0 };
-        (self.is_at(to, theirs) && overlap + gain < shorter)
+        (borne_out && self.is_at(to, theirs) && overlap + gain < shorter)
             .then_some((Route { from, to, links: trail.links, overlap }, trail.trust))
     }
 }

@@ -25,22 +25,28 @@ impl Spot {
     /// Where another stretch of the same read lies.
     pub(super) fn locate(&self, part: Span) -> (i64, i64) {
         let (from, to) = self.span.along(self.strand);
-        let scale = (self.end - self.start) as f64 / (to - from).max(1) as f64;
+
         let at = |position: i64| {
             let inside = position.clamp(from, to.max(from));
-            self.start + ((inside - from) as f64 * scale) as i64 + (position - inside)
+            self.start
+                + (inside - from) * (self.end - self.start) / (to - from).max(1)
+                + (position - inside)
         };
         let part = part.along(self.strand);
         (at(part.0), at(part.1))
+    }
+
+    /// The spot of another stretch of the same read.
+    pub(super) fn over(&self, span: Span) -> Self {
+        let (start, end) = self.locate(span);
+        Self { span, start, end, ..*self }
     }
 
     /// Where `span` of read `b` lies, if read `a` of the overlap lies here.
     pub(super) fn follow(&self, overlap: &Overlap, span: Span) -> Self {
         let strand = self.strand ^ overlap.strand();
         let (start, end) = self.locate(overlap.on_a);
-        let aligned = Self { chain: self.chain, strand, span: overlap.on_b, start, end };
-        let (start, end) = aligned.locate(span);
-        Self { span, start, end, ..aligned }
+        Self { chain: self.chain, strand, span: overlap.on_b, start, end }.over(span)
     }
 
     /// How much farther on an overlap puts read `b` than its own spot, `other`, does.

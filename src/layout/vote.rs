@@ -12,8 +12,7 @@ pub(super) struct Site {
     pub(super) spot: Spot,
     /// From the first base of the read that they align to the last.
     pub(super) aligned: Span,
-    /// The most matching bases in any one of them.
-    pub(super) matches: u32,
+
     /// On each side, whether the outermost alignment ends where the read parts from a repeat.
     parts: [bool; 2],
     weight: f64,
@@ -30,6 +29,20 @@ impl Site {
         self.aligned.intersection(self.spot.span).len()
     }
 
+    /// How far from here another spot of the same read lies, if it is the same place.
+    pub(super) fn offset_of(
+        &self,
+        spot: &Spot,
+        extents: &[Extent],
+        geometry: &Geometry,
+    ) -> Option<i64> {
+        if (self.spot.chain, self.spot.strand) != (spot.chain, spot.strand) {
+            return None;
+        }
+        let offset = extents[spot.chain].shortest(spot.middle() - self.spot.middle());
+        (offset.abs() <= geometry.tolerance(spot.span.len())).then_some(offset)
+    }
+
     /// Adds another vote for about the same place, `offset` bases from this one.
     fn absorb(&mut self, vote: &Self, offset: i64) {
         self.weight += vote.weight;
@@ -38,7 +51,7 @@ impl Site {
         self.spot.start += ((offset - stretch) as f64 * share) as i64;
         self.spot.end += ((offset + stretch) as f64 * share) as i64;
         self.aligned = self.aligned.hull(vote.aligned);
-        self.matches = self.matches.max(vote.matches);
+
         for side in 0..2 {
             self.parts[side] &= vote.parts[side];
         }
@@ -66,31 +79,29 @@ impl Ballot {
             self.votes.push(Site {
                 spot: spot.follow(&overlap.mirrored(), geometry.span(overlap.a)),
                 aligned: overlap.on_a,
-                matches: overlap.matches(),
+
                 parts: Side::BOTH.map(|side| geometry.parts_on(overlap, &flanks, side)),
                 weight: f64::from(shared).powi(2),
             });
         }
     }
 
-    /// The places voted for: first the one that accounts for most of the read, then by matches.
+    /// The places voted for: by how much of the read they account for.
     pub(super) fn count(&mut self, extents: &[Extent], geometry: &Geometry) -> &[Site] {
         self.votes.sort_by(|one, other| other.weight.total_cmp(&one.weight));
         self.sites.clear();
         for vote in &self.votes {
-            let extent = extents[vote.spot.chain];
-            let tolerance = geometry.tolerance(vote.spot.span.len());
-            let offset = |site: &Site| extent.shortest(vote.spot.middle() - site.spot.middle());
-            let agrees = |site: &&mut Site| {
-                (site.spot.chain, site.spot.strand) == (vote.spot.chain, vote.spot.strand)
-                    && offset(site).abs() <= tolerance
-            };
-            match self.sites.iter_mut().find(agrees) {
-                Some(site) => site.absorb(vote, offset(site)),
+            let mut sites = self.sites.iter_mut();
+            match sites
+                .find_map(|site| Some((site.offset_of(&vote.spot, extents, geometry)?, site)))
+            {
+                Some((offset, site)) => site.absorb(vote, offset),
                 None => self.sites.push(*vote),
             }
         }
-        self.sites.sort_by_key(|site| Reverse((site.covered(), site.matches)));
+        // A foreign site leads only by a wide margin: then the stop that marked it was chance.
+        self.sites
+            .sort_by_key(|site| Reverse(site.covered() / if site.is_foreign() { 2 } else { 1 }));
         &self.sites
     }
 }

@@ -86,8 +86,7 @@ impl Geometry {
             return Class::Internal;
         }
         let (left, right) = (flanks.lead(Side::Left), flanks.lead(Side::Right));
-        // A lead this small may be an artefact of where the two reads were trimmed.
-        let fuzz = i64::from(self.thresholds.end_slack / 4);
+        let fuzz = i64::from(self.thresholds.fuzz());
         if left.signum() == right.signum() || left.abs().min(right.abs()) <= fuzz {
             // Always the shorter read, so that no ring of reads can contain each other.
             let key = |read| (self.span(read).len(), read);

@@ -106,10 +106,7 @@ impl Repeats {
     pub(crate) fn confines(&self, read: ReadId, span: Span, evidence: Evidence<'_>) -> bool {
         let Some(marks) = &self.marks[read.index()] else { return false };
         let extents = marks.extents.get_or_init(|| self.measure(read, &marks.boundaries, evidence));
-        extents.iter().any(|repeat| {
-            span.start + self.slack >= repeat.start
-                && span.end <= repeat.end.saturating_add(self.slack)
-        })
+        extents.iter().any(|&repeat| holds(repeat, span, self.slack))
     }
 
     /// The repeat that starts at each boundary.
@@ -134,7 +131,16 @@ impl Repeats {
             })
         };
         let openings: Vec<_> = boundaries.iter().filter_map(opening).collect();
-        openings.iter().map(|opening| opening.extent(&openings, self.slack)).collect()
+        // An alignment that runs out of read within a repeat of known extent shows nothing more.
+        let explained = |opening: &&Opening| {
+            let seen = opening.seen();
+            !opening.closed
+                && openings
+                    .iter()
+                    .any(|other| other.closed && holds(other.seen(), seen, self.slack))
+        };
+        let telling = openings.iter().filter(|opening| !explained(opening));
+        telling.map(|opening| opening.extent(&openings, self.slack)).collect()
     }
 }
 
@@ -147,7 +153,15 @@ struct Opening {
     closed: bool,
 }
 
+/// Whether `inner` leaves `outer` by no more than `slack`.
+fn holds(outer: Span, inner: Span, slack: u32) -> bool {
+    inner.start + slack >= outer.start && inner.end <= outer.end.saturating_add(slack)
+}
+
 impl Opening {
+    fn seen(&self) -> Span {
+        Span { start: self.at.min(self.reach), end: self.at.max(self.reach) }
+    }
     /// Unless some alignment shows the repeat's other end, it runs to the next boundary that
     /// lacks one too, or else off the read.
     fn extent(&self, all: &[Self], slack: u32) -> Span {

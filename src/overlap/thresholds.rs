@@ -70,6 +70,12 @@ impl Thresholds {
         }
     }
 
+    /// A difference between two reads' ends this small may be an artefact of where their
+    /// alignments happen to stop.
+    pub(crate) fn fuzz(&self) -> u32 {
+        self.end_slack / 4
+    }
+
     /// The fewest reads on a contig. Where reads are plenty, a handful that overlap only each
     /// other are junk or contamination.
     pub(crate) fn min_reads(&self) -> usize {
