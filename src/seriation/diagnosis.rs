@@ -32,11 +32,12 @@ pub(super) fn is_robinson(matrix: &Similarity, order: &Order) -> bool {
     })
 }
 
-/// Whether some pair lies farther apart than δ, and than its items' neighbours could explain.
+/// Whether some pair lies farther apart than δ, and than its items' neighbours could explain or
+/// than a quarter of the order.
 pub(super) fn has_strays(matrix: &Similarity, pairs: &[Pair], order: &Order, delta: usize) -> bool {
     pairs.iter().any(|pair| {
         let (distance, (a, b)) = (order.distance(pair), pair.items());
-        distance > delta && distance > matrix.degree(a).max(matrix.degree(b))
+        distance > delta && distance > (matrix.degree(a) + matrix.degree(b)).min(order.len() / 4)
     })
 }
 

@@ -13,9 +13,6 @@ use crate::Result;
 const PROGRESS: f64 = 1e-4;
 /// Rounds without progress after which a method gives up on an order with stray pairs.
 const PATIENCE: usize = 4;
-/// A circle folded into a line keeps about half of what R2SUM can save. The two orders of a noisy
-/// line differ by a few percent.
-const DECISIVE: f64 = 1.2;
 
 /// Numerical trouble that still left a result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -192,20 +189,14 @@ impl<'a> Problem<'a> {
             circle.order = opened;
         }
         let cost = |fit: &Fit| self.cost(Loss::R2Sum, &fit.order);
-        let (as_line, as_circle) = (cost(&line), cost(&circle));
-        if as_circle >= as_line {
-            return line;
-        }
         // Strays can bend a line until its ends interleave, which looks like a closed seam. A true
-        // circle shows by the line being much worse, or closed as well.
-        let worst =
-            self.pairs.iter().map(|pair| pair.value).sum::<f64>() * (self.delta as f64).powi(2);
-        let is_decisive = worst - as_circle > DECISIVE * (worst - as_line);
-        if is_decisive || !self.has_strays(&circle.order) || ends_meet(&line.order) {
-            circle
-        } else {
-            line
-        }
+        // circle shows by the line being folded, or closed as well.
+        let is_credible = || {
+            !self.has_strays(&circle.order)
+                || shape::is_doubled(&self.pairs, &line.order, &circle.order, self.delta)
+                || ends_meet(&line.order)
+        };
+        if cost(&circle) < cost(&line) && is_credible() { circle } else { line }
     }
 
     pub(super) fn unrefined(&self, order: Order) -> Fit {

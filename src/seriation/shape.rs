@@ -8,6 +8,11 @@ use super::similarity::Pair;
 
 /// A seam closes a circle if chance gives one as strong with a probability below e⁻⁶, or 0.25%.
 const SEAM_SURPRISE: f64 = 6.0;
+/// Where strays cross the seam anyway, ordering can gather more of them there than chance would.
+/// So the seam must also rise above them by this share of what an average cut does.
+const SEAM_SHARE: f64 = 0.4;
+/// Folding doubles distances, so their squares grow fourfold; two orders of one line hardly differ.
+const DOUBLED: f64 = 1.5;
 
 /// Whether an order has two ends or none.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,6 +72,19 @@ pub(super) fn opened(pairs: &[Pair], circle: &Order, delta: usize) -> Order {
     circle.rotated(weakest.1, Shape::Linear)
 }
 
+/// Whether the pairs that both orders keep within δ lie clearly farther apart in `line`.
+pub(super) fn is_doubled(pairs: &[Pair], line: &Order, circle: &Order, delta: usize) -> bool {
+    let (mut in_line, mut in_circle) = (0.0, 0.0);
+    for pair in pairs {
+        let (along, round) = (line.distance(pair), circle.distance(pair));
+        if along.max(round) <= delta {
+            in_line += pair.value * (along as f64).powi(2);
+            in_circle += pair.value * (round as f64).powi(2);
+        }
+    }
+    in_line > DOUBLED * in_circle
+}
+
 /// Whether the two ends of `line` are more similar than items that a circle would put far apart,
 /// by the number of similar pairs or by their weight.
 pub(super) fn ends_meet(pairs: &[Pair], line: &Order, delta: usize) -> bool {
@@ -78,15 +96,21 @@ pub(super) fn ends_meet(pairs: &[Pair], line: &Order, delta: usize) -> bool {
     let far = (len / 4).max(delta.saturating_add(1)).min(len / 2);
     let mut seam = Sample::of(reach * (reach + 1) / 2);
     let mut background = Sample::of(len * (len + 1 - 2 * far) / 2);
+    let mut average_cut = 0.0;
     for pair in pairs {
         let along = line.distance(pair);
-        if len - along <= reach {
+        if along <= reach {
+            average_cut += pair.value * along as f64 / len as f64;
+        } else if len - along <= reach {
             seam.add(pair.value);
         } else if along.min(len - along) >= far {
             background.add(pair.value);
         }
     }
+    let share = seam.cells / background.cells;
+    let (is_noisy, noise) = (background.count * share > 1.0, background.sum * share);
     seam.exceeds(&background)
+        && (!is_noisy || seam.sum - noise > SEAM_SHARE * (average_cut - noise))
 }
 
 /// Sums over a region of the matrix.

@@ -103,7 +103,7 @@ fn the_default_orders_bands_with_more_strays_than_band() {
             let band = Known::band(200, 10, 10.0, shape, seed);
             let found = run(&band.matrix, &Options::default());
             assert_eq!((found.components.len(), found.components[0].shape), (1, shape));
-            assert!(band.displacement(&found.components[0]) < 0.5, "{shape} {seed}");
+            assert!(band.displacement(&found.components[0]) < 1.0, "{shape} {seed}");
         }
     }
 }

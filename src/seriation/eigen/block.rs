@@ -30,7 +30,9 @@ pub(super) fn random(len: usize, random: &mut Generator) -> Block {
 /// `x += factor * y`
 #[inline]
 pub(super) fn add_scaled<const D: usize>(x: &mut [f64; D], factor: f64, y: [f64; D]) {
-    *x = from_fn(|k| x[k] + factor * y[k]);
+    for k in 0..D {
+        x[k] += factor * y[k];
+    }
 }
 
 /// Makes each column sum to zero.
@@ -45,7 +47,9 @@ pub(super) fn centre<const D: usize>(block: &mut [[f64; D]]) {
 pub(super) fn gram(x: &[Row], y: &[Row]) -> Square {
     let mut product = Square::default();
     for (x, &y) in x.iter().zip(y) {
-        product.iter_mut().zip(x).for_each(|(row, &x)| add_scaled(row, x, y));
+        for k in 0..WIDTH {
+            add_scaled(&mut product[k], x[k], y);
+        }
     }
     product
 }
@@ -54,7 +58,9 @@ pub(super) fn gram(x: &[Row], y: &[Row]) -> Square {
 #[inline]
 pub(super) fn times(row: &Row, square: &Square) -> Row {
     let mut product = Row::default();
-    row.iter().zip(square).for_each(|(&x, &line)| add_scaled(&mut product, x, line));
+    for k in 0..WIDTH {
+        add_scaled(&mut product, row[k], square[k]);
+    }
     product
 }
 
@@ -79,9 +85,10 @@ pub(super) fn orthonormalise(block: &mut [Row], random: &mut Generator) {
 fn project_out_earlier(block: &mut [Row], column: usize) -> f64 {
     let mut overlaps = Row::default();
     block.iter().for_each(|&row| add_scaled(&mut overlaps, row[column], row));
+    let earlier: [f64; WIDTH - 1] = from_fn(|k| if k < column { overlaps[k] } else { 0.0 });
     let mut after = 0.0;
     for row in block.iter_mut() {
-        row[column] -= (0..column).map(|k| overlaps[k] * row[k]).sum::<f64>();
+        row[column] -= (earlier[0] * row[0] + earlier[1] * row[1]) + earlier[2] * row[2];
         after += row[column] * row[column];
     }
     if after > 0.0 {

@@ -22,23 +22,21 @@ pub(super) struct Factor {
 impl Factor {
     /// Solves for right-hand sides that sum to zero, and returns the solutions that do too.
     pub(super) fn solve<const D: usize>(&self, x: &mut [[f64; D]]) {
-        let column = |ends: &[usize]| {
-            let below = ends[0] + 1..ends[1];
-            let entries = self.items[below.clone()].iter().zip(&self.values[below]);
-            (self.items[ends[0]] as usize, self.values[ends[0]], entries)
-        };
-        for (pivot, diagonal, entries) in self.starts.windows(2).map(column) {
-            let known = x[pivot];
-            entries.for_each(|(&item, &value)| add_scaled(&mut x[item as usize], -value, known));
-            let inverse = diagonal.recip();
-            x[pivot] = known.map(|x| x * inverse);
+        for ends in self.starts.windows(2) {
+            let pivot = self.items[ends[0]] as usize;
+            let known = std::mem::replace(&mut x[pivot], [0.0; D]);
+            for entry in ends[0] + 1..ends[1] {
+                add_scaled(&mut x[self.items[entry] as usize], -self.values[entry], known);
+            }
+            add_scaled(&mut x[pivot], self.values[ends[0]].recip(), known);
         }
-        for (pivot, _, entries) in self.starts.windows(2).rev().map(column) {
+        for ends in self.starts.windows(2).rev() {
+            let pivot = self.items[ends[0]] as usize;
             let mut sum = x[pivot];
             // The nearest item was solved last, so it comes last and the rest need not wait for it.
-            entries
-                .rev()
-                .for_each(|(&item, &value)| add_scaled(&mut sum, -value, x[item as usize]));
+            for entry in (ends[0] + 1..ends[1]).rev() {
+                add_scaled(&mut sum, -self.values[entry], x[self.items[entry] as usize]);
+            }
             x[pivot] = sum;
         }
         centre(x);

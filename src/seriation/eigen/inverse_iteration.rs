@@ -36,7 +36,9 @@ pub(super) fn modes(
         let mut squares = Row::default();
         for (x, y) in x.iter_mut().zip(&y) {
             let (before, after) = (times(x, &turn), times(y, &turn));
-            squares = from_fn(|k| squares[k] + (after[k] * values[k] - before[k]).powi(2));
+            for k in 0..WIDTH {
+                squares[k] += (after[k] * values[k] - before[k]).powi(2);
+            }
             *x = after;
         }
         orthonormalise(&mut x, random);

@@ -72,7 +72,8 @@ impl Laplacian {
         let mut product = vec![Row::default(); x.len()];
         for pair in &self.pairs {
             let (a, b) = pair.items();
-            let apart = from_fn(|k| x[a][k] - x[b][k]);
+            let mut apart = x[a];
+            add_scaled(&mut apart, -1.0, x[b]);
             add_scaled(&mut product[a], pair.value, apart);
             add_scaled(&mut product[b], -pair.value, apart);
         }

@@ -44,12 +44,19 @@ impl<'a> Relaxed<'a> {
         let mut total = 0.0;
         for pair in self.pairs {
             let (a, b) = pair.items();
-            let apart: [f64; D] = std::array::from_fn(|axis| points[a][axis] - points[b][axis]);
-            let distance = if D == 1 { apart[0].abs() } else { dot(&apart, &apart).sqrt() };
+            let (mut apart, mut square) = ([0.0; D], 0.0);
+            for axis in 0..D {
+                apart[axis] = points[a][axis] - points[b][axis];
+                square += apart[axis] * apart[axis];
+            }
+            let distance = if D == 1 { apart[0].abs() } else { square.sqrt() };
             let (value, damping) = self.profile(distance);
             total += pair.value * value;
-            add_scaled(&mut gradient[a], 2.0 * pair.value * damping, &apart);
-            add_scaled(&mut gradient[b], -2.0 * pair.value * damping, &apart);
+            for axis in 0..D {
+                let pull = 2.0 * pair.value * damping * apart[axis];
+                gradient[a][axis] += pull;
+                gradient[b][axis] -= pull;
+            }
         }
         total
     }

@@ -19,10 +19,12 @@ use crate::seriation::components::{self, Part};
 use crate::seriation::problem::{Problem, Refine, Trouble};
 use crate::seriation::similarity::Pair;
 use crate::seriation::{Loss, Options, Shape, Similarity, diagnosis, shape};
+use support::Supported;
 
-/// The least support that keeps a pair, for each attempt. Lone strays fall below the first; a
-/// bundle of pairs between two stretches supports itself, and needs one of the others.
-const THRESHOLDS: [f64; 4] = [0.01, 0.1, 0.25, 0.45];
+/// The least support that keeps a pair in each attempt, and whether it is the repeated support.
+/// Lone strays fall below the low thresholds. A bundle of pairs between two stretches supports
+/// itself, and needs the high ones.
+const ATTEMPTS: [(f64, bool); 4] = [(0.01, true), (0.02, false), (0.1, true), (0.3, false)];
 /// Further attempts are made while they take no more than this many pairs in all, a few seconds.
 const MAX_PAIRS_TRIED: usize = 8_000_000;
 
@@ -51,17 +53,15 @@ pub(super) fn untangle(
     refine: Refine,
     rival: Option<Chains>,
 ) -> Result<Outcome> {
-    let supported = support::supported_pairs(problem.matrix, &problem.pairs);
-    let attempts = (MAX_PAIRS_TRIED / supported.len().max(1)).clamp(1, THRESHOLDS.len());
-    let mut thresholds = THRESHOLDS[..attempts].to_vec();
-    thresholds.dedup_by_key(|&mut least| supported.iter().filter(|s| s.support >= least).count());
-
+    let support = support::supported_pairs(problem.matrix, &problem.pairs);
+    let count = (MAX_PAIRS_TRIED / support.once.len().max(1)).clamp(1, ATTEMPTS.len());
     let shared: &Problem = problem;
-    let attempt = |&least: &f64| {
-        let kept = supported.iter().filter(|s| s.support >= least).map(|s| s.weighted());
+    let attempt = |&(least, is_repeated): &(f64, bool)| {
+        let pairs = if is_repeated { &support.repeated } else { &support.once };
+        let kept = pairs.iter().filter(|pair| pair.support >= least).map(Supported::weighted);
         assemble(shared, &kept.collect::<Vec<_>>(), refine)
     };
-    let attempts: Vec<_> = thresholds.par_iter().map(attempt).collect();
+    let attempts: Vec<_> = ATTEMPTS[..count].par_iter().map(attempt).collect();
     let mut candidates: Vec<_> = rival.map(|chains| (chains, Vec::new())).into_iter().collect();
     for attempt in attempts {
         candidates.push(attempt?);

@@ -13,9 +13,6 @@ use crate::seriation::problem::{Fit, Problem};
 
 /// The bias moves an order more slowly than η-Spectral's weights do.
 const MAX_ROUNDS: usize = 60;
-/// The slope of the bias over that of the loss, along the previous order. Below 1 the minimum lies
-/// inside the permutahedron, where the Huber loss still treats the band as squared distances.
-const BIAS_SLOPE: f64 = 0.7;
 /// A round ends when a step would gain less than this share of the loss.
 const TOLERANCE: f64 = 1e-5;
 
@@ -58,9 +55,11 @@ struct Bias<'a> {
 
 impl<'a> Bias<'a> {
     /// λ makes the sigmoid's argument 1 at `direction`, where the loss has the given gradient.
+    /// μ makes the two slopes cancel there, so that the minimum has the size of a permutation and
+    /// δ keeps its meaning.
     fn along(direction: &'a [f64], loss_gradient: &[f64]) -> Self {
         let sigmoid_slope = sigmoid(1.0) * sigmoid(-1.0);
-        let mu = BIAS_SLOPE * dot(loss_gradient, direction) / sigmoid_slope;
+        let mu = dot(loss_gradient, direction) / sigmoid_slope;
         Self { direction, lambda: 1.0 / dot(direction, direction), mu }
     }
 

@@ -20,6 +20,7 @@ const MAX_WORK: f64 = 5e7;
 /// However large the matrix, an item keeps this many neighbours.
 const MIN_NEIGHBOURS: usize = 64;
 
+#[derive(Clone)]
 pub(super) struct Supported {
     pair: Pair,
     /// From 0, for items that have nothing else in common, to 1 for items that are alike.
@@ -32,23 +33,36 @@ impl Supported {
     }
 }
 
-/// The pairs of `matrix` that are no bridges and have some support, in their order.
-pub(super) fn supported_pairs(matrix: &Similarity, pairs: &[Pair]) -> Vec<Supported> {
+/// The pairs that are no bridges and have some support, in the order of the matrix.
+pub(super) struct Support {
+    /// After one round. It is gentle with the thin places of an uneven chain.
+    pub(super) once: Vec<Supported>,
+    /// After all rounds. It sees through heavy noise.
+    pub(super) repeated: Vec<Supported>,
+}
+
+pub(super) fn supported_pairs(matrix: &Similarity, pairs: &[Pair]) -> Support {
     let len = matrix.len();
     let strong = strongest(matrix, pairs);
     let kept = without_bridges(&Similarity::from_sorted_pairs(len, &strong), strong);
     let mut supported: Vec<_> =
         kept.into_iter().map(|pair| Supported { pair, support: 1.0 }).collect();
-    for _ in 0..ROUNDS {
-        let weighted: Vec<_> = supported.iter().map(Supported::weighted).collect();
-        let profiles = Profiles::new(Similarity::from_sorted_pairs(len, &weighted));
-        supported
-            .par_iter_mut()
-            .zip(weighted)
-            .for_each(|(s, pair)| s.support = profiles.tanimoto(&pair));
-        supported.retain(|s| s.support >= NEGLIGIBLE);
+    update(len, &mut supported);
+    let first = supported.clone();
+    for _ in 1..ROUNDS {
+        update(len, &mut supported);
     }
+    Support { once: first, repeated: supported }
+}
+
+fn update(len: usize, supported: &mut Vec<Supported>) {
+    let weighted: Vec<_> = supported.iter().map(Supported::weighted).collect();
+    let profiles = Profiles::new(Similarity::from_sorted_pairs(len, &weighted));
     supported
+        .par_iter_mut()
+        .zip(weighted)
+        .for_each(|(s, pair)| s.support = profiles.tanimoto(&pair));
+    supported.retain(|s| s.support >= NEGLIGIBLE);
 }
 
 /// The pairs that are among the strongest of either item. Only a large dense matrix loses any.
