@@ -12,9 +12,12 @@ mod simulate;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{Parser, Subcommand};
+pub use common::Allocator;
 use common::Common;
 
 use crate::{Error, Result};
@@ -59,6 +62,9 @@ pub fn main() -> ExitCode {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
     let asks_for_nothing = arguments.len() <= 1 && io::stdin().is_terminal();
     if !asks_for_nothing && means_layout(arguments.get(1..).unwrap_or_default()) {
+        if let Some(slip) = misspelt_command(&arguments) {
+            slip.exit();
+        }
         arguments.insert(arguments.len().min(1), "layout".into());
     }
     match run(&Cli::parse_from(arguments)) {
@@ -97,6 +103,16 @@ fn means_layout(arguments: &[OsString]) -> bool {
         }
         word => !Command::has_subcommand(word),
     }
+}
+
+/// Clap's suggestion, if the first argument is a word that names no file but resembles a command.
+fn misspelt_command(arguments: &[OsString]) -> Option<clap::Error> {
+    let word = arguments.get(1)?.to_str()?;
+    if !word.bytes().all(|byte| byte.is_ascii_alphabetic()) || Path::new(word).exists() {
+        return None;
+    }
+    let error = Cli::try_parse_from(arguments).err()?;
+    error.get(ContextKind::SuggestedSubcommand).is_some().then_some(error)
 }
 
 #[cfg(test)]

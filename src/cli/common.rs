@@ -1,11 +1,13 @@
 //! Flags that every subcommand has, and what they set up.
 
+mod memory;
 mod signals;
 mod terminal;
 
 use std::num::NonZero;
 use std::thread;
 
+pub use memory::Allocator;
 pub(super) use terminal::{Terminal, print_line};
 
 use crate::{Error, Result};

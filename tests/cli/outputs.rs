@@ -14,7 +14,8 @@ use crate::support::{Scratch, fixture, rows};
 
 fn files_in(scratch: &Scratch) -> Vec<String> {
     let entries = scratch.path().read_dir().unwrap();
-    let mut names: Vec<_> = entries.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> =
+        entries.map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
@@ -42,7 +43,8 @@ fn a_lines_spell_the_segment_and_the_fasta() {
     for tile in records(&gfa, "a") {
         let (read, start, end) = read_and_range(&tile);
         let used = reads[read][start..end].chars();
-        let along: String = if tile[4] == "+" { used.collect() } else { used.rev().map(complement).collect() };
+        let along: String =
+            if tile[4] == "+" { used.collect() } else { used.rev().map(complement).collect() };
         assert_eq!(tile[2], spelt.len().to_string());
         spelt += &along[..tile[5].parse().unwrap()];
     }
@@ -55,7 +57,8 @@ fn a_lines_spell_the_segment_and_the_fasta() {
 #[test]
 fn strict_gfa_lacks_only_the_a_lines() {
     let (scratch, paf) = (Scratch::new(), fixture("ecoli-region.paf.gz"));
-    let (usual, strict) = (scratch.run(&[&paf, "--gfa", "-"]), scratch.run(&[&paf, "--gfa", "-", "--strict-gfa"]));
+    let (usual, strict) =
+        (scratch.run(&[&paf, "--gfa", "-"]), scratch.run(&[&paf, "--gfa", "-", "--strict-gfa"]));
     assert!(usual.len() > strict.len());
     assert!(usual.lines().filter(|line| !line.starts_with('a')).eq(strict.lines()));
 }
@@ -94,15 +97,18 @@ proptest! {
 
 fn check_each_read_comes_once(scratch: &Scratch) {
     let (paf, summary) = (scratch.read("x.paf"), scratch.json("s"));
-    let given: HashSet<_> = paf.lines().flat_map(|line| line.split('\t').step_by(5).take(2)).collect();
+    let given: HashSet<_> =
+        paf.lines().flat_map(|line| line.split('\t').step_by(5).take(2)).collect();
     let (placed, unplaced) = (rows(&scratch.read("table")), rows(&scratch.read("rest")));
-    let listed: HashSet<_> = placed.iter().chain(&unplaced).map(|row| row["read"].as_str()).collect();
+    let listed: HashSet<_> =
+        placed.iter().chain(&unplaced).map(|row| row["read"].as_str()).collect();
     assert!(listed == given && placed.len() + unplaced.len() == given.len());
     assert!(summary["placed_reads"] == placed.len() && summary["unplaced_reads"] == unplaced.len());
 }
 
 fn check_gfa(scratch: &Scratch) {
-    let (gfa, summary, table) = (scratch.read("gfa"), scratch.json("s"), rows(&scratch.read("table")));
+    let (gfa, summary, table) =
+        (scratch.read("gfa"), scratch.json("s"), rows(&scratch.read("table")));
     let (tiles, links) = (records(&gfa, "a"), records(&gfa, "L"));
     assert!(!gfa.contains("\t\t") && !gfa.contains("\t\n"));
     assert!(gfa.lines().map(|line| line.starts_with('L')).is_sorted());
@@ -126,7 +132,8 @@ fn check_gfa(scratch: &Scratch) {
 fn a_name_that_ends_in_gz_is_compressed() {
     let (scratch, paf) = (Scratch::new(), fixture("lambda.paf.gz"));
     scratch.run(&[&paf, "-o", "table.tsv.gz"]);
-    let (file, mut table) = (std::fs::File::open(scratch.path().join("table.tsv.gz")), String::new());
+    let (file, mut table) =
+        (std::fs::File::open(scratch.path().join("table.tsv.gz")), String::new());
     flate2::read::GzDecoder::new(file.unwrap()).read_to_string(&mut table).unwrap();
     assert_eq!(table, scratch.run(&[&paf]));
 }
@@ -141,7 +148,7 @@ fn paths_are_checked_before_any_input_is_read() {
     scratch.refuses(&["bad.paf", "--gfa", "absent/x"], 1, &["absent/x", "folder does not exist"]);
     scratch.refuses(&["bad.paf", "--gfa", "."], 1, &["this is a folder"]);
     scratch.refuses(&["bad.paf", "-t0"], 2, &["--threads"]);
-    scratch.refuses(&["evalute", "bad.paf"], 2, &["evalute", "did you mean `evaluate`"]);
+    scratch.refuses(&["evalute", "bad.paf"], 2, &["evalute", "similar", "evaluate"]);
     assert_eq!(files_in(&scratch), ["bad.paf"]);
     assert_eq!(scratch.read("bad.paf"), "not overlaps");
 }
