@@ -49,9 +49,11 @@ type Oriented = (usize, Strand);
 /// The overlap of each link, a circle's with itself included. A link and its reverse are one.
 fn links(layout: &Layout) -> BTreeMap<(Oriented, Oriented), u64> {
     let flipped = |(contig, strand): Oriented| (contig, strand.flipped());
-    let between = layout.links.iter().map(|link| {
-        ((link.from, link.to).min((flipped(link.to), flipped(link.from))), link.overlap)
-    });
+    // Other tools take a self link of no overlap for a circle, so a line must not have one.
+    let between =
+        layout.links.iter().filter(|link| link.from != link.to || link.overlap > 0).map(|link| {
+            ((link.from, link.to).min((flipped(link.to), flipped(link.from))), link.overlap)
+        });
     let circles = layout.contigs.iter().enumerate().filter(|(_, it)| it.shape == Shape::Circular);
     let round = circles.map(|(index, _)| (((index, Strand::Forward), (index, Strand::Forward)), 0));
     between.chain(round).collect()

@@ -6,6 +6,7 @@ mod compression;
 use std::fs::{self, File};
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use compression::Compression;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
@@ -33,7 +34,14 @@ pub(crate) struct Input<'a> {
     /// The unread bytes are `buffer[start..end]`.
     start: usize,
     end: usize,
-    size: Option<u64>,
+    plain_file: Option<PlainFile>,
+}
+
+/// A regular file that holds its content as it is, but for a byte-order mark.
+#[derive(Clone)]
+pub(crate) struct PlainFile {
+    pub(crate) file: Arc<File>,
+    pub(crate) size: u64,
 }
 
 /// Whether `path` is `-`, which stands for stdin or stdout.
@@ -74,8 +82,11 @@ pub(crate) fn open(path: &Path) -> Result<Input<'static>> {
     }
     check(path)?;
     let file = File::open(path).map_err(|source| Error::io(&name, source))?;
-    let size = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
-    Input { size, ..Input::raw(name, Box::new(file)) }.decoded()
+    let file = Arc::new(file);
+    // Files that the system makes up as they are read claim a size of 0.
+    let regular = file.metadata().ok().filter(|found| found.is_file() && found.len() > 0);
+    let plain_file = regular.map(|found| PlainFile { file: file.clone(), size: found.len() });
+    Input { plain_file, ..Input::raw(name, Box::new(file)) }.decoded()
 }
 
 impl<'a> Input<'a> {
@@ -85,7 +96,14 @@ impl<'a> Input<'a> {
     }
 
     fn raw(name: String, source: Box<dyn Read + Send + 'a>) -> Self {
-        Self { name, source, buffer: vec![0; BUFFER_BYTES].into(), start: 0, end: 0, size: None }
+        Self {
+            name,
+            source,
+            buffer: vec![0; BUFFER_BYTES].into(),
+            start: 0,
+            end: 0,
+            plain_file: None,
+        }
     }
 
     fn decoded(mut self) -> Result<Self> {
@@ -114,7 +132,7 @@ impl<'a> Input<'a> {
         if start.contains(&b'\n') || !start.contains(&b'\r') || start.contains(&0) {
             return Ok(self);
         }
-        Ok(Self { size: self.size, ..Self::raw(self.name.clone(), Box::new(LineFeeds(self))) })
+        Ok(Self::raw(self.name.clone(), Box::new(LineFeeds(self))))
     }
 
     /// The file as the user named it.
@@ -124,7 +142,12 @@ impl<'a> Input<'a> {
 
     /// The size of the content in bytes, known only for a plain file on disk.
     pub(crate) fn size(&self) -> Option<u64> {
-        self.size
+        self.plain_file.as_ref().map(|plain| plain.size)
+    }
+
+    /// The file itself, if its parts can be read in any order.
+    pub(crate) fn plain_file(&self) -> Option<&PlainFile> {
+        self.plain_file.as_ref()
     }
 
     /// The next `count` bytes, left unread. There are fewer at the end, and never over 64 KiB.

@@ -1,7 +1,7 @@
 //! Reading overlaps from PAF.
 //!
-//! Threads take turns to read a chunk of lines, parse it on their own, and hand the batch to a
-//! collector. So one thread inflates or waits on a pipe while the others parse.
+//! Each thread reads a chunk of lines, parses it, and hands the batch to a collector. At a stream
+//! they take turns, so one inflates or waits on the pipe while the others parse.
 
 mod batch;
 mod chunks;
@@ -92,7 +92,7 @@ impl<'a> Reader<'a> {
         let collector = Collector::new(&file, &self.table, &mut self.builder, &mut self.roles);
         let pipeline = Pipeline {
             file: &file,
-            chunks: Mutex::new(Chunks::new(input)),
+            chunks: Chunks::new(input),
             table: &self.table,
             collector: Mutex::new(collector),
             delivered: Condvar::new(),
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
 /// What the parsers of one file share.
 struct Pipeline<'a> {
     file: &'a str,
-    chunks: Mutex<Chunks<Input<'a>>>,
+    chunks: Chunks<'a>,
     table: &'a RwLock<NameTable>,
     collector: Mutex<Collector<'a>>,
     delivered: Condvar,
@@ -146,13 +146,9 @@ impl Pipeline<'_> {
                 }
                 self.parse_until_paused();
             });
-            let (mut collector, chunks) = (lock(&self.collector), lock(&self.chunks));
+            let mut collector = lock(&self.collector);
             collector.fault.take().map_or(Ok(()), Err)?;
-            if chunks.ended_mid_line {
-                let file = self.file;
-                self.progress.note(&format!("{file} has no last line end; was it cut short?"));
-            }
-            if chunks.has_ended() {
+            if self.chunks.have_ended() {
                 return Ok(());
             }
             // Between rounds, because compacting needs the threads that parse.
@@ -164,12 +160,17 @@ impl Pipeline<'_> {
         let mut chunk = Chunk::default();
         let mut expected = 0;
         loop {
-            let Some((number, filled)) = lock(&self.chunks).next(&mut chunk) else { return };
+            let Some((number, filled)) = self.chunks.next(&mut chunk) else { return };
+            let parsed = || Batch::parse(chunk.padded(), expected, self.table);
             let batch = match filled {
-                Ok(()) => Ok(Batch::parse(chunk.padded(), expected, self.table)),
+                Ok(()) => Ok(parsed()),
                 Err(Fault::Io(source)) => Err(Error::io(self.file, source)),
-                Err(Fault::LongLine) => Ok(long_line()),
+                Err(Fault::LongLine) => Ok(before_long_line(parsed())),
             };
+            if chunk.ends_mid_line {
+                self.progress
+                    .note(&format!("{} has no last line end; was it cut short?", self.file));
+            }
             expected = batch.as_ref().map_or(0, |batch| batch.records.len());
             self.progress.advance(chunk.len() as u64);
             let mut collector = lock(&self.collector);
@@ -187,11 +188,13 @@ impl Pipeline<'_> {
     }
 }
 
-fn long_line() -> Batch {
+fn before_long_line(mut batch: Batch) -> Batch {
     let limit = MAX_LINE_BYTES >> 20;
-    let fault =
-        format!("the line passes the limit of {limit} MiB; drop the tags with `cut -f1-12`");
-    Batch { lines: 1, fault: Some(fault), ..Batch::default() }
+    batch.fault.get_or_insert_with(|| {
+        batch.lines += 1;
+        format!("the line passes the limit of {limit} MiB; drop the tags with `cut -f1-12`")
+    });
+    batch
 }
 
 /// A poisoned lock means that a thread has panicked, which its scope passes on anyway.

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::num::NonZero;
 
 pub(crate) use builder::Builder;
-pub(crate) use names::{Known, NameTable};
+pub(crate) use names::{NameTable, same_name};
 
 use super::{Overlap, ReadId};
 

@@ -5,7 +5,7 @@ use std::sync::{PoisonError, RwLock};
 
 use super::line::{Hit, Side};
 use super::scan::Scanner;
-use crate::overlap::store::NameTable;
+use crate::overlap::store::{NameTable, same_name};
 use crate::overlap::{Overlap, ReadId};
 
 /// Names are looked up for this many lines at once, so that their cache misses overlap.
@@ -52,21 +52,38 @@ impl Batch {
     }
 
     fn add(&mut self, hits: &[(Hit<'_>, u32)], table: &NameTable) {
-        let mut hashes = [[0; 2]; GROUP];
-        for ((hit, _), hashes) in hits.iter().zip(&mut hashes) {
-            *hashes = [table.hash(hit.sides[0].name), table.hash(hit.sides[1].name)];
+        // A query's hash is `None` where it is the one of the line before, as minimap mostly writes it.
+        let mut hashes = [(None, 0); GROUP];
+        let mut last_query = None;
+        for ((Hit { sides: [query, target], .. }, _), hashes) in hits.iter().zip(&mut hashes) {
+            let is_new =
+                last_query.replace(query.name).is_none_or(|last| !same_name(last, query.name));
+            *hashes = (is_new.then(|| table.hash(query.name)), table.hash(target.name));
         }
-        hashes[..hits.len()].as_flattened().iter().for_each(|&hash| table.prepare(hash));
-        for ((hit, line), hashes) in hits.iter().zip(hashes) {
-            let mut side = |index: usize| {
-                let side = &hit.sides[index];
-                match table.find(side.name, hashes[index]) {
-                    Some(known) if known.length == side.length => (known.id, side.span),
-                    _ => (self.add_stranger(side, index == 1, *line), side.span),
-                }
+        for &(query, target) in &hashes[..hits.len()] {
+            query.into_iter().for_each(|query| table.prepare(query));
+            table.prepare(target);
+        }
+        let mut known_query = None;
+        for ((hit, line), (query_hash, target_hash)) in hits.iter().zip(hashes) {
+            let [query, target] = &hit.sides;
+            if let Some(hash) = query_hash {
+                known_query = table.find(query.name, hash);
+            }
+            let a = match known_query {
+                Some(known) if known.length == query.length => known.id,
+                _ => self.add_stranger(query, false, *line),
             };
-            let record = Overlap::new(side(0), side(1), hit.strand, hit.matches);
-            self.records.push(record);
+            let b = match table.find(target.name, target_hash) {
+                Some(known) if known.length == target.length => known.id,
+                _ => self.add_stranger(target, true, *line),
+            };
+            self.records.push(Overlap::new(
+                (a, query.span),
+                (b, target.span),
+                hit.strand,
+                hit.matches,
+            ));
         }
     }
 

@@ -71,7 +71,8 @@ fn hit(line: &[u8]) -> Result<Hit<'_>, String> {
     let columns = columns(line);
     if columns.len() < COLUMNS {
         return Err(format!(
-            "{} has {} of PAF's {COLUMNS} tab-separated columns; if the file was cut short, make it again",
+            "{} has {} of PAF's {COLUMNS} tab-separated columns; if the file was cut short, make it \
+             again, and if it is a matrix, use `layout-robust seriate`",
             quoted(line),
             columns.len(),
         ));
@@ -99,9 +100,13 @@ fn side<'a>(columns: &[&'a [u8]], first: usize, role: &str) -> Result<Side<'a>, 
     let start = number(columns, first + 2, role, "start")?;
     let end = number(columns, first + 3, role, "end")?;
     if start > end || end > length {
+        // Simulators write a read across the origin of a circular reference this way.
+        let remedy = match role == "target" && start < length && length < end {
+            true => "if that is a reference, the file is for --truth",
+            false => "PAF needs start <= end <= length on either strand",
+        };
         return Err(format!(
-            "the {role} range {start}-{end} does not fit {}, of length {length}; PAF needs start <= \
-             end <= length on either strand",
+            "the {role} range {start}-{end} does not fit {}, of length {length}; {remedy}",
             quoted(columns[first]),
         ));
     }

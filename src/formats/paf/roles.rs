@@ -76,7 +76,9 @@ impl Roles {
             && (dwarfs || self.quality_votes > 0);
         is_mapping.then(|| {
             let (name, length) = (line::quoted(names.name(longest)), names.length(longest));
-            format!("{queries} reads hit only {targets} other sequences, such as {name} of {length} bases")
+            format!(
+                "{queries} queries but only {targets} target(s), such as {name} of {length} bases"
+            )
         })
     }
 }

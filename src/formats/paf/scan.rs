@@ -1,6 +1,12 @@
 //! Parsing ordinary lines fast: tabs are found 64 bytes at a time, and numbers read 8 digits at a time.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
 use std::ops::ControlFlow;
+
+use portable::Portable;
 
 use super::line::{self, COLUMNS, Hit, Side};
 use crate::overlap::{Span, Strand};
@@ -14,10 +20,21 @@ pub(super) const PADDING: usize = WINDOW;
 const TABS: usize = COLUMNS - 1;
 
 /// One bit for each byte of a window, the first byte's lowest.
-#[derive(Debug, PartialEq, Eq)]
 struct Marks {
     tabs: u64,
     line_ends: u64,
+}
+
+/// The places of a line's first tabs, with room to write past the last.
+type Tabs = [u32; 2 * TABS];
+
+/// The steps that each instruction set does in its own way.
+trait Kernel: Copy {
+    fn marks(self, window: &[u8; WINDOW]) -> Marks;
+
+    /// The numbers in columns 2 to 4, a zero, and those in columns 7 to 10. `None` unless each has
+    /// 1 to 8 digits.
+    fn numbers(self, line: &[u8], tabs: &Tabs) -> Option<[u32; 8]>;
 }
 
 /// Walks over whole lines that are followed by [`PADDING`] bytes.
@@ -41,11 +58,10 @@ impl<'a> Scanner<'a> {
         count: usize,
     ) -> ControlFlow<Option<String>> {
         #[cfg(target_arch = "x86_64")]
-        if avx2::is_available() {
-            // SAFETY: the processor has the features that the function is compiled for.
-            return unsafe { avx2::fill(self, hits, count) };
+        if let Some(kernel) = avx2::Avx2::detect() {
+            return kernel.fill(self, hits, count);
         }
-        self.fill_with(hits, count, portable_marks)
+        self.fill_with(hits, count, Portable)
     }
 
     #[inline(always)]
@@ -53,7 +69,7 @@ impl<'a> Scanner<'a> {
         &mut self,
         hits: &mut Vec<(Hit<'a>, u32)>,
         count: usize,
-        marks: impl Fn(&[u8; WINDOW]) -> Marks,
+        kernel: impl Kernel,
     ) -> ControlFlow<Option<String>> {
         let mut tabs = [0; 2 * TABS];
         while hits.len() < count {
@@ -61,11 +77,11 @@ impl<'a> Scanner<'a> {
             if rest.len() <= PADDING {
                 return ControlFlow::Break(None);
             }
-            let (end, found) = split_line(rest, &mut tabs, &marks);
+            let (end, found) = split_line(rest, &mut tabs, kernel);
             self.at += end + 1;
             self.lines += 1;
             if found >= TABS
-                && let Some(hit) = ordinary_hit(rest, &tabs)
+                && let Some(hit) = ordinary_hit(rest, &tabs, kernel)
             {
                 hits.push((hit, self.lines));
                 continue;
@@ -82,14 +98,10 @@ impl<'a> Scanner<'a> {
 /// Puts the places of the first line's first tabs in `tabs`. Returns the line's length and how many
 /// tabs were found, which is all of them or at least [`TABS`].
 #[inline(always)]
-fn split_line(
-    text: &[u8],
-    tabs: &mut [u32; 2 * TABS],
-    marks: impl Fn(&[u8; WINDOW]) -> Marks,
-) -> (usize, usize) {
+fn split_line(text: &[u8], tabs: &mut Tabs, kernel: impl Kernel) -> (usize, usize) {
     let mut found = 0;
     for (index, window) in text.as_chunks().0.iter().enumerate() {
-        let Marks { tabs: all_tabs, line_ends } = marks(window);
+        let Marks { tabs: all_tabs, line_ends } = kernel.marks(window);
         let offset = (index * WINDOW) as u32;
         let mut bits = all_tabs & (line_ends ^ line_ends.wrapping_sub(1));
         if found < TABS && bits != 0 {
@@ -110,86 +122,31 @@ fn split_line(
 
 /// `None` unless every number has 1 to 8 digits and all is in order.
 #[inline(always)]
-fn ordinary_hit<'a>(line: &'a [u8], tabs: &[u32; 2 * TABS]) -> Option<Hit<'a>> {
-    let start = |column: usize| tabs[column - 1] as usize + 1;
-    let end = |column: usize| tabs[column] as usize;
-    let mut faults = 0;
-    let mut number = |column| {
-        let word = u64::from_le_bytes(*line.get(start(column)..)?.first_chunk()?);
-        Some(digits(word, end(column) - start(column), &mut faults))
-    };
-    let mut side = |name, column: usize| {
-        let (length, start, end) = (number(column + 1)?, number(column + 2)?, number(column + 3)?);
-        (start <= end && end <= length).then_some(Side { name, length, span: Span { start, end } })
-    };
-    let sides = [side(&line[..end(0)], 0)?, side(&line[start(5)..end(5)], 5)?];
-    let matches = number(9)?;
-    let sign = line[start(4)];
-    let is_strand = end(4) == start(4) + 1 && sign.wrapping_sub(b'+') & !(b'-' - b'+') == 0;
-    let strand = Strand::from_reverse(sign == b'-');
-    (faults == 0 && is_strand).then_some(Hit { sides, strand, matches })
+fn ordinary_hit<'a>(line: &'a [u8], tabs: &Tabs, kernel: impl Kernel) -> Option<Hit<'a>> {
+    let [length_a, start_a, end_a, _, length_b, start_b, end_b, matches] =
+        kernel.numbers(line, tabs)?;
+    let (name_a, name_b) =
+        (&line[..tabs[0] as usize], &line[tabs[4] as usize + 1..tabs[5] as usize]);
+    let sides = [
+        Side { name: name_a, length: length_a, span: Span { start: start_a, end: end_a } },
+        Side { name: name_b, length: length_b, span: Span { start: start_b, end: end_b } },
+    ];
+    let sign = line[tabs[3] as usize + 1];
+    // One test for both signs: a branch on the strand would be mispredicted every other line.
+    let is_strand = tabs[4] == tabs[3] + 2 && sign.wrapping_sub(b'+') & !(b'-' - b'+') == 0;
+    let fits = start_a <= end_a && end_a <= length_a && start_b <= end_b && end_b <= length_b;
+    (is_strand && fits).then_some(Hit {
+        sides,
+        strand: Strand::from_reverse(sign == b'-'),
+        matches,
+    })
 }
 
-const fn each_byte(byte: u8) -> u64 {
-    u64::from_ne_bytes([byte; 8])
-}
-
-/// The number in the first `count` bytes of `word`. Sets a bit in `faults` if that is not 1 to 8 digits.
+/// The eight bytes after `tab`, the first lowest. The padding makes sure that there are eight.
 #[inline(always)]
-fn digits(word: u64, count: usize, faults: &mut u64) -> u32 {
-    let spare = 8_u64.wrapping_sub(count as u64);
-    // Shifting the other bytes out leaves leading zeros in their place.
-    let values = (word ^ each_byte(b'0')).wrapping_shl((spare as u32).wrapping_mul(8));
-    *faults |= spare & !7 | (values | values.wrapping_add(each_byte(0x80 - 10))) & each_byte(0x80);
-    // Each multiplication joins neighbours: digits to pairs, pairs to fours, fours to the whole.
-    let pairs = values.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32
-}
-
-#[inline(always)]
-fn portable_marks(window: &[u8; WINDOW]) -> Marks {
-    let places_of = |byte: u8| {
-        window.as_chunks().0.iter().rev().fold(0, |bits, &word| {
-            let zero_if_equal = u64::from_le_bytes(word) ^ each_byte(byte);
-            let unequal = ((zero_if_equal & each_byte(0x7F)) + each_byte(0x7F)) | zero_if_equal;
-            // The multiplication moves the top bits of the eight bytes into the top byte.
-            bits << 8 | (!unequal & each_byte(0x80)).wrapping_mul(0x0002_0408_1020_4081) >> 56
-        })
-    };
-    Marks { tabs: places_of(b'\t'), line_ends: places_of(b'\n') }
-}
-
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::{__m256i, _mm256_cmpeq_epi8, _mm256_movemask_epi8, _mm256_set1_epi8};
-
-    use super::{ControlFlow, Hit, Marks, Scanner, WINDOW};
-
-    pub(super) fn is_available() -> bool {
-        is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("popcnt")
-    }
-
-    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-    pub(super) fn fill<'a>(
-        scanner: &mut Scanner<'a>,
-        hits: &mut Vec<(Hit<'a>, u32)>,
-        count: usize,
-    ) -> ControlFlow<Option<String>> {
-        scanner.fill_with(hits, count, |window| {
-            // SAFETY: the sizes are equal, and any bytes are a valid vector.
-            let [low, high] = unsafe { std::mem::transmute::<[u8; WINDOW], [__m256i; 2]>(*window) };
-            let places = |half, byte: u8| {
-                let equal = _mm256_cmpeq_epi8(half, _mm256_set1_epi8(byte as i8));
-                u64::from(_mm256_movemask_epi8(equal) as u32)
-            };
-            let places_of = |byte| places(low, byte) | places(high, byte) << 32;
-            Marks { tabs: places_of(b'\t'), line_ends: places_of(b'\n') }
-        })
-    }
+fn word_after(line: &[u8], tab: u32) -> u64 {
+    let start = tab as usize + 1;
+    u64::from_le_bytes(line[start..start + 8].as_chunks().0[0])
 }
 
 #[cfg(test)]
@@ -224,7 +181,7 @@ mod tests {
             for portable in [false, true] {
                 let (mut scanner, mut hits) = (Scanner::new(&padded), Vec::new());
                 let end = match portable {
-                    true => scanner.fill_with(&mut hits, 9, portable_marks),
+                    true => scanner.fill_with(&mut hits, 9, Portable),
                     false => scanner.fill(&mut hits, 9),
                 };
                 let hit = hits.pop().map(|(hit, _)| tidied(hit));

@@ -108,11 +108,14 @@ fn is_trivial(record: &Overlap) -> bool {
     record.len() == 0 || (a == b && !record.strand().is_reverse() && on_diagonal())
 }
 
-#[inline]
-fn oriented(record: Overlap) -> Overlap {
+#[inline(always)]
+fn oriented(mut record: Overlap) -> Overlap {
     let Overlap { a, b, on_a, on_b, .. } = record;
     let mirror = if a == b { on_a > on_b } else { a > b };
-    std::hint::select_unpredictable(mirror, record.mirrored(), record)
+    (record.a, record.b) = (a.min(b), a.max(b));
+    record.on_a = std::hint::select_unpredictable(mirror, on_b, on_a);
+    record.on_b = std::hint::select_unpredictable(mirror, on_a, on_b);
+    record
 }
 
 #[cfg(test)]

@@ -32,8 +32,10 @@ impl Cap {
     #[inline]
     pub(super) fn admits(&self, record: &Overlap) -> bool {
         let floor = |read: ReadId| self.floors.get(read.index()).copied().unwrap_or(0);
-        let floor = floor(record.a).min(floor(record.b));
-        floor == 0 || self.rank(record) >= floor
+        floor(record.a) == 0 || {
+            let floor = floor(record.a).min(floor(record.b));
+            floor == 0 || self.rank(record) >= floor
+        }
     }
 
     /// Drops the `records`, which must be distinct, that neither read keeps. Returns how many of the
@@ -80,7 +82,8 @@ impl Cap {
         self.floors.resize(counts.len(), 0);
         let mut rest = &mut ranks[1..];
         let crowded = self.floors.iter_mut().zip(counts).filter(|&(_, &count)| count > 0);
-        let crowded = crowded.filter_map(|(floor, &count)| Some((floor, rest.split_off_mut(..count)?)));
+        let crowded =
+            crowded.filter_map(|(floor, &count)| Some((floor, rest.split_off_mut(..count)?)));
         crowded.collect::<Vec<_>>().into_par_iter().for_each(|(floor, ranks)| {
             *floor = *ranks.select_nth_unstable(ranks.len() - self.per_read).1;
         });
@@ -104,9 +107,11 @@ impl Cap {
         let side = |read: ReadId, span: Span| {
             scramble(u64::from(self.fingerprints[read.index()]) << 32 | u64::from(span.start))
         };
-        let fraction = scramble(side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b)));
+        let fraction =
+            scramble(side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b)));
         let exponent = record.len().max(1).ilog2();
-        let mantissa = (u64::from(record.len()) << 32 | fraction >> 32) >> (exponent + 32 - MANTISSA_BITS);
+        let mantissa =
+            (u64::from(record.len()) << 32 | fraction >> 32) >> (exponent + 32 - MANTISSA_BITS);
         // The leading one adds to the exponent, which keeps the order.
         (exponent << MANTISSA_BITS).saturating_add(mantissa as u32)
     }

@@ -49,7 +49,7 @@ impl NameTable {
     }
 
     /// The first step of a look-up: hashes `name` and starts to fetch its slot.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hash(&self, name: &[u8]) -> u64 {
         let mut hasher = self.hasher.build_hasher();
         hasher.write(name);
@@ -70,7 +70,7 @@ impl NameTable {
         prefetch(entry.wrapping_add(2 * HEADER_BYTES));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(&self, name: &[u8], hash: u64) -> Option<Known> {
         let mut at = self.home(hash);
         loop {
@@ -80,7 +80,7 @@ impl NameTable {
             }
             if (slot ^ hash) <= OFFSET_MASK {
                 let (known, stored) = self.entry((slot & OFFSET_MASK) as usize);
-                if stored == name {
+                if same_name(stored, name) {
                     return Some(known);
                 }
             }
@@ -172,6 +172,22 @@ impl NameTable {
     }
 }
 
+/// `x == y` without a call to `memcmp`. The ends come first, as names mostly differ there.
+#[inline(always)]
+pub(crate) fn same_name(x: &[u8], y: &[u8]) -> bool {
+    #[inline(always)]
+    fn by_words<const N: usize>(x: &[u8], y: &[u8]) -> bool {
+        let mut words = x.as_chunks::<N>().0.iter().zip(y.as_chunks::<N>().0);
+        x.last_chunk::<N>() == y.last_chunk::<N>() && words.all(|(x, y)| x == y)
+    }
+    x.len() == y.len()
+        && match x.len() {
+            16.. => by_words::<16>(x, y),
+            4.. => by_words::<4>(x, y),
+            _ => by_words::<1>(x, y),
+        }
+}
+
 #[inline]
 pub(super) fn prefetch<T>(_address: *const T) {
     #[cfg(target_arch = "x86_64")]
@@ -185,6 +201,17 @@ pub(super) fn prefetch<T>(_address: *const T) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn names_are_the_same_only_if_every_byte_is() {
+        for len in 0..70 {
+            let name = vec![b'a'; len];
+            assert!(same_name(&name, &name.clone()) && !same_name(&name, &vec![b'a'; len + 1]));
+            for at in 0..len {
+                assert!(!same_name(&name, &[&name[..at], b"b", &name[at + 1..]].concat()));
+            }
+        }
+    }
 
     #[test]
     fn names_are_found_after_growth_and_come_out_sorted() {
