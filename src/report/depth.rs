@@ -92,10 +92,12 @@ pub(super) fn section(mut tracks: Vec<Track>) -> Result<Section> {
     let svg = draw(rows * ROW_HEIGHT, |canvas| {
         tracks.iter().enumerate().try_for_each(|(index, track)| track.paint(canvas, frame(index)))
     })?;
-    let caption = "How many of the layout's reads lie over each position, and their mean beside the \
-                   contig's name. A stretch at twice the usual depth may be two copies of a repeat \
-                   laid out as one. A dip to one or two reads is a join with little support.";
-    Ok(Section::figure(Plot::Depth, "Depth along the contigs", caption.into(), svg))
+    let caption = format!(
+        "How many of the layout's reads lie over each position, averaged in {WINDOWS} windows, with \
+         the mean beside the contig's name. A stretch at twice the usual depth may be two copies of \
+         a repeat laid out as one. A dip towards zero is a join with little support."
+    );
+    Ok(Section::figure(Plot::Depth, "Depth along the contigs", caption, svg))
 }
 
 fn frame(index: usize) -> Frame {

@@ -41,7 +41,12 @@ pub(super) fn section<'a>(
             let (left, top) = (660.0, 24.0 + 38.0 * f64::from(row));
             canvas.legend((left, top), &[(colour, &label(name))])?;
             let best = lowest.map_or(losses[0], |(round, _)| losses[round]);
-            let fall = format!("from {} to {}", number(losses[0]), number(best));
+            let start = number(losses[0]);
+            let fall = if best < losses[0] {
+                format!("from {start} to {}", number(best))
+            } else {
+                format!("stays at {start}")
+            };
             canvas.text(&fall, (left + 15.0, top + 16.0), HPos::Left)?;
         }
         Ok(())

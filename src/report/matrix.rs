@@ -1,8 +1,10 @@
 //! A similarity matrix before and after ordering.
 
+use plotters::style::text_anchor::HPos;
+
 use super::canvas::{Axis, Canvas, Frame, VERMILION, draw};
 use super::page::{Plot, Section};
-use super::words::{counted, grouped};
+use super::words::{counted, grouped, rough};
 use crate::Result;
 use crate::seriation::Shape;
 
@@ -13,6 +15,10 @@ const DETAIL_BANDS: usize = 5;
 const DETAIL_ITEMS: (usize, usize) = (40, 120);
 /// Up to this many cells out of band get a dot each, as one pixel is easily missed.
 const FEW_CELLS: usize = 400;
+/// Dots as near to the diagonal as this would hide it.
+const NEAR_CELLS: u32 = 3;
+/// The height of a figure of three panels and their scales.
+pub(super) const HEIGHT: u32 = 350;
 
 /// Shades from weak to strong, from ColorBrewer's Blues and Oranges.
 type Ramp = [&'static str; 5];
@@ -92,11 +98,35 @@ pub(super) fn heatmap_panel(
             canvas.cells(frame, map.side, cells, colour);
         }
     }
+    if !levels.is_empty() {
+        paint_scale(canvas, frame, layers, [top - range, top].map(f64::exp))?;
+    }
     let items = layers[0].0.items as f64;
     canvas.border(frame);
     canvas.heading(frame, heading)?;
     canvas.panel(frame, Axis::counting(axis, 0.0..items), Axis::counting(axis, items..0.0))?;
     Ok(frame)
+}
+
+/// The shades below a panel, between the means of a cell that they begin and end at.
+fn paint_scale(
+    canvas: &mut Canvas,
+    frame: Frame,
+    layers: &[(&Heatmap, Ramp)],
+    [low, high]: [f64; 2],
+) -> Result<()> {
+    const SWATCH: (f64, f64) = (18.0, 12.0);
+    let (left, middle) = (frame.at(0.5, 0.0).0 - 2.5 * SWATCH.0, f64::from(HEIGHT) - 20.0);
+    let thickness = SWATCH.1 / layers.len() as f64;
+    for ((_, ramp), row) in layers.iter().rev().zip(0..) {
+        let y = middle - SWATCH.1 / 2.0 + (f64::from(row) + 0.5) * thickness;
+        for (colour, step) in ramp.iter().zip(0..) {
+            let x = left + f64::from(step) * SWATCH.0;
+            canvas.line([(x, y), (x + SWATCH.0, y)], colour, thickness);
+        }
+    }
+    canvas.text(&rough(low), (left - 6.0, middle), HPos::Right)?;
+    canvas.text(&rough(high), (left + 5.0 * SWATCH.0 + 6.0, middle), HPos::Left)
 }
 
 /// A matrix with its pairs sorted into those within the band of a found order and those outside.
@@ -141,20 +171,21 @@ impl Ordered {
     /// `item` names a row, as in "read". `meaning` tells what pairs out of band are.
     pub(super) fn section(&self, item: &str, meaning: &str) -> Result<Section> {
         let rows = format!("{}{}s", item[..1].to_uppercase(), &item[1..]);
-        let svg = draw(350, |canvas| {
-            let titles = ("a  Before ordering", &*format!("{rows}, by name"));
+        let svg = draw(HEIGHT + 24, |canvas| {
+            let titles = ("(a) Before ordering", &*format!("{rows}, by name"));
             heatmap_panel(canvas, 0, titles, &[(&self.before, BLUES)])?;
             let axis = format!("{rows}, in found order");
-            let headings = ["b  After ordering", "c  Close-up of b"];
+            let headings = ["(b) After ordering", "(c) Close-up of b"];
             for ((heading, [inside, outside]), slot) in headings.iter().zip(&self.after).zip(1..) {
                 let layers = [(outside, ORANGES), (inside, BLUES)];
                 let frame = heatmap_panel(canvas, slot, (heading, &axis), &layers)?;
-                mark_few(canvas, frame, outside);
+                mark_far(canvas, frame, outside);
             }
-            canvas.legend((388.0, 334.0), &[(BLUES[3], "in band"), (VERMILION, "out of band")])
+            let at = (400.0, f64::from(HEIGHT) + 8.0);
+            canvas.legend(at, &[(BLUES[3], "in band"), (VERMILION, "out of band")])
         })?;
         let caption = format!(
-            "The similarities between {}; darker is more similar, on a logarithmic scale. A right \
+            "The similarities between {}; the shade is the mean over a cell, on a logarithmic scale. A right \
              order gathers them in a band along the diagonal, and a circle's also in two corners. \
              Out of band, more than δ ranks apart: {} of {}. {meaning}",
             counted(self.before.items, item),
@@ -165,10 +196,13 @@ impl Ordered {
     }
 }
 
-fn mark_few(canvas: &mut Canvas, frame: Frame, map: &Heatmap) {
-    if map.levels().count() <= FEW_CELLS {
-        let middle = |cell: i32| (f64::from(cell) + 0.5) / map.side as f64;
-        let dots = map.levels().map(|(row, column, _)| frame.at(middle(column), middle(row)));
+/// Puts a dot on each cell that is out of band and clear of it, if the cells are small and few.
+fn mark_far(canvas: &mut Canvas, frame: Frame, outside: &Heatmap) {
+    let is_far = |&(row, column, _): &(i32, i32, f64)| row.abs_diff(column) > NEAR_CELLS;
+    let far: Vec<_> = outside.levels().filter(is_far).collect();
+    if outside.items > DETAIL_ITEMS.1 && far.len() <= FEW_CELLS {
+        let middle = |cell: i32| (f64::from(cell) + 0.5) / outside.side as f64;
+        let dots = far.iter().map(|&(row, column, _)| frame.at(middle(column), middle(row)));
         canvas.dots(dots, VERMILION, 3.5);
     }
 }

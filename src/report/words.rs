@@ -24,6 +24,12 @@ pub(super) fn number(value: f64) -> String {
     }
 }
 
+/// A number to two significant digits.
+pub(super) fn rough(value: f64) -> String {
+    let scientific = format!("{value:.1e}");
+    scientific.parse().ok().filter(|value| (1e-4..1e7).contains(value)).map_or(scientific, number)
+}
+
 /// A length in the unit that suits it: `4.64 Mb`.
 pub(super) fn bases(length: u64) -> String {
     match length {
