@@ -151,7 +151,7 @@ impl Run<'_> {
 /// Checks the chains that the order gave against the overlaps.
 fn verify(chains: Vec<Chain>, backbone: &Backbone, geometry: &Geometry) -> Vec<Chain> {
     let mut chains = redundant::drop_redundant(chains, geometry, false);
-    circle::close_circles(&mut chains, geometry);
+    circle::close_circles(&mut chains, geometry, |_| true);
     let chains = forks::break_forks(chains, &backbone.dovetails, geometry);
     redundant::drop_redundant(chains, geometry, true)
 }

@@ -34,6 +34,12 @@ impl<'a> Choices<'a> {
         self.ways[end.index()].iter().map(|(route, _)| route)
     }
 
+    /// Whether all routes from a chain lead back to it.
+    pub(super) fn keeps_to_itself(&self, chain: usize) -> bool {
+        let mut routes = Side::BOTH.into_iter().flat_map(|side| self.routes(End { chain, side }));
+        routes.all(|route| route.to.chain == chain)
+    }
+
     /// The routes that both of their ends choose, each once.
     pub(super) fn decided(&self) -> Vec<Route> {
         let chosen = self.terrain.ends().into_iter().filter_map(|end| self.choice(end));
@@ -51,13 +57,17 @@ impl<'a> Choices<'a> {
             anchored.retain(|(route, _)| substantial(route));
         }
         anchored.retain(|(route, _)| !self.passes_by_a_chain(route));
+        let min_overlap = self.terrain.geometry.thresholds.min_overlap;
         match (&anchored[..], &ways[..]) {
             ([(route, _)], _) => Some(route),
             ([(route, best), (_, second), ..], _) => {
-                (best.weakest > 2 * second.weakest).then_some(route)
+                (best.weakest / 2 > second.weakest.max(min_overlap)).then_some(route)
             }
-            // Within a repeat, by elimination: every other copy is already bridged.
-            ([], [(route, _)]) => (!self.has_sibling(end)).then_some(route),
+            // By elimination: both chains end within one repeat, and no other chain does.
+            ([], [(route, trust)]) => {
+                let shared = route.overlap.min(i64::from(trust.weakest));
+                (shared >= i64::from(min_overlap) && !self.has_sibling(end)).then_some(route)
+            }
             ([], _) => None,
         }
     }

@@ -25,16 +25,21 @@ struct Echo {
     earlier: (i64, i64),
 }
 
-/// Makes a circle of each chain that repeats from end to end.
-pub(super) fn close_circles(chains: &mut [Chain], geometry: &Geometry) {
+/// Makes a circle of each `eligible` chain that repeats from end to end. Tells whether any does.
+pub(super) fn close_circles(
+    chains: &mut [Chain],
+    geometry: &Geometry,
+    eligible: impl Fn(usize) -> bool + Sync,
+) -> bool {
     let atlas = Atlas::new(chains, geometry);
-    chains.par_iter_mut().enumerate().filter(|(_, chain)| !chain.is_circle()).for_each(
-        |(number, chain)| {
-            if let Some(circle) = one_period(chain, number, &atlas, geometry) {
-                *chain = circle;
-            }
-        },
-    );
+    let lines = chains
+        .par_iter_mut()
+        .enumerate()
+        .filter(|(number, chain)| !chain.is_circle() && eligible(*number));
+    let closed = lines.filter_map(|(number, chain)| {
+        one_period(chain, number, &atlas, geometry).map(|circle| *chain = circle)
+    });
+    closed.count() > 0
 }
 
 fn one_period(chain: &Chain, number: usize, atlas: &Atlas, geometry: &Geometry) -> Option<Chain> {

@@ -4,11 +4,31 @@ use std::collections::HashSet;
 
 use super::chain::Chain;
 use super::choices::Choices;
+use super::circle::close_circles;
+use super::redundant::drop_redundant;
 use super::routes::{End, Route, Terrain};
 use crate::overlap::{Geometry, Side};
 
+/// Joins ends until no more is decided. Each join may settle others, by elimination.
+pub(super) fn join_all(mut chains: Vec<Chain>, geometry: &Geometry) -> Vec<Chain> {
+    loop {
+        let terrain = Terrain::new(&chains, geometry);
+        let choices = Choices::new(&terrain);
+        let changed = join_ends(&terrain, &choices).or_else(|| {
+            // The ends of a chain that goes round a small circle twice meet at several distances.
+            let mut closed = chains.clone();
+            let any = close_circles(&mut closed, geometry, |chain| choices.keeps_to_itself(chain));
+            any.then_some(closed)
+        });
+        match changed {
+            Some(changed) => chains = drop_redundant(changed, geometry, true),
+            None => return chains,
+        }
+    }
+}
+
 /// Makes every join that is decided now, or returns `None` if there is none.
-pub(super) fn join_ends(terrain: &Terrain<'_>, choices: &Choices<'_>) -> Option<Vec<Chain>> {
+fn join_ends(terrain: &Terrain<'_>, choices: &Choices<'_>) -> Option<Vec<Chain>> {
     let mut joins = Joins { terrain, routes: vec![None; 2 * terrain.chains.len()] };
     let mut stones = HashSet::new();
     for route in choices.decided() {
@@ -89,15 +109,5 @@ impl Joins<'_> {
         let [first, last] = Side::BOTH.map(|side| self.last_step(End { side, ..end }));
         let part = self.terrain.chains[end.chain].part(first..=last);
         if end.side == Side::Left { part } else { part.reversed() }
-    }
-}
-
-/// Joins ends until no more is decided. Each join may settle others, by elimination.
-pub(super) fn join_all(mut chains: Vec<Chain>, geometry: &Geometry) -> Vec<Chain> {
-    loop {
-        let terrain = Terrain::new(&chains, geometry);
-        let Some(mut joined) = join_ends(&terrain, &Choices::new(&terrain)) else { return chains };
-        super::circle::close_circles(&mut joined, geometry);
-        chains = super::redundant::drop_redundant(joined, geometry, true);
     }
 }

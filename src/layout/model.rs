@@ -134,6 +134,8 @@ pub enum UnplacedReason {
     Isolated,
     /// It matches placed reads, but fits nowhere among them.
     NoFit,
+    /// It lies within a repeat that two contigs share, and matches both equally well.
+    Ambiguous,
 }
 
 impl UnplacedReason {
@@ -144,6 +146,7 @@ impl UnplacedReason {
             Self::LowCoverage => "low_coverage",
             Self::Isolated => "isolated",
             Self::NoFit => "no_fit",
+            Self::Ambiguous => "ambiguous",
         }
     }
 }

@@ -71,6 +71,7 @@ impl Options {
             delta: self.delta,
             eigensolver: self.eigensolver,
             seed: self.seed,
+            repair: self.geometry,
             ..seriation::Options::default()
         }
     }

@@ -10,7 +10,13 @@ use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
 /// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
 /// among its copies.
-const FURTHER_ROUNDS: usize = 3;
+const FURTHER_ROUNDS: usize = 2;
+
+/// A read that is placed with less confidence than this is voted on again.
+const SETTLED: f32 = 0.75;
+
+/// Between identical copies of a repeat, chance makes one match about this much better.
+const CLEARLY_BETTER: f64 = 1.03;
 
 /// A read's place, with the part of it that is used as the spot's span.
 #[derive(Debug, Clone, Copy)]
@@ -36,13 +42,14 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
         |ballot: &mut Ballot, read| voter.place(ReadId(read), ballot, |other| atlas.spot(other));
     let mut outcomes: Vec<_> =
         (0..reads.len() as u32).into_par_iter().map_init(Ballot::default, first).collect();
-    for round in 0..FURTHER_ROUNDS {
-        let is_open = |read: &ReadId| outcomes[read.index()].map_or(true, |place| place.contested);
+    for _ in 0..FURTHER_ROUNDS {
+        let is_open =
+            |read: &ReadId| outcomes[read.index()].map_or(true, |place| place.confidence < SETTLED);
         let open: Vec<_> = reads.ids().filter(is_open).collect();
-        // At first only reads with one place vote, so that they set which copy is which.
+        // Were contested reads to vote, chance would draw them all to one copy.
         let placed = |other: ReadId| {
             let place = outcomes[other.index()].as_ref().ok()?;
-            (round > 0 || !place.contested).then_some(&place.spot)
+            (!place.contested).then_some(&place.spot)
         };
         let again = |ballot: &mut Ballot, &read| voter.place(read, ballot, placed);
         let found: Vec<_> = open.par_iter().map_init(Ballot::default, again).collect();
@@ -79,13 +86,9 @@ impl Voter<'_> {
         let best = match contenders {
             [] => return Err(self.why_no_site(read)),
             [only] => only,
-            _ => {
-                let scored =
-                    contenders.iter().rev().map(|site| (self.fidelity(site, votes()), site));
-                scored
-                    .max_by(|one, other| one.0.total_cmp(&other.0))
-                    .map_or(&sites[0], |best| best.1)
-            }
+            _ => favourite(
+                contenders.iter().map(|site| (self.fidelity(site, votes()), site)).collect(),
+            )?,
         };
         let spot = self.used_part(read, best)?;
         Ok(Place {
@@ -169,5 +172,17 @@ impl Voter<'_> {
             (to + gap(extent.length - spot.end)).min(whole.1),
         );
         extent.clip(spot.over(Span::from_along(wider, spot.strand))).ok_or(UnplacedReason::NoFit)
+    }
+}
+
+/// The site that matches best, unless one on another contig does about as well: a guess between
+/// copies on one contig costs little, but one between replicons would mix their reads.
+fn favourite(mut scored: Vec<(f64, &Site)>) -> Result<&Site, UnplacedReason> {
+    scored.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let (best, site) = scored[0];
+    let elsewhere = scored.iter().find(|(_, other)| other.spot.chain != site.spot.chain);
+    match elsewhere {
+        Some((rival, _)) if best <= rival * CLEARLY_BETTER => Err(UnplacedReason::Ambiguous),
+        _ => Ok(site),
     }
 }

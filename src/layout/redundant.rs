@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use super::chain::Chain;
-use super::spot::Atlas;
+use super::spot::{Atlas, Extent};
 use super::vote::Ballot;
 use crate::overlap::{Geometry, Overlap, ReadId};
 
@@ -15,9 +15,9 @@ use crate::overlap::{Geometry, Overlap, ReadId};
 pub(super) fn drop_redundant(chains: Vec<Chain>, geometry: &Geometry, shorten: bool) -> Vec<Chain> {
     let mut atlas = Atlas::new(&chains, geometry);
     let mut by_size: Vec<usize> = (0..chains.len()).collect();
-    by_size.sort_by_key(|&chain| {
-        Reverse((atlas.extents[chain].circular, atlas.extents[chain].length))
-    });
+    // A line that has gone round a circle more than once is longer than that circle.
+    let size = |extent: Extent| extent.length * if extent.circular { 3 } else { 1 };
+    by_size.sort_by_key(|&chain| Reverse(size(atlas.extents[chain])));
     let mut settled = vec![false; chains.len()];
     let mut ballot = Ballot::default();
     let mut kept = Vec::new();
