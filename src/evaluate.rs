@@ -32,7 +32,6 @@ use hashbrown::HashSet;
 use self::anchor::Anchor;
 pub use self::assembly::Assembly;
 pub(crate) use self::assembly::{LaidContig, LaidRead};
-pub(crate) use self::kendall::kendall_tau;
 pub use self::score::{ContigScore, Evaluation, Locus, Misjoin, MisjoinKind, ReadCounts};
 pub(crate) use self::truth::{Alignment, Flaw, TruthBuilder, Verdict};
 pub use self::truth::{LeftOut, Reference, Truth, TruthCounts, TruthOptions};

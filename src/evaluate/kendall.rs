@@ -5,7 +5,7 @@ use crate::seriation::Shape;
 /// τ of a found order, given as its items' true positions, under the better of its two directions
 /// and, for a circle, the best place to cut the true order. Tied items count as rightly ordered in
 /// the direction given. Fewer than two items give 1.
-pub(crate) fn kendall_tau(true_positions: &[f64], shape: Shape) -> f64 {
+pub(super) fn kendall_tau(true_positions: &[f64], shape: Shape) -> f64 {
     let n = true_positions.len() as i64;
     if n < 2 {
         return 1.0;

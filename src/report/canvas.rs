@@ -85,7 +85,7 @@ impl Axis {
         match value / self.unit {
             value if self.whole_numbers && value.fract() != 0.0 => String::new(),
             value if value.abs() >= 1e6 => format!("{}M", number(value / 1e6)),
-            value if self.range.start.max(self.range.end) / self.unit >= 2e4 && value != 0.0 => {
+            value if self.range.start.max(self.range.end) / self.unit >= 1e4 && value != 0.0 => {
                 format!("{}k", number(value / 1e3))
             }
             value => number(value),
@@ -177,7 +177,7 @@ impl Canvas<'_> {
             .map_err(failed)?;
         let (left, middle) = frame.at(0.0, 0.5);
         let upright = font().transform(FontTransform::Rotate270);
-        self.styled(&y.title, (left - 52.0, middle), HPos::Center, upright)?;
+        self.styled(&y.title, (left - 54.0, middle), HPos::Center, upright)?;
         Ok(Panel { frame, x, y })
     }
 

@@ -15,7 +15,7 @@ pub(crate) fn evaluation(assembly: &Assembly, score: &Evaluation) -> Result<Page
         Fact::new("circles", "Circles", Value::Count(circles)),
         Fact::new("reads_placed", "Usable reads placed", Value::Share(score.reads_placed)),
     ];
-    facts.extend(score_facts(score));
+    facts.extend(score_facts(Some(score)));
     facts.push(Fact::new("warnings", "Warnings", Value::Faults(score.warnings.len())));
 
     let tracks = assembly.contigs.iter().map(|contig| {
@@ -55,13 +55,16 @@ pub(super) fn misjoins_in_words(score: &Evaluation) -> String {
     if score.misjoins == 0 { "no misjoin".into() } else { counted(score.misjoins, "misjoin") }
 }
 
-pub(super) fn score_facts(score: &Evaluation) -> [Fact; 4] {
+pub(super) fn score_facts(score: Option<&Evaluation>) -> [Fact; 4] {
+    let figures = score.map(|s| (s.misjoins, s.kendall_tau, s.nga50, s.reference_covered));
+    let (misjoins, tau, nga50, covered) = figures.unwrap_or_default();
     [
-        Fact::new("misjoins", "Misjoins", Value::Faults(score.misjoins)),
-        Fact::new("kendall_tau", "Kendall τ", Value::Tau(score.kendall_tau)),
-        Fact::new("nga50", "NGA50", Value::Bases(score.nga50)),
-        Fact::new("reference_covered", "Reference covered", Value::Share(score.reference_covered)),
+        Fact::new("misjoins", "Misjoins", Value::Faults(misjoins)),
+        Fact::new("kendall_tau", "Kendall τ", Value::Tau(tau)),
+        Fact::new("nga50", "NGA50", Value::Bases(nga50)),
+        Fact::new("reference_covered", "Reference covered", Value::Share(covered)),
     ]
+    .map(|fact| Fact { is_known: score.is_some(), ..fact })
 }
 
 /// The figure of order against the reference, and the misjoins if there are any.

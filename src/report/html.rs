@@ -17,7 +17,7 @@ impl Page {
         writeln!(out, "<title>{title}</title>\n<style>\n{}</style>", include_str!("style.css"))?;
         writeln!(out, "</head>\n<body>\n<header>\n<p>{title}</p>")?;
         writeln!(out, "<h1>{}</h1>\n<dl>", escaped(&self.verdict))?;
-        for fact in &self.facts {
+        for fact in self.facts.iter().filter(|fact| fact.is_known) {
             let class =
                 if matches!(fact.value, Value::Faults(1..)) { " class=\"fault\"" } else { "" };
             writeln!(out, "<div{class}><dt>{}</dt><dd>{}</dd></div>", fact.title, fact.value)?;

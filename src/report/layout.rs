@@ -36,7 +36,7 @@ pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page
         Fact::new("n50", "N50", Value::Bases(n50(layout, length))),
         Fact::new("depth", "Mean depth", Value::Number((depth * 10.0).round() / 10.0)),
     ];
-    facts.extend(score.map(score_facts).into_iter().flatten());
+    facts.extend(score_facts(score));
     facts.push(Fact::new("warnings", "Warnings", Value::Faults(warnings.len())));
 
     let tracks = contigs.iter().map(|contig| {

@@ -175,7 +175,7 @@ impl Ordered {
             let titles = ("(a) Before ordering", &*format!("{rows}, by name"));
             heatmap_panel(canvas, 0, titles, &[(&self.before, BLUES)])?;
             let axis = format!("{rows}, in found order");
-            let headings = ["(b) After ordering", "(c) Close-up of b"];
+            let headings = ["(b) After ordering", "(c) Close-up of (b)"];
             for ((heading, [inside, outside]), slot) in headings.iter().zip(&self.after).zip(1..) {
                 let layers = [(outside, ORANGES), (inside, BLUES)];
                 let frame = heatmap_panel(canvas, slot, (heading, &axis), &layers)?;

@@ -12,8 +12,9 @@ impl Page {
         for fact in &self.facts {
             let (value, mut header) = cell(fact.value);
             header["title"] = fact.title.into();
+            // MultiQC takes the columns from one sample's file, so each must list them all.
             headers.insert(fact.key.into(), header);
-            row.insert(fact.key.into(), value);
+            row.extend(fact.is_known.then(|| (fact.key.into(), value)));
         }
         let id = format!("layout_robust_{}", self.command);
         let name = format!("layout-robust {}", self.command);

@@ -34,11 +34,13 @@ pub(super) struct Fact {
     pub(super) key: &'static str,
     pub(super) title: &'static str,
     pub(super) value: Value,
+    /// False if this run could not measure it, when `value` gives only its kind.
+    pub(super) is_known: bool,
 }
 
 impl Fact {
     pub(super) fn new(key: &'static str, title: &'static str, value: Value) -> Self {
-        Self { key, title, value }
+        Self { key, title, value, is_known: true }
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) fn grouped(value: u64) -> String {
 pub(super) fn number(value: f64) -> String {
     match value.abs() {
         size if size < 1e-12 => "0".into(),
-        size if !(1e-4..1e12).contains(&size) => format!("{value:.3e}"),
+        size if !(1e-4..1e9).contains(&size) => format!("{value:.3e}"),
         size if size >= 1000.0 && value > 0.0 => grouped(value.round() as u64),
         size => {
             let text = format!("{value:.*}", (3.0 - size.log10().floor()).max(1.0) as usize);

@@ -38,7 +38,7 @@ fn number(value: &Value) -> f64 {
 }
 
 #[test]
-fn a_sound_layout_scores_well_as_a_table_as_a_gfa_and_in_memory() {
+fn a_sound_layout_scores_well_as_a_table_and_as_a_gfa() {
     let scratch = laid_out("ecoli-region");
     let table = score(&scratch, "layout.tsv", "ecoli-region.bam");
     let gfa = score(&scratch, "layout.gfa", "ecoli-region.bam");
@@ -49,11 +49,31 @@ fn a_sound_layout_scores_well_as_a_table_as_a_gfa_and_in_memory() {
     assert!(number(&table["reads_placed"]) > 0.95);
     assert_eq!(table["reads"]["in_layout"], rows(&scratch.read("layout.tsv")).len());
     assert_eq!(gfa["reads"]["in_layout"], scratch.read("layout.gfa").matches("\na\t").count());
+}
 
-    let (overlaps, truth) = (fixture("ecoli-region.paf.gz"), fixture("ecoli-region.bam"));
-    scratch.run(&[&overlaps, "--truth", &truth, "--summary", "run.json"]);
-    for (key, value) in scratch.json("run.json")["evaluation"].as_object().unwrap() {
-        assert_eq!(value, &table[key], "{key}");
+#[test]
+fn written_tables_and_gfa_read_back() {
+    let scratch = Scratch::new();
+    let run = |line: &str| scratch.run(&line.split(' ').collect::<Vec<_>>());
+    let score = |file: &str| -> Value {
+        serde_json::from_str(&run(&format!("evaluate {file} --truth t.paf --json"))).unwrap()
+    };
+    for seed in 0..5 {
+        let genome = "--replicon 150k --replicon 90k,linear --chimeras 0.02";
+        run(&format!("simulate reads {genome} --seed {seed} -o ava.paf --truth t.paf"));
+        run("ava.paf -o a.tsv --gfa a.gfa --truth t.paf --summary run.json");
+        let (in_memory, table, gfa) = (scratch.json("run.json"), score("a.tsv"), score("a.gfa"));
+        for (key, value) in in_memory["evaluation"].as_object().unwrap() {
+            assert_eq!(value, &table[key], "{key}, seed {seed}");
+        }
+        for (contig, key) in [(0, "name"), (0, "shape"), (1, "shape"), (1, "reference")] {
+            assert_eq!(gfa["per_contig"][contig][key], table["per_contig"][contig][key]);
+        }
+        assert_eq!(
+            (&gfa["misjoins"], &gfa["reads"]["stray"]),
+            (&0.into(), &0.into()),
+            "seed {seed}"
+        );
     }
 }
 
