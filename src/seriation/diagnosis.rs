@@ -42,11 +42,8 @@ pub(super) fn has_strays(matrix: &Similarity, pairs: &[Pair], order: &Order, del
 }
 
 /// Whether two stretches are interleaved somewhere, as when a shortcut has pulled them together.
-pub(super) fn is_folded(matrix: &Similarity, order: &Order) -> bool {
-    let unlike = |&rank: &usize| {
-        let items = order.items();
-        matrix.row(items[rank - 1] as usize).0.binary_search(&items[rank]).is_err()
-    };
-    let breaks: Vec<_> = (1..order.len()).filter(unlike).collect();
+pub(super) fn is_folded(matrix: &Similarity, items: &[u32]) -> bool {
+    let unlike = |&rank: &usize| matrix.get(items[rank - 1] as usize, items[rank] as usize) == 0.0;
+    let breaks: Vec<_> = (1..items.len()).filter(unlike).collect();
     breaks.windows(FOLD_BREAKS).any(|run| run[FOLD_BREAKS - 1] - run[0] < FOLD_RANKS)
 }

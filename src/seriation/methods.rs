@@ -203,8 +203,8 @@ impl Method {
         }
         if problem.options.repair {
             let plain = problem.refine_spectral(spectral)?.order;
-            if problem.has_strays(&plain) || is_folded(problem.matrix, &plain) {
-                return robust::untangle(problem, refine, Some(Chains::from(&plain)));
+            if problem.has_strays(&plain) || is_folded(problem.matrix, plain.items()) {
+                return robust::untangle(problem, refine, Some(&plain));
             }
             if plain.len() > 2 {
                 return refine(problem, plain).map(Outcome::from);

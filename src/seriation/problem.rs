@@ -64,6 +64,8 @@ pub(super) struct Problem<'a> {
     pub(super) options: &'a Options,
     pub(super) loss: Loss,
     pub(super) delta: usize,
+    /// A limit on `iterate` beside the method's own.
+    pub(super) max_rounds: usize,
     pub(super) troubles: BTreeSet<Trouble>,
     solver: Option<Solver>,
 }
@@ -79,6 +81,7 @@ impl<'a> Problem<'a> {
             options,
             loss: options.chosen_loss(),
             delta: options.delta.unwrap_or_else(estimate),
+            max_rounds: usize::MAX,
             troubles: BTreeSet::new(),
             solver: None,
         }
@@ -231,7 +234,7 @@ impl<'a> Problem<'a> {
         }
         let patience = if self.has_strays(&latest) { PATIENCE } else { 1 };
         let mut idle = 0;
-        for _ in 0..max_rounds {
+        for _ in 0..max_rounds.min(self.max_rounds) {
             let next = round(self, &latest)?;
             idle = if self.offer(&mut fit, &next) { 0 } else { idle + 1 };
             if idle == patience || next == latest {

@@ -16,10 +16,13 @@ use super::Outcome;
 use crate::Result;
 use crate::seriation::chains::{Chain, Chains};
 use crate::seriation::components::{self, Part};
+use crate::seriation::order::Order;
 use crate::seriation::problem::{Problem, Refine, Trouble};
 use crate::seriation::similarity::Pair;
-use crate::seriation::{Loss, Options, Shape, Similarity, diagnosis, shape};
-use support::Supported;
+use crate::seriation::{
+    Loss, Method, Options, Shape, Similarity, diagnosis, estimate_delta, shape,
+};
+use support::{Support, Supported};
 
 /// The least support that keeps a pair in each attempt, and whether it is the repeated support.
 /// Lone strays fall below the low thresholds. A bundle of pairs between two stretches supports
@@ -27,6 +30,22 @@ use support::Supported;
 const ATTEMPTS: [(f64, bool); 4] = [(0.01, true), (0.02, false), (0.1, true), (0.3, false)];
 /// Further attempts are made while they take no more than this many pairs in all, a few seconds.
 const MAX_PAIRS_TRIED: usize = 8_000_000;
+/// The weights have done most of the work, and the local order is redone afterwards.
+const ROUNDS_PER_PIECE: usize = 3;
+
+/// One way to lay the component out.
+struct Candidate {
+    chains: Chains,
+    r2sum: f64,
+    /// Whether an eigensolver fell short on the way.
+    is_rough: bool,
+}
+
+impl Candidate {
+    fn new(problem: &Problem, chains: Chains, is_rough: bool) -> Self {
+        Self { r2sum: chains.r2sum(&problem.pairs, problem.delta), chains, is_rough }
+    }
+}
 
 pub(super) fn run(problem: &mut Problem, refine: Refine) -> Result<Outcome> {
     if !could_be_robinson(problem.matrix) {
@@ -36,9 +55,7 @@ pub(super) fn run(problem: &mut Problem, refine: Refine) -> Result<Outcome> {
     if diagnosis::is_robinson(problem.matrix, &plain.order) {
         return Ok(plain.into());
     }
-    // What troubled an order that may be thrown away says little about the one that is kept.
-    problem.troubles.remove(&Trouble::NoConvergence);
-    untangle(problem, refine, Some(Chains::from(&plain.order)))
+    untangle(problem, refine, Some(&plain.order))
 }
 
 /// Numbered breadth first, a chain or ring has no pair more than a few neighbourhoods apart.
@@ -47,42 +64,58 @@ fn could_be_robinson(matrix: &Similarity) -> bool {
     matrix.entries().all(|(a, b, _)| b - a <= 4 * widest)
 }
 
-/// The best by R2SUM of `rival` and the attempts at each threshold. `refine` orders the pieces.
+/// The best by R2SUM of `rival` and the attempts. `refine` orders the pieces.
 pub(super) fn untangle(
     problem: &mut Problem,
     refine: Refine,
-    rival: Option<Chains>,
+    rival: Option<&Order>,
 ) -> Result<Outcome> {
     let support = support::supported_pairs(problem.matrix, &problem.pairs);
+    if problem.options.delta.is_none() {
+        // Counting the strays would widen the band.
+        problem.delta = estimate_delta(problem.len(), kept(&support, ATTEMPTS[0]).count()).max(2);
+    }
+    let is_rough = problem.troubles.remove(&Trouble::NoConvergence);
+    let mut best = rival.map(|order| Candidate::new(problem, order.into(), is_rough));
+    let mut history: Vec<_> = best.iter().map(|rival| rival.r2sum).collect();
+
     let count = (MAX_PAIRS_TRIED / support.once.len().max(1)).clamp(1, ATTEMPTS.len());
-    let shared: &Problem = problem;
-    let attempt = |&(least, is_repeated): &(f64, bool)| {
-        let pairs = if is_repeated { &support.repeated } else { &support.once };
-        let kept = pairs.iter().filter(|pair| pair.support >= least).map(Supported::weighted);
-        assemble(shared, &kept.collect::<Vec<_>>(), refine)
-    };
-    let attempts: Vec<_> = ATTEMPTS[..count].par_iter().map(attempt).collect();
-    let mut candidates: Vec<_> = rival.map(|chains| (chains, Vec::new())).into_iter().collect();
-    for attempt in attempts {
-        candidates.push(attempt?);
+    for two in ATTEMPTS[..count].chunks(2) {
+        let attempt =
+            |&attempt| assemble(problem, &kept(&support, attempt).collect::<Vec<_>>(), refine);
+        for candidate in two.par_iter().map(attempt).collect::<Vec<_>>() {
+            let candidate = candidate?;
+            history.push(candidate.r2sum);
+            best = best.filter(|best| best.r2sum <= candidate.r2sum).or(Some(candidate));
+        }
+        let mut chains = best.iter().flat_map(|best| best.chains.all());
+        if !chains.any(|chain| diagnosis::is_folded(problem.matrix, &chain.items)) {
+            break;
+        }
     }
 
-    let cost = |chains: &Chains| chains.r2sum(&problem.pairs, problem.delta);
-    let mut history: Vec<_> = candidates.iter().map(|(chains, _)| cost(chains)).collect();
-    let best = (0..history.len()).min_by(|&a, &b| history[a].total_cmp(&history[b])).unwrap_or(0);
-    let (mut chains, troubles) = candidates.swap_remove(best);
-    polish::swap_neighbours(problem, &mut chains);
-    history.push(cost(&chains));
-    problem.troubles.extend(troubles);
+    let Candidate { mut chains, is_rough, .. } = best.expect("there is always one attempt");
+    if problem.options.method == Method::Robust {
+        polish::swap_neighbours(problem, &mut chains);
+        history.push(chains.r2sum(&problem.pairs, problem.delta));
+    }
+    problem.troubles.extend(is_rough.then_some(Trouble::NoConvergence));
     Ok(Outcome { chains, history })
 }
 
+/// The pairs that an attempt keeps, weighted by their support.
+fn kept(support: &Support, (least, is_repeated): (f64, bool)) -> impl Iterator<Item = Pair> {
+    let pairs = if is_repeated { &support.repeated } else { &support.once };
+    pairs.iter().filter(move |pair| pair.support >= least).map(Supported::weighted)
+}
+
 /// Orders the pieces that `kept` holds together, and makes chains of them.
-fn assemble(problem: &Problem, kept: &[Pair], refine: Refine) -> Result<(Chains, Vec<Trouble>)> {
+fn assemble(problem: &Problem, kept: &[Pair], refine: Refine) -> Result<Candidate> {
     let loss = Some(if problem.loss == Loss::R2Sum { Loss::Huber } else { problem.loss });
     let options = Options { shape: None, loss, ..problem.options.clone() };
     let order_piece = |part: &Part| {
         let mut piece = Problem::new(part, &options);
+        piece.max_rounds = ROUNDS_PER_PIECE;
         let mut order = piece.refine_spectral(refine)?.order;
         if order.shape() == Shape::Circular {
             order = shape::opened(&piece.pairs, &order, piece.delta);
@@ -93,8 +126,10 @@ fn assemble(problem: &Problem, kept: &[Pair], refine: Refine) -> Result<(Chains,
     let pieces: Vec<Result<_>> = parts.par_iter().map(order_piece).collect();
     let (pieces, rough): (Vec<_>, Vec<_>) = pieces.into_iter().collect::<Result<_>>()?;
 
+    drop(parts);
+
     let joined = join::end_to_end(problem, Chains::new(pieces));
     let whole = insert::misplaced_items(problem, &joined);
     let chains = polish::reorder_locally(problem, polish::with_shapes(problem, &whole))?;
-    Ok((chains, rough.contains(&true).then_some(Trouble::NoConvergence).into_iter().collect()))
+    Ok(Candidate::new(problem, chains, rough.contains(&true)))
 }
