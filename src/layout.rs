@@ -100,7 +100,7 @@ impl Run<'_> {
         self.progress.stage("checking joins", None);
         let chains = thread::thread(&ordering, &backbone.dovetails);
         let chains = verify(chains, &backbone, &geometry);
-        let chains = join::join_all(chains, &geometry);
+        let chains = redundant::drop_tandem_units(join::join_all(chains, &geometry), &geometry);
         let (steps, links) = chains
             .iter()
             .fold((0, 0), |sum, chain| (sum.0 + chain.steps.len(), sum.1 + chain.links.len()));

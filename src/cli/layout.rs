@@ -94,6 +94,9 @@ struct Files {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Geometry (each is derived from the data unless given)")]
 struct GeometryArgs {
+    /// Ignore alignments in which a smaller percentage of the bases match
+    #[arg(long, value_name = "PERCENT", value_parser = value_parser!(u32).range(..=100))]
+    min_match_percent: Option<u32>,
     /// The shortest overlap that may link two reads
     #[arg(long, value_name = "BASES", value_parser = value_parser!(u32).range(1..=1 << 30))]
     min_overlap: Option<u32>,
@@ -144,7 +147,7 @@ struct OrderingArgs {
     eigensolver: Eigensolver,
 
     /// Run the paper's recipe as printed, on all reads' match counts; it fails on real genomes
-    #[arg(long, conflicts_with_all = ["min_overlap", "min_depth", "end_slack", "max_overhang", "repeat_support"])]
+    #[arg(long, conflicts_with_all = ["min_match_percent", "min_overlap", "min_depth", "end_slack", "max_overhang", "repeat_support"])]
     no_geometry: bool,
 }
 
@@ -202,7 +205,7 @@ impl Args {
                 "no overlaps given; name a PAF file, or pipe minimap2 into this command".into(),
             ));
         }
-        let GeometryArgs {
+        let GeometryArgs { min_match_percent,
             min_overlap,
             min_depth,
             end_slack,
@@ -217,7 +220,7 @@ impl Args {
             eigensolver,
             threshold,
             geometry: !no_geometry,
-            overrides: Overrides {
+            overrides: Overrides { min_match_percent,
                 min_overlap,
                 min_depth,
                 end_slack,

@@ -59,7 +59,10 @@ impl<'a> Choices<'a> {
         anchored.retain(|(route, _)| !self.passes_by_a_chain(route));
         let min_overlap = self.terrain.geometry.thresholds.min_overlap;
         match (&anchored[..], &ways[..]) {
-            ([(route, _)], _) => Some(route),
+            // A link this short may lie in a repeat that is too short to have been marked.
+            ([(route, trust)], _) => (trust.weakest >= min_overlap
+                || ways.iter().all(|way| way.1.anchored))
+            .then_some(route),
             ([(route, best), (_, second), ..], _) => {
                 (best.weakest / 2 > second.weakest.max(min_overlap)).then_some(route)
             }

@@ -23,7 +23,8 @@ pub(super) fn draft(chains: &[Chain], reads: &Reads, geometry: &Geometry) -> Dra
         }),
     });
     let routes = terrain.ends().into_iter().flat_map(|end| choices.routes(end));
-    let mut links: Vec<_> = routes.filter(|route| route.from <= route.to).map(link).collect();
+    let mut links: Vec<_> =
+        routes.filter(|route| route.from <= route.to && route.overlap > 0).map(link).collect();
     // GFA has one link for a pair of ends; the stable sort keeps the most trusted.
     links.sort_by_key(|link| (link.from, link.to));
     links.dedup_by_key(|link| (link.from, link.to));
@@ -38,6 +39,6 @@ fn link(route: &Route) -> Link {
     Link {
         from: (route.from.chain, route.from.side.outward()),
         to: (route.to.chain, route.to.other().side.outward()),
-        overlap: route.overlap.max(0) as u64,
+        overlap: route.overlap as u64,
     }
 }

@@ -91,7 +91,9 @@ impl Ledger {
         let emptied = |count: &&StageCount| count.reads == 0 || count.overlaps == 0;
         let culprit = self.stages[1..].iter().find(emptied).map_or("placed", |count| count.stage);
         let remedy = match culprit {
-            "trim" => "too few reads overlap, or by too little; lower --min-depth or --min-overlap",
+            "trim" => {
+                "too few reads overlap, or by too little; lower --min-depth, --min-overlap or --min-match-percent"
+            }
             "backbone" => {
                 "no overlap reaches the ends of its reads; raise --max-overhang or lower --min-overlap or --min-reads"
             }

@@ -86,7 +86,7 @@ impl Voter<'_> {
         let best = match contenders {
             [] => return Err(self.why_no_site(read)),
             [only] => only,
-            _ => favourite(
+            _ => self.favourite(
                 contenders.iter().map(|site| (self.fidelity(site, votes()), site)).collect(),
             )?,
         };
@@ -116,6 +116,23 @@ impl Voter<'_> {
                 && site.is_foreign() == sites[0].is_foreign()
         };
         &sites[..sites.iter().take_while(|site| level(site)).count()]
+    }
+
+    /// The site that matches best, unless one inside another contig does about as well: a guess
+    /// between copies on one contig costs little, but one between replicons would mix their reads.
+    fn favourite<'s>(&self, mut scored: Vec<(f64, &'s Site)>) -> Result<&'s Site, UnplacedReason> {
+        scored.sort_by(|one, other| other.0.total_cmp(&one.0));
+        let (best, site) = scored[0];
+        // Where a contig ends in a repeat, that end stands for all of the copies.
+        let inside = |site: &Site| !self.atlas.is_under_end_read(&site.spot);
+        let is_rival = |&(score, other): &(f64, &Site)| {
+            other.spot.chain != site.spot.chain && inside(other) && best <= score * CLEARLY_BETTER
+        };
+        if inside(site) && scored.iter().any(is_rival) {
+            Err(UnplacedReason::Ambiguous)
+        } else {
+            Ok(site)
+        }
     }
 
     /// How well the read matches the reads at a site, for their accuracy. Copies of a repeat that
@@ -172,17 +189,5 @@ impl Voter<'_> {
             (to + gap(extent.length - spot.end)).min(whole.1),
         );
         extent.clip(spot.over(Span::from_along(wider, spot.strand))).ok_or(UnplacedReason::NoFit)
-    }
-}
-
-/// The site that matches best, unless one on another contig does about as well: a guess between
-/// copies on one contig costs little, but one between replicons would mix their reads.
-fn favourite(mut scored: Vec<(f64, &Site)>) -> Result<&Site, UnplacedReason> {
-    scored.sort_by(|one, other| other.0.total_cmp(&one.0));
-    let (best, site) = scored[0];
-    let elsewhere = scored.iter().find(|(_, other)| other.spot.chain != site.spot.chain);
-    match elsewhere {
-        Some((rival, _)) if best <= rival * CLEARLY_BETTER => Err(UnplacedReason::Ambiguous),
-        _ => Ok(site),
     }
 }

@@ -126,6 +126,13 @@ impl Atlas {
         self.address(read).map(|(chain, step)| &self.spots[chain][step])
     }
 
+    /// Whether a spot shares bases with the first or last read of a line.
+    pub(super) fn is_under_end_read(&self, spot: &Spot) -> bool {
+        let steps = &self.spots[spot.chain];
+        !self.extents[spot.chain].circular
+            && (spot.start < steps[0].end || spot.end > steps[steps.len() - 1].start)
+    }
+
     /// Takes a read off the atlas.
     pub(super) fn forget(&mut self, read: ReadId) {
         self.addresses[read.index()] = (0, 0);

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::repeats::{Evidence, Repeats};
-use super::thresholds::{Overrides, trim_rule};
+use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
 use super::{Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
 
@@ -34,10 +34,14 @@ pub(crate) enum Class {
 
 impl Geometry {
     /// Trims the reads, derives the thresholds and marks the repeats.
-    pub(crate) fn new(reads: &Reads, records: Vec<Overlap>, given: &Overrides) -> Self {
+    pub(crate) fn new(reads: &Reads, mut records: Vec<Overlap>, given: &Overrides) -> Self {
+        let min_match_percent = min_match_percent(&records, given);
+        if min_match_percent > 0 {
+            records.retain(|overlap| overlap.match_percent() >= min_match_percent);
+        }
         let index = Index::new(reads.len(), records);
         let trimmed = trim(reads, &index, trim_rule(reads, given));
-        let thresholds = Thresholds::derive(reads, &index, &trimmed, given);
+        let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
         let repeats =
             Repeats::find(Evidence { index: &index, trimmed: &trimmed, thresholds: &thresholds });
         Self { index, thresholds, trimmed, repeats }
@@ -147,7 +151,7 @@ impl Geometry {
             Flanks::new(overlap, self.trimmed(overlap.a).loose, self.trimmed(overlap.b).loose);
         let (flanks, shared) = (self.flanks(overlap), loose.shared());
         let longest = self.thresholds.max_overhang.saturating_mul(2).min(shared);
-        shared >= (self.thresholds.min_overlap / 2).max(1)
+        2 * shared >= self.thresholds.min_overlap.max(overlap.len())
             && Side::BOTH.iter().all(|&side| flanks.overhang(side) <= longest)
             && !self.parts_at_repeat(overlap, &flanks)
     }

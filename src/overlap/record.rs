@@ -123,6 +123,11 @@ impl Overlap {
         self.matches_and_strand >> 1
     }
 
+    /// The matching bases as a percentage of [`Overlap::len`].
+    pub(crate) fn match_percent(&self) -> u32 {
+        (100 * u64::from(self.matches()) / u64::from(self.len().max(1))).min(100) as u32
+    }
+
     /// The aligned bases on the read that has fewer.
     pub(crate) fn len(&self) -> u32 {
         self.on_a.len().min(self.on_b.len())

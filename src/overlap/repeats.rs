@@ -106,7 +106,8 @@ impl Repeats {
     pub(crate) fn confines(&self, read: ReadId, span: Span, evidence: Evidence<'_>) -> bool {
         let Some(marks) = &self.marks[read.index()] else { return false };
         let extents = marks.extents.get_or_init(|| self.measure(read, &marks.boundaries, evidence));
-        extents.iter().any(|&repeat| holds(repeat, span, self.slack))
+        // Twice the slack, so that whichever read provides the excess has the boundary marked too.
+        extents.iter().any(|&repeat| holds(repeat, span, 2 * self.slack))
     }
 
     /// The repeat that starts at each boundary.

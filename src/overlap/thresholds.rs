@@ -1,12 +1,14 @@
 //! The thresholds of the geometry, derived from the reads and their overlaps.
 
 use super::trim::{Rule, Trimmed, depth_needed};
-use super::{Flanks, Index, Reads, Side};
+use super::{Flanks, Index, Overlap, ReadId, Reads, Side};
 
 /// Thresholds that the user has set. Each one left `None` is derived from the data.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Overrides {
+    /// Alignments in which a smaller percentage of the bases match are ignored.
+    pub min_match_percent: Option<u32>,
     /// The shortest overlap, in bases, that may link two reads in the similarity matrix.
     pub min_overlap: Option<u32>,
     /// How many overlaps must span a base for it to survive trimming.
@@ -22,6 +24,7 @@ pub struct Overrides {
 /// The thresholds in force; see [`Overrides`].
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Thresholds {
+    min_match_percent: u32,
     pub(crate) min_overlap: u32,
     pub(crate) end_slack: u32,
     pub(crate) max_overhang: u32,
@@ -32,6 +35,9 @@ pub(crate) struct Thresholds {
     depth: u32,
 }
 
+/// Seeds cover this percentage of an overlap between reads of about 98% identity.
+const ACCURATE_PERCENT: u32 = 70;
+
 /// Enough reads or overlaps to fix a quantile within a few percent.
 const SAMPLE: usize = 4000;
 
@@ -41,6 +47,21 @@ fn min_overlap(reads: &Reads) -> u32 {
     let mut lengths: Vec<_> =
         reads.ids().step_by(stride(reads.len())).map(|read| reads.length(read)).collect();
     (quantile(&mut lengths, 0.5) / 10).clamp(100, 1000)
+}
+
+/// A sensitive overlapper chains chance seeds between accurate reads into long, nearly empty
+/// alignments. Between noisy reads true ones can be as empty, so there all are kept.
+pub(crate) fn min_match_percent(records: &[Overlap], given: &Overrides) -> u32 {
+    given.min_match_percent.unwrap_or_else(|| {
+        // Weighed by matches, because the empty alignments may be the majority.
+        let sample = records.iter().step_by(stride(records.len()));
+        let (weighted, matches) = sample.fold((0, 0), |sums: (u64, u64), overlap| {
+            let matches = u64::from(overlap.matches());
+            (sums.0 + matches * u64::from(overlap.match_percent()), sums.1 + matches)
+        });
+        let usual = weighted.checked_div(matches).unwrap_or(0) as u32;
+        if usual >= ACCURATE_PERCENT { usual / 5 } else { 0 }
+    })
 }
 
 /// The rule for trimming, which comes before the other thresholds can be measured.
@@ -54,12 +75,14 @@ impl Thresholds {
         reads: &Reads,
         index: &Index,
         trimmed: &[Trimmed],
+        min_match_percent: u32,
         given: &Overrides,
     ) -> Self {
         let min_overlap = given.min_overlap.unwrap_or_else(|| min_overlap(reads));
         let end_slack = given.end_slack.unwrap_or_else(|| end_slack(index, trimmed));
         let depth = median_depth(reads, index, trimmed);
         Self {
+            min_match_percent,
             min_overlap,
             end_slack,
             max_overhang: given.max_overhang.unwrap_or(end_slack.saturating_mul(3)),
@@ -83,9 +106,10 @@ impl Thresholds {
     }
 
     /// By the names that the summary uses.
-    pub(crate) fn named(&self) -> [(&'static str, u32); 6] {
+    pub(crate) fn named(&self) -> [(&'static str, u32); 7] {
         [
             ("median_depth", self.depth),
+            ("min_match_percent", self.min_match_percent),
             ("min_overlap", self.min_overlap),
             ("min_depth", self.min_depth),
             ("end_slack", self.end_slack),
@@ -114,8 +138,8 @@ fn end_slack(index: &Index, trimmed: &[Trimmed]) -> u32 {
 }
 
 fn median_depth(reads: &Reads, index: &Index, trimmed: &[Trimmed]) -> u32 {
-    let depth = |read| {
-        let span = trimmed[super::ReadId::index(read)].loose;
+    let depth = |read: ReadId| {
+        let span = trimmed[read.index()].loose;
         let bases = index.of(read).map(|overlap| u64::from(overlap.on_a.intersection(span).len()));
         bases.sum::<u64>().checked_div(u64::from(span.len())).map(|depth| depth as u32)
     };

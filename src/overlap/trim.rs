@@ -69,7 +69,13 @@ impl Profile {
         rule: Rule,
     ) -> Trimmed {
         self.measure(overlaps, length, rule.margin);
-        let needed = rule.min_depth.unwrap_or_else(|| depth_needed(self.usual_depth()));
+        let needed = rule.min_depth.unwrap_or_else(|| {
+            let usual = self.usual_depth();
+            while let Some(notch) = self.notch(usual, rule.margin) {
+                self.cut(notch, rule.margin);
+            }
+            depth_needed(usual)
+        });
         let longest = |depth| self.stretches(depth).max_by_key(|stretch| stretch.len());
         let solid = longest(needed);
         let loose = match solid {
@@ -111,6 +117,20 @@ impl Profile {
         if span.len() > 2 * margin {
             self.events.extend([(span.start + margin) << 1 | 1, (span.end - margin) << 1]);
         }
+    }
+
+    /// A point that few overlaps span although most reach it from both sides: a junction that
+    /// several chimeras share, as when amplicons are ligated end to end. True dips are gradual.
+    fn notch(&self, usual: u32, margin: u32) -> Option<u32> {
+        let mut high = self.stretches(usual.div_ceil(2)).peekable();
+        std::iter::from_fn(|| Some(Span { start: high.next()?.end, end: high.peek()?.start }))
+            .filter(|gap| gap.len() <= 4 * margin + 100)
+            .find_map(|gap| {
+                let inside =
+                    self.steps.iter().filter(|step| (gap.start..gap.end).contains(&step.0));
+                let &(position, depth) = inside.min_by_key(|step| step.1)?;
+                (1..=usual / 4).contains(&depth).then_some(position)
+            })
     }
 
     /// Sets the depth to zero within `margin` of a position.
