@@ -1,0 +1,60 @@
+"""Running tools and reading their files. `layout-robust` and the other tools come from the PATH."""
+
+import gzip
+import random
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+READS = ROOT / "fixtures/lambda.fa.gz"
+OVERLAPS = ROOT / "fixtures/lambda.paf.gz"
+REFERENCE = ROOT / "fixtures/lambda-reference.fa.gz"
+GENOME_LENGTH = 48_502
+
+
+def attempt(*command, cwd):
+    return subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def run(*command, cwd):
+    """The stdout of a command that must succeed."""
+    done = attempt(*command, cwd=cwd)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def text(path):
+    return gzip.decompress(path.read_bytes()).decode() if path.suffix == ".gz" else path.read_text()
+
+
+def sequences(path):
+    """The records of a FASTA file, by name."""
+    records = (record.split("\n", 1) for record in text(path).split(">")[1:])
+    return {header.split()[0]: bases.replace("\n", "") for header, bases in records}
+
+
+def pairs(pafs):
+    """The query and target of every overlap."""
+    rows = (line.split("\t") for paf in pafs for line in text(paf).splitlines())
+    return {(row[0], row[5]) for row in rows}
+
+
+def identity(contigs):
+    """Matches over columns in the alignments to lambda, which must cover nearly all of it."""
+    paf = run("minimap2", "-cx", "map-ont", "--secondary=no", REFERENCE, contigs, cwd=contigs.parent)
+    rows = [line.split("\t") for line in paf.splitlines()]
+    assert sum(int(row[8]) - int(row[7]) for row in rows) > 0.95 * GENOME_LENGTH
+    return sum(int(row[9]) for row in rows) / sum(int(row[10]) for row in rows)
+
+
+def circle_fastq():
+    """Flawless reads of lambda closed into a circle, at depth 12."""
+    (genome,) = sequences(REFERENCE).values()
+    generator, records = random.Random(1), []
+    for number in range(80):
+        start = generator.randrange(len(genome))
+        bases = (genome * 2)[start : start + generator.randrange(6000, 9000)]
+        if generator.random() < 0.5:
+            bases = bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
+        records.append(f"@movie/{number}/ccs passes=9\n{bases}\n+\n{'@' * len(bases)}\n")
+    return "".join(records)

@@ -1,0 +1,109 @@
+"""The Nextflow files without Nextflow: reftrace parses them, and bash runs their scripts."""
+
+import json
+import os
+import re
+from itertools import combinations_with_replacement
+
+import pytest
+import reftrace
+import yaml
+from support import OVERLAPS, READS, REFERENCE, ROOT, identity, pairs, run, sequences
+
+WORKFLOW = ROOT / "workflows/nextflow"
+MAIN = WORKFLOW / "main.nf"
+MODULE = WORKFLOW / "modules/layoutrobust"
+# What Nextflow would give every script.
+TASK = {"task.cpus": 2, "meta.id": "lambda", "prefix": "lambda", "args": ""}
+
+
+def parsed(path):
+    module = reftrace.Module.from_file(str(path))
+    assert not isinstance(module, reftrace.ParseError), module
+    return module
+
+
+PROCESSES = {parsed(path).processes[0].name: path.read_text() for path in WORKFLOW.glob("modules/**/*.nf")}
+
+
+def bash(script, folder):
+    return run("bash", "-euo", "pipefail", "-c", script, cwd=folder)
+
+
+def execute(process, folder, values, block="script"):
+    """Runs a block in a new folder, and gives the files of each declared output, which must exist."""
+    source, values = PROCESSES[process], TASK | values
+    script = re.search(rf'^    {block}:.*?"""(.*?)"""', source, re.DOTALL | re.MULTILINE)[1]
+    assert not re.search(r"(?<!\\)\$[^{]", script), "Groovy would take this `$` for its own"
+    script = re.sub(r"\\([\\$])|\$\{(.*?)\}", lambda found: found[1] or str(values[found[2]]), script)
+    folder.mkdir()
+    bash(script, folder)
+    declared = re.findall(r'path\("(.*?)"\), emit: (\w+)', source)
+    outputs = {name: sorted(folder.glob(pattern)) for pattern, name in declared}
+    assert outputs
+    assert all(outputs.values()), outputs
+    return outputs
+
+
+@pytest.fixture(autouse=True)
+def _bin_folder(monkeypatch):
+    monkeypatch.setenv("PATH", str(WORKFLOW / "bin"), prepend=os.pathsep)
+
+
+def test_the_workflow_includes_and_calls_every_process():
+    included = {it.items[0].name: WORKFLOW / f"{it.from_module}.nf" for it in parsed(MAIN).includes}
+    assert {name: path.read_text() for name, path in included.items()} == PROCESSES
+    for name, source in PROCESSES.items():
+        assert f" {name}(" in MAIN.read_text()
+        for output in re.findall(rf"\b{name}\.out\.(\w+)", MAIN.read_text()):
+            assert f"emit: {output}\n" in source
+
+
+def test_the_configuration_declares_every_parameter():
+    path = WORKFLOW / "nextflow.config"
+    assert reftrace.ConfigFile.from_file(str(path)).error is None
+    declared = re.search(r"^params \{(.*?)\}", path.read_text(), re.DOTALL | re.MULTILINE)[1]
+    used = re.findall(r"params\.(\w+)", MAIN.read_text() + path.read_text())
+    assert set(used) == set(re.findall(r"(\w+) =", declared))
+
+
+@pytest.mark.parametrize("process", sorted(PROCESSES))
+def test_sections_are_spelt_right_and_stubs_make_every_output(process, tmp_path):
+    sections = re.findall(r"^    (\w+):$", PROCESSES[process], re.MULTILINE)
+    assert [name for name in sections if name != "when"] == ["input", "output", "script", "stub"]
+    execute(process, tmp_path / "stub", {"chunks": 2, "pair": "1-2"}, block="stub")
+    for command in re.findall(r'eval\("(.*?)"\)', PROCESSES[process]):
+        assert re.match(r"v?\d+\.\d+", bash(command, tmp_path))
+
+
+def test_the_module_describes_its_outputs():
+    described = yaml.safe_load((MODULE / "meta.yml").read_text())["output"]
+    assert list(described) == re.findall(r"emit: (\w+)", PROCESSES["LAYOUTROBUST"])
+
+
+def test_packages_name_the_current_version(tmp_path):
+    version = run("layout-robust", "--version", cwd=tmp_path).split()[1]
+    assert yaml.safe_load((MODULE / "environment.yml").read_text())["dependencies"] == [f"layout-robust={version}"]
+    assert f'set version = "{version}"' in (ROOT / "packaging/conda/meta.yaml").read_text()
+
+
+def test_the_scripts_lead_from_reads_to_polished_and_scored_contigs(tmp_path):
+    presets = re.search(r"ont: \[(.*)\]", MAIN.read_text())[1]
+    sample = {f"meta.{tool}": flags for tool, flags in re.findall(r"(\w+): '(.*?)'", presets)} | {"reads": READS}
+
+    def step(process, folder="", **values):
+        return execute(process, tmp_path / (process + folder), sample | values)
+
+    chunks, pafs = step("SPLIT_READS", chunks=2)["chunks"], []
+    for pair, (query, target) in enumerate(combinations_with_replacement(chunks, 2)):
+        pafs += step("OVERLAP", str(pair), pair=pair, query=query, target=target)["paf"]
+    assert pairs(pafs) >= pairs([OVERLAPS])
+
+    layout = step("LAYOUTROBUST", paf=" ".join(map(str, pafs)))
+    (polished,) = step("POLISH", contigs=layout["fasta"][0], rounds=1)["fasta"]
+    assert list(sequences(polished)) == ["ctg000001l"]
+    assert identity(polished) > identity(layout["fasta"][0]) + 0.08
+
+    (truth,) = step("BWA", reference=REFERENCE)["bam"]
+    (scores,) = step("EVALUATE", layout=layout["layout"][0], truth=truth)["scores"]
+    assert json.loads(scores.read_text())["misjoins"] == 0

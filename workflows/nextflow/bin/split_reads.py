@@ -1,0 +1,1 @@
+../../snakemake/scripts/split_reads.py
