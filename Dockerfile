@@ -8,7 +8,7 @@ FROM debian:bookworm-slim
 RUN apt-get update \
     && apt-get install -y --no-install-recommends minimap2 procps \
     && rm -rf /var/lib/apt/lists/* \
-    && useradd --create-home --uid 1000 layout \
+    && useradd --create-home --user-group --uid 1000 layout \
     && install -d -o layout -g layout /data
 COPY --from=build /install/bin/layout-robust /usr/local/bin/
 COPY LICENSE /usr/local/share/doc/layout-robust/

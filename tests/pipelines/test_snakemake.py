@@ -80,9 +80,10 @@ def test_an_importing_workflow_runs_a_sample_sheet(tmp_path):
 
 
 def test_the_slurm_profile_plans_a_job_for_each_pair(tmp_path):
-    profile = ["--profile", WORKFLOW / "profiles/slurm"]
-    plan = run(*SNAKEMAKE, *profile, "--dry-run", "--config", f"reads={READS}", "chunks=4", cwd=tmp_path)
+    command = ["snakemake", "-s", WORKFLOW / "Snakefile", "--profile", WORKFLOW / "profiles/slurm"]
+    plan = run(*command, "--dry-run", "--config", f"reads={READS}", "chunks=4", cwd=tmp_path)
     assert re.search(r"^overlap +10$", plan, re.MULTILINE)
+    assert "minimap2 -t 16 " in plan
 
 
 @pytest.mark.parametrize(
