@@ -28,7 +28,7 @@ pub struct Evaluation {
     pub reads: ReadCounts,
     /// What the truth held.
     pub truth: TruthCounts,
-    /// The sequences of the reference genome, by name.
+    /// The sequences of the reference genome, longest first.
     pub references: Vec<Reference>,
     /// Every contig, by name.
     pub per_contig: Vec<ContigScore>,

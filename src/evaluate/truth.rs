@@ -11,6 +11,8 @@ use crate::{Error, Result};
 const END_SLACK: u64 = 500;
 /// Unaligned bases beyond a reference's end that are too many for an adapter and a noisy tail.
 const OVERHANG: u64 = 1000;
+/// A hundred times the longest known chromosome, and far below where sums of lengths overflow.
+const MAX_POSITION: u64 = 1_000_000_000_000;
 
 /// Which alignments are trusted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -211,7 +213,9 @@ impl TruthBuilder {
             self.references.len() - 1
         });
         match self.references[id].length {
-            0 => Err(format!("reference {name:?} has length 0")),
+            known if !(1..=MAX_POSITION).contains(&known) => {
+                Err(format!("reference {name:?} has length {known}, not one from 1 to 10^12"))
+            }
             known if known == length => Ok(id),
             known => Err(format!(
                 "reference {name:?} has length {length} here and {known} before; \
@@ -236,10 +240,11 @@ impl TruthBuilder {
                     self.references.get(alignment.reference).ok_or_else(|| {
                         format!("read {read:?} lies on a reference that the header lacks")
                     })?;
-                if alignment.start >= *length {
+                if alignment.start >= *length || alignment.end > MAX_POSITION {
                     return Err(format!(
-                        "read {read:?} starts at base {} of {name:?}, which has only {length}",
-                        alignment.start + 1
+                        "read {read:?} lies at bases {}-{} of {name:?}, which has only {length}",
+                        alignment.start + 1,
+                        alignment.end
                     ));
                 }
                 if alignment.start <= END_SLACK || alignment.end + END_SLACK >= *length {
@@ -251,7 +256,7 @@ impl TruthBuilder {
         }
         let known = self.reads.entry_ref(read).or_insert(Err(Flaw::Unmapped));
         self.counts.supplementary_records += u64::from(known.is_ok() && record.is_ok());
-        keep_better(known, record);
+        keep_better(known, record, &self.references);
         Ok(())
     }
 
@@ -268,6 +273,7 @@ impl TruthBuilder {
                  make those with `minimap2 -x map-ont ref.fa reads.fq > truth.paf`",
             );
         }
+        self.sort_references();
         self.join_across_origins();
         self.find_circles();
         self.apply(options);
@@ -283,6 +289,19 @@ impl TruthBuilder {
         Ok(Truth { file: file.into(), references, counts, reads })
     }
 
+    /// Longest first, as a PAF names them in the order of its lines.
+    fn sort_references(&mut self) {
+        self.references.sort_by(|a, b| (b.length, &a.name).cmp(&(a.length, &b.name)));
+        let mut new_ids = vec![0; self.references.len()];
+        for (id, reference) in self.references.iter().enumerate() {
+            new_ids[self.reference_ids[&reference.name]] = id;
+        }
+        let at_ends = self.at_ends.iter_mut().map(|(_, alignment)| alignment);
+        for alignment in self.reads.values_mut().flatten().chain(at_ends) {
+            alignment.reference = new_ids[alignment.reference];
+        }
+    }
+
     /// Aligners split a read at a circle's origin. This puts the parts together again.
     fn join_across_origins(&mut self) {
         self.at_ends.sort_unstable();
@@ -293,7 +312,7 @@ impl TruthBuilder {
         });
         for (read, alignment) in &self.at_ends {
             if let Some(known) = self.reads.get_mut(read) {
-                keep_better(known, Ok(*alignment));
+                keep_better(known, Ok(*alignment), &self.references);
             }
         }
     }
@@ -337,11 +356,11 @@ impl TruthBuilder {
 }
 
 /// The longer alignment wins, with ties settled so that the order of records does not matter.
-fn keep_better(known: &mut Verdict, new: Verdict) {
-    let merit = |verdict: &Verdict| {
-        let rank = |a: Alignment| (a.on_read.len(), a.mapq, a.on_read, a.start, a.end, a.strand);
-        (verdict.ok().map(rank), verdict.err())
+fn keep_better(known: &mut Verdict, new: Verdict, references: &[Reference]) {
+    let rank = |a: Alignment| {
+        (a.on_read.len(), a.mapq, &references[a.reference].name, Alignment { reference: 0, ..a })
     };
+    let merit = |verdict: &Verdict| (verdict.ok().map(rank), verdict.err());
     if merit(&new) > merit(known) {
         *known = new;
     }

@@ -3,7 +3,8 @@
 //! Only the bases of a CRAM depend on its reference. They are not asked for, so htslib looks for no
 //! reference, on disk or on the network.
 
-use std::io;
+use std::io::{self, Seek};
+use std::os::fd::AsRawFd;
 
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::alignment::record::cigar::op::{Kind, Op};
@@ -25,16 +26,16 @@ const FIELDS: htslib::sam_fields = htslib::sam_fields_SAM_QNAME
 
 pub(super) fn read(mut input: Input<'static>, builder: &mut TruthBuilder) -> Result<()> {
     // htslib opens files by name, and would take some names for addresses. A pipe has also lost its
-    // first bytes to us by now.
-    let mut copy = tempfile::NamedTempFile::new().map_err(|error| input.error(error))?;
-    io::copy(&mut input, &mut copy).map_err(|error| input.error(error))?;
-    add_records(copy.path(), builder).map_err(|message| Error::in_file(input.name(), message))
+    // first bytes to us by now. So it gets a copy, which has no name and cannot be left behind.
+    let mut copy = tempfile::tempfile().map_err(|error| input.error(error))?;
+    io::copy(&mut input, &mut copy)
+        .and_then(|_| copy.rewind())
+        .map_err(|error| input.error(error))?;
+    add_records(&format!("/dev/fd/{}", copy.as_raw_fd()), builder)
+        .map_err(|message| Error::in_file(input.name(), message))
 }
 
-fn add_records(
-    path: &std::path::Path,
-    builder: &mut TruthBuilder,
-) -> std::result::Result<(), String> {
+fn add_records(path: &str, builder: &mut TruthBuilder) -> std::result::Result<(), String> {
     let damaged = || "the CRAM is truncated or damaged; copy or write it again".to_owned();
     // SAFETY: this only sets htslib's verbosity, so that it does not print.
     unsafe { htslib::hts_set_log_level(htslib::htsLogLevel_HTS_LOG_OFF) };

@@ -62,11 +62,21 @@ fn every_read_is_usable_or_has_a_reason() {
 }
 
 #[test]
+fn the_order_of_records_does_not_matter() {
+    let mut records = ["r 90 0 90 + a 7000 0 90 9 9 60", "r 90 0 90 + b 9000 0 90 9 9 60"];
+    let first = read(paf(&records)).unwrap();
+    records.reverse();
+    let second = read(paf(&records)).unwrap();
+    assert_eq!((first.find("r"), &first.references), (second.find("r"), &second.references));
+    assert_eq!(first.references[first.find("r").unwrap().unwrap().reference].name, "b");
+}
+
+#[test]
 fn faults_are_named_with_their_line_and_value() {
     let good = "a 100 0 100 + one 9000 0 100 90 100 60";
     let cases = [
         (sam(&["r 0 three 1 60 9M"]), "line 4: no @SQ line names reference \"three\""),
-        (sam(&["r 0 one 9001 60 9M"]), "line 4: read \"r\" starts at base 9001"),
+        (sam(&["r 0 one 9001 60 9M"]), "line 4: read \"r\" lies at bases 9001-9009"),
         (sam(&["r 0 one 1 60 9Q"]), "line 4: the CIGAR is \"9Q\""),
         (sam(&["r x one 1 60 9M"]), "line 4: the flag is \"x\""),
         (sam(&["r 0 one 1 60 4294967295M9S"]), "line 4: the CIGAR spans"),
