@@ -77,7 +77,8 @@ pub struct Component {
     /// The criteria for this order, over the pairs within the component.
     pub losses: Losses,
     /// The method's loss at its start and after each round; the order is that of the lowest. Where
-    /// pairs were cut, it is R2SUM for each attempt, over all that was connected before.
+    /// pairs were cut, it is R2SUM for each attempt and then for the result, over all that was
+    /// connected before.
     pub loss_by_round: Vec<f64>,
 }
 

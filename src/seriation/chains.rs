@@ -89,6 +89,13 @@ impl Chains {
         pairs.iter().fold(0.0, |sum, p| sum + p.value * Loss::R2Sum.at(distance(p), delta as f64))
     }
 
+    /// Similarity times the logarithm of distance. Like R2SUM it forgives strays, but it needs no δ,
+    /// so it also suits a band that is mostly empty or has no edge.
+    pub(super) fn spread(&self, pairs: &[Pair]) -> f64 {
+        let distance = |pair| self.distance(pair).unwrap_or(self.places.len()) as f64;
+        pairs.iter().map(|pair| pair.value * (1.0 + distance(pair)).ln()).sum()
+    }
+
     /// Exchanges two items of one chain.
     pub(super) fn swap(&mut self, a: u32, b: u32) {
         let (first, second) = (self.place(a), self.place(b));

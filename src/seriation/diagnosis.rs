@@ -41,9 +41,13 @@ pub(super) fn has_strays(matrix: &Similarity, pairs: &[Pair], order: &Order, del
     })
 }
 
+/// The ranks whose item is not similar to the one before.
+pub(super) fn breaks(matrix: &Similarity, items: &[u32]) -> Vec<usize> {
+    let unlike = |&rank: &usize| matrix.get(items[rank - 1] as usize, items[rank] as usize) == 0.0;
+    (1..items.len()).filter(unlike).collect()
+}
+
 /// Whether two stretches are interleaved somewhere, as when a shortcut has pulled them together.
 pub(super) fn is_folded(matrix: &Similarity, items: &[u32]) -> bool {
-    let unlike = |&rank: &usize| matrix.get(items[rank - 1] as usize, items[rank] as usize) == 0.0;
-    let breaks: Vec<_> = (1..items.len()).filter(unlike).collect();
-    breaks.windows(FOLD_BREAKS).any(|run| run[FOLD_BREAKS - 1] - run[0] < FOLD_RANKS)
+    breaks(matrix, items).windows(FOLD_BREAKS).any(|run| run[FOLD_BREAKS - 1] - run[0] < FOLD_RANKS)
 }

@@ -237,7 +237,9 @@ impl<'a> Problem<'a> {
         for _ in 0..max_rounds.min(self.max_rounds) {
             let next = round(self, &latest)?;
             idle = if self.offer(&mut fit, &next) { 0 } else { idle + 1 };
-            if idle == patience || next == latest {
+            // Rounds on which the eigensolver fails are slow, and gain nothing.
+            if idle == patience || next == latest || self.troubles.contains(&Trouble::NoConvergence)
+            {
                 break;
             }
             latest = next;

@@ -109,6 +109,22 @@ fn the_default_orders_bands_with_more_strays_than_band() {
 }
 
 #[test]
+fn the_default_orders_matrices_on_which_shared_neighbours_mislead() {
+    let mut random = generator(7, 0);
+    let cells = |len: usize| (0..len).flat_map(move |a| (a + 1..len).map(move |b| (a, b)));
+    let thin: Vec<_> =
+        cells(800).map(|(a, b)| (a, b, f64::from(b - a < 60 && random.random_bool(0.1)))).collect();
+    let mut wild = |distance: usize| random.random_range(-1.5..1.5_f64).exp() / distance as f64;
+    let full: Vec<_> = cells(200).map(|(a, b)| (a, b, wild(b - a))).collect();
+    for (len, entries) in [(800, thin), (200, full)] {
+        let found = run(&Similarity::from_entries(len, entries).unwrap(), &Options::default());
+        let items = found.components[0].items.iter();
+        let off: usize = items.enumerate().map(|(rank, &item)| rank.abs_diff(item)).sum();
+        assert!(found.components.len() == 1 && off < len * len / 25, "{len} items: {off}");
+    }
+}
+
+#[test]
 fn noiseless_robinson_matrices_are_recovered_exactly() {
     for seed in 0..150 {
         let mut random = generator(seed, 0);

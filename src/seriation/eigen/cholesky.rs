@@ -12,8 +12,8 @@ use crate::seriation::Similarity;
 use crate::seriation::similarity::Pair;
 use crate::{Error, Result};
 
-/// Reordering has not been seen to cut the breadth-first work by more than this factor on graphs
-/// with many random pairs, where the reordering itself takes minutes.
+/// Work this far over budget points to many random pairs. No reordering helps then, and looking
+/// for one is slow.
 const MAX_REORDERING_GAIN: f64 = 1e4;
 /// Relative lifts of the diagonal, tried in turn if rounding leaves a pivot that is not positive.
 const SHIFTS: [f64; 4] = [0.0, 1e-14, 1e-11, 1e-8];
@@ -103,13 +103,16 @@ fn arrange(
     budget: f64,
 ) -> Result<Option<(Vec<usize>, Upper)>> {
     let len = matrix.len();
-    let (mut envelope, mut band) = (0.0, 0.0);
+    let mut envelope = 0.0;
     for item in 0..len {
         let first = matrix.row(item).0.first().map_or(item, |&first| first as usize);
         envelope += (item.saturating_sub(first) as f64).powi(2);
-        band += (matrix.degree(item) as f64 / 2.0).powi(2);
     }
-    if band > budget || envelope > MAX_REORDERING_GAIN * budget {
+    // The work if the pairs formed an even band, which no order can do much better than.
+    let band = (pairs.len() as f64).powi(2) / len as f64;
+    // Trees and their like are wide when numbered breadth first, yet hardly fill in.
+    let is_hopeless = pairs.len() > 2 * len && envelope > MAX_REORDERING_GAIN * budget;
+    if band > budget || is_hopeless {
         return Ok(None);
     }
     let mut sequence: Vec<usize> = (0..len).collect();

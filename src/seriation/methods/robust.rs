@@ -33,17 +33,45 @@ const MAX_PAIRS_TRIED: usize = 8_000_000;
 /// The weights have done most of the work, and the local order is redone afterwards.
 const ROUNDS_PER_PIECE: usize = 3;
 
-/// One way to lay the component out.
-struct Candidate {
+/// If a smaller share of the pairs has support, the rest are no mere strays and still count for δ.
+const MIN_SUPPORTED: f64 = 0.4;
+/// With a larger share of items unlike the one before, the band is too thin for shared neighbours.
+const MAX_BREAKS: f64 = 0.1;
+
+/// The best layout so far, and R2SUM for each that was tried.
+struct Search {
     chains: Chains,
-    r2sum: f64,
-    /// Whether an eigensolver fell short on the way.
+    spread: f64,
+    /// Whether an eigensolver fell short on the way to `chains`.
     is_rough: bool,
+    history: Vec<f64>,
 }
 
-impl Candidate {
-    fn new(problem: &Problem, chains: Chains, is_rough: bool) -> Self {
-        Self { r2sum: chains.r2sum(&problem.pairs, problem.delta), chains, is_rough }
+impl Search {
+    fn new() -> Self {
+        Self {
+            chains: Chains::new(Vec::new()),
+            spread: f64::INFINITY,
+            is_rough: false,
+            history: Vec::new(),
+        }
+    }
+
+    /// Tells whether `chains` were kept.
+    fn offer(&mut self, problem: &Problem, chains: Chains, is_rough: bool) -> bool {
+        self.history.push(chains.r2sum(&problem.pairs, problem.delta));
+        let spread = chains.spread(&problem.pairs);
+        let is_better = spread < self.spread;
+        if is_better {
+            (self.chains, self.spread, self.is_rough) = (chains, spread, is_rough);
+        }
+        is_better
+    }
+
+    /// Offers an order of the whole matrix, which `problem` has just found.
+    fn offer_uncut(&mut self, problem: &mut Problem, order: &Order) {
+        let is_rough = problem.troubles.remove(&Trouble::NoConvergence);
+        self.offer(problem, order.into(), is_rough);
     }
 }
 
@@ -64,43 +92,71 @@ fn could_be_robinson(matrix: &Similarity) -> bool {
     matrix.entries().all(|(a, b, _)| b - a <= 4 * widest)
 }
 
-/// The best by R2SUM of `rival` and the attempts. `refine` orders the pieces.
+/// The best of `rival` and the attempts. `refine` orders the pieces.
 pub(super) fn untangle(
     problem: &mut Problem,
     refine: Refine,
     rival: Option<&Order>,
 ) -> Result<Outcome> {
     let support = support::supported_pairs(problem.matrix, &problem.pairs);
-    if problem.options.delta.is_none() {
+    let supported = kept(&support, ATTEMPTS[0]).count();
+    if problem.options.delta.is_none()
+        && supported as f64 > MIN_SUPPORTED * problem.pairs.len() as f64
+    {
         // Counting the strays would widen the band.
-        problem.delta = estimate_delta(problem.len(), kept(&support, ATTEMPTS[0]).count()).max(2);
+        problem.delta = estimate_delta(problem.len(), supported).max(2);
     }
-    let is_rough = problem.troubles.remove(&Trouble::NoConvergence);
-    let mut best = rival.map(|order| Candidate::new(problem, order.into(), is_rough));
-    let mut history: Vec<_> = best.iter().map(|rival| rival.r2sum).collect();
+    if problem.options.method == Method::Robust {
+        // Orders are refined under R2SUM's convex relaxation.
+        problem.loss = Loss::Huber;
+    }
+    let mut search = Search::new();
+    if let Some(order) = rival {
+        search.offer_uncut(problem, order);
+    }
+    let cutting_helped = try_cuts(problem, &support, refine, &mut search)?;
+    let breaks = |chain: &Chain| diagnosis::breaks(problem.matrix, &chain.items).len() as f64;
+    if !cutting_helped
+        || search.chains.all().iter().map(breaks).sum::<f64>() > MAX_BREAKS * problem.len() as f64
+    {
+        let uncut = problem.refine_spectral(refine)?;
+        search.offer_uncut(problem, &uncut.order);
+    }
 
+    let Search { mut chains, is_rough, mut history, .. } = search;
+    if problem.options.method == Method::Robust {
+        polish::swap_neighbours(problem, &mut chains);
+    }
+    history.push(chains.r2sum(&problem.pairs, problem.delta));
+    problem.troubles.extend(is_rough.then_some(Trouble::NoConvergence));
+    Ok(Outcome { chains, history })
+}
+
+/// Makes attempts, two at a time, until no fold is left. Tells whether any was kept.
+fn try_cuts(
+    problem: &Problem,
+    support: &Support,
+    refine: Refine,
+    search: &mut Search,
+) -> Result<bool> {
     let count = (MAX_PAIRS_TRIED / support.once.len().max(1)).clamp(1, ATTEMPTS.len());
+    let attempt = |&attempt| assemble(problem, &kept(support, attempt).collect::<Vec<_>>(), refine);
+    let mut helped = false;
     for two in ATTEMPTS[..count].chunks(2) {
-        let attempt =
-            |&attempt| assemble(problem, &kept(&support, attempt).collect::<Vec<_>>(), refine);
-        for candidate in two.par_iter().map(attempt).collect::<Vec<_>>() {
-            let candidate = candidate?;
-            history.push(candidate.r2sum);
-            best = best.filter(|best| best.r2sum <= candidate.r2sum).or(Some(candidate));
+        for assembled in two.par_iter().map(attempt).collect::<Vec<_>>() {
+            let (chains, is_rough) = assembled?;
+            helped |= search.offer(problem, chains, is_rough);
         }
-        let mut chains = best.iter().flat_map(|best| best.chains.all());
-        if !chains.any(|chain| diagnosis::is_folded(problem.matrix, &chain.items)) {
+        if !search
+            .chains
+            .all()
+            .iter()
+            .any(|chain| diagnosis::is_folded(problem.matrix, &chain.items))
+        {
             break;
         }
     }
-
-    let Candidate { mut chains, is_rough, .. } = best.expect("there is always one attempt");
-    if problem.options.method == Method::Robust {
-        polish::swap_neighbours(problem, &mut chains);
-        history.push(chains.r2sum(&problem.pairs, problem.delta));
-    }
-    problem.troubles.extend(is_rough.then_some(Trouble::NoConvergence));
-    Ok(Outcome { chains, history })
+    Ok(helped)
 }
 
 /// The pairs that an attempt keeps, weighted by their support.
@@ -109,10 +165,10 @@ fn kept(support: &Support, (least, is_repeated): (f64, bool)) -> impl Iterator<I
     pairs.iter().filter(move |pair| pair.support >= least).map(Supported::weighted)
 }
 
-/// Orders the pieces that `kept` holds together, and makes chains of them.
-fn assemble(problem: &Problem, kept: &[Pair], refine: Refine) -> Result<Candidate> {
-    let loss = Some(if problem.loss == Loss::R2Sum { Loss::Huber } else { problem.loss });
-    let options = Options { shape: None, loss, ..problem.options.clone() };
+/// Orders the pieces that `kept` holds together, and makes chains of them. Also tells whether an
+/// eigensolver fell short.
+fn assemble(problem: &Problem, kept: &[Pair], refine: Refine) -> Result<(Chains, bool)> {
+    let options = Options { shape: None, loss: Some(problem.loss), ..problem.options.clone() };
     let order_piece = |part: &Part| {
         let mut piece = Problem::new(part, &options);
         piece.max_rounds = ROUNDS_PER_PIECE;
@@ -131,5 +187,5 @@ fn assemble(problem: &Problem, kept: &[Pair], refine: Refine) -> Result<Candidat
     let joined = join::end_to_end(problem, Chains::new(pieces));
     let whole = insert::misplaced_items(problem, &joined);
     let chains = polish::reorder_locally(problem, polish::with_shapes(problem, &whole))?;
-    Ok(Candidate::new(problem, chains, rough.contains(&true)))
+    Ok((chains, rough.contains(&true)))
 }

@@ -15,8 +15,8 @@ const ROUNDS: usize = 6;
 const NEGLIGIBLE: f64 = 1e-3;
 /// A smaller group of neighbours may be chance, and is no reason to cut the others.
 const MIN_GROUP: usize = 3;
-/// Items times squared neighbours, the work of one round; this much takes about 0.2 s.
-const MAX_WORK: f64 = 5e7;
+/// Items times squared neighbours, the work of one round; this much takes about 0.1 s.
+const MAX_WORK: f64 = 1e7;
 /// However large the matrix, an item keeps this many neighbours.
 const MIN_NEIGHBOURS: usize = 64;
 
