@@ -54,6 +54,13 @@ fn share(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 impl BinArgs {
+    /// Whether any of the flags differs from its default.
+    pub(super) fn is_given(&self) -> bool {
+        self.bins.is_some()
+            || !self.chromosomes.is_empty()
+            || self.min_coverage != DEFAULT_MIN_COVERAGE
+    }
+
     /// Reads the matrix as Hi-C contacts. The caller prints their warnings.
     pub(super) fn read(&self, matrix: &MatrixArgs) -> Result<Contacts> {
         let contacts = contacts::read(&matrix.path, self.bins.as_deref(), &matrix.options())?;

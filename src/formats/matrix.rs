@@ -265,6 +265,8 @@ mod tests {
             "# note\n\ta\tb\tc\td\na\t9\t5\t0\t0\nb\t5\t0\t.5\t0\nc\t0\t.5\t0\t7\nd\t0\t0\t7\t0\n",
             "a b c d\nd 0 0 7 0\na 9 5 0 0\nb 5 0 .5 0\nc 0 .5 0 7\n",
             "a,b,c,d\n9,5,0,0\n5,0,.5,0\n0,.5,0,7\n0,0,7,0\n",
+            "NAME,A,B,C,D\na,9,5,0,0\nb,5,0,.5,0\nc,0,.5,0,7\nd,0,0,7,0\n",
+            "id,source,target,weight,note\n1,d,c,7,x\n2,a,a,9,x\n3,a,b,5,x\n4,b,c,.5,x\n",
             "a,9,5,0,0\nb,5,0,.5,0\nc,0,.5,0,7\nd,0,0,7,0\n",
             "name;a;b;c;d\na;9\nb;5;0\nc;0;0,5;0\nd;0;0;7;0\n",
             "\ta\tb\tc\td\na\t9\t5\t0\t0\nb\t\t0\t.5\t0\nc\t\t\t0\t7\nd\t\t\t\t0\n",
@@ -276,6 +278,8 @@ mod tests {
     fn regions_become_labels() {
         let text = "chr10\t0\t5\tchr2\t5\t10\t3\nchr2\t5\t10\tchr2\t5\t10\t4\n";
         assert_reads(&[text], &["chr2:5-10", "chr10:0-5"], &[(0, 0, 4.0), (0, 1, 3.0)]);
+        let grouped = ["c 0 40.000 c 0 40.000 3", "c 0 40,000 c 0 40,000 3", "c 0 4e4 c 0 4e4 3"];
+        assert_reads(&grouped, &["c:0-40000"], &[(0, 0, 3.0)]);
     }
 
     #[test]
@@ -312,6 +316,7 @@ mod tests {
             ("a b 1\nb c 1\nc d\n", "line 3: the entry (c, d) is missing"),
             ("a b x\nb c 1\na c 1\n", "line 1: \"x\" is not a number"),
             ("a,b,1\nb,c,0,5\nc,d,1\n", "line 2: the row has 4 cells"),
+            ("Similarity of samples\n1 2 5\n2 3 7\n", "line 1: if this line is a header"),
             ("#1 #2 1\nx #2 1\n", "line 1: this line may be a comment"),
             ("1 2\n2 3\n3 4\n4 5\n", "three columns"),
             ("0 1 2 2\n1 0 0 2\n2 1 0 2\n2 2 2 0\n", "(3, 2) is given as both 1 and 0"),

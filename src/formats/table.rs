@@ -16,7 +16,7 @@ pub(super) use self::lines::Lines;
 use self::numbers::{Decimal, Fault};
 pub(crate) use self::numbers::{is_missing, stands_for_number};
 pub(crate) use self::row::Row;
-use self::row::{Delimiter, has_number};
+use self::row::{Delimiter, OPEN_QUOTE, has_number};
 use super::input::Input;
 use super::kind::Kind;
 use crate::{Error, Result};
@@ -57,16 +57,19 @@ impl Table {
         }
 
         let usual_len = usual_len(&sample);
-        let start = sample.iter().position(|row| is_data(row, usual_len));
-        let preamble: Vec<_> = sample.drain(..start.unwrap_or(sample.len())).collect();
+        let preamble: Vec<_> = sample.drain(..data_start(&sample, usual_len)).collect();
+        if let Some(row) = preamble.iter().find(|r| !r.is_comment && r.fault == Some(OPEN_QUOTE)) {
+            return Err(Error::at_line(lines.name(), row.line(), OPEN_QUOTE));
+        }
         let mut comments = preamble.iter().chain(&sample).filter(|row| row.is_comment);
         let commented_row = comments.find(|row| row.len() == usual_len && has_number(row)).cloned();
         sample.retain(|row| !row.is_comment);
-        let semicolons = delimiter == Delimiter::Byte(b';');
+        let points_may_group =
+            delimiter == Delimiter::Byte(b';') || mixes_points(&sample, usual_len);
         Ok(Self {
             lines,
             delimiter,
-            decimal: Decimal::detect(sample.iter().flat_map(Row::cells), semicolons),
+            decimal: Decimal::detect(sample.iter().flat_map(Row::cells), points_may_group),
             header: find_header(&preamble, usual_len).cloned(),
             preamble,
             sample,
@@ -186,7 +189,8 @@ impl Table {
         Err(self.error(row, format!("{what} {problem}")))
     }
 
-    /// A whole number from 0 to 2^53, in any notation.
+    /// A whole number from 0 to 2^53, in any notation. `40,000` and `40.000` are thousands,
+    /// unless other cells show that their mark is decimal.
     pub(crate) fn whole_number(&self, row: &Row, column: usize, what: &str) -> Result<u64> {
         let cell = row.get(column);
         if let Some(value) = self.try_whole_number(cell) {
@@ -199,13 +203,9 @@ impl Table {
 
     /// As `whole_number`, without the reason for a refusal.
     pub(crate) fn try_whole_number(&self, cell: &str) -> Option<u64> {
-        let value = match self.decimal.parse(cell) {
-            // Only one reading is whole, unless the decimals are zeros.
-            Err(Fault::Ambiguous) if !cell.ends_with("000") => {
-                cell.replace(['.', ','], "").parse().ok()?
-            }
-            value => value.ok()?,
-        };
+        let is_open = matches!(self.decimal, Decimal::Unseen | Decimal::Doubtful);
+        let grouped = is_open.then(|| numbers::as_grouped(cell)).flatten();
+        let value = grouped.or_else(|| self.try_number(cell))?;
         (value.fract() == 0.0 && (0.0..=2f64.powi(53)).contains(&value)).then_some(value as u64)
     }
 
@@ -217,6 +217,8 @@ impl Table {
         } else if cell.bytes().any(|byte| byte.is_ascii_control()) {
             let message = format!("the name {} holds a tab or a control character", quoted(cell));
             Err(self.error(row, message))
+        } else if row::is_spreadsheet_error(cell.as_bytes()) {
+            Err(self.error(row, format!("{} is a spreadsheet's error, not a name", quoted(cell))))
         } else if let Some(fault) = row.fault {
             Err(self.error(row, fault))
         } else {
@@ -284,19 +286,40 @@ fn usual_len(rows: &VecDeque<Row>) -> usize {
     lens.iter().copied().max_by_key(count).unwrap_or(0)
 }
 
-/// A title may hold a number, but neither has the data's length nor ends in numbers after one word.
-fn is_data(row: &Row, usual_len: usize) -> bool {
-    let mut tail = row.cells().skip(usize::from(row.len() > 1));
-    let is_numeric = tail.all(|cell| cell.is_empty() || stands_for_number(cell));
-    !row.is_comment && has_number(row) && (row.len() == usual_len || is_numeric)
+/// Whether the last column has both `1.250` and `833`, as it would if points separate thousands.
+fn mixes_points(rows: &VecDeque<Row>, usual_len: usize) -> bool {
+    let cells = || rows.iter().map(|row| row.get(usual_len.saturating_sub(1)));
+    cells().any(|cell| cell.contains('.'))
+        && cells().any(|cell| cell.parse().is_ok_and(|value: u16| (1..1000).contains(&value)))
 }
 
-/// The last row of the preamble that has a word for every column, but perhaps the first.
+/// Where the data begins. A title may hold a number too, but it comes before the header, does not
+/// have the data's length, and is mostly words.
+fn data_start(rows: &VecDeque<Row>, usual_len: usize) -> usize {
+    let mut is_after_header = false;
+    let is_data = |row: &Row| {
+        let numbers = row.cells().filter(|cell| stands_for_number(cell)).count();
+        let words = row.cells().filter(|cell| !cell.is_empty()).count() - numbers;
+        is_after_header |= !row.is_comment && numbers == 0 && row.len() == usual_len;
+        !row.is_comment
+            && numbers > 0
+            && (is_after_header || row.len() == usual_len || numbers >= words)
+    };
+    rows.iter().position(is_data).unwrap_or(rows.len())
+}
+
+/// The last row of the preamble that has a word for every column, but perhaps the first. A row of
+/// units, which repeats a word or has brackets, gives way to the row above it.
 fn find_header(preamble: &[Row], usual_len: usize) -> Option<&Row> {
-    let fitting =
-        preamble.iter().rev().filter(|row| row.len() >= usual_len.saturating_sub(1).max(2));
+    let fits = |row: &&Row| row.len() >= usual_len.saturating_sub(1).max(2);
+    let fitting = preamble.iter().rev().filter(fits);
+    let plain = fitting.clone().filter(|row| !row.is_comment);
+    let is_units = |row: &Row| {
+        let is_repeat = |column| row.get(column) == row.get(column - 1);
+        (1..row.len()).any(is_repeat) || row.cells().any(|cell| cell.starts_with(['(', '[']))
+    };
     let commented = || fitting.clone().find(|row| row.len() == usual_len && !has_number(row));
-    fitting.clone().find(|row| !row.is_comment).or_else(commented)
+    plain.clone().find(|row| !is_units(row)).or(plain.clone().next()).or_else(commented)
 }
 
 #[cfg(test)]
@@ -347,8 +370,11 @@ pub(crate) mod tests {
 
     #[test]
     fn the_header_is_found_under_titles_and_in_comments() {
-        for text in ["Run 7 of May\nBIN\tCopy Number\na\t2\n", "# note\n#bin\tcopy_number\na\t2\n"]
-        {
+        for text in [
+            "bin,copy_number\n-,(n)\na,2\n",
+            "Run 7 of May\nBIN\tCopy Number\na\t2\n",
+            "# note\n#bin\tcopy_number\na\t2\n",
+        ] {
             assert_eq!(table(text).unwrap().column(&["copy_number"]), Some(1), "{text:?}");
         }
         assert!(table("a\t2\n").unwrap().header().is_none());
@@ -359,6 +385,9 @@ pub(crate) mod tests {
         let message = |text: &[u8]| rows(text).unwrap_err().to_string();
         assert!(message(b"a,b,1\r\n\r\nb,c,x\r\n").starts_with("test, line 3: the value is \"x\""));
         assert!(message(b"a\tb\t1,234\n").contains("thousands"));
+        assert!(message(b"i,j,v\na,1,\nb,c,1\nc,d,1\n").contains("line 2"));
+        assert!(message(b"a b 1.250\nb c 833\n").contains("thousands"));
+        assert!(message(b"\"a\nb\",c,1\nc,d,1\n").contains("line 1: a quote"));
         assert!(message(b"a,b,NA\nb,c,1\n").contains("line 1"));
         assert!(message(b"a,b,1\nb,\xe9,1\n").contains("UTF-8"));
         assert!(message(b"a,b,1\nb,\"c,1\n").contains("quote"));

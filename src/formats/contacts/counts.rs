@@ -13,9 +13,15 @@ const COUNT_NAMES: [&str; 7] =
 /// The copy number of each bin of `contacts`. Only a bin without contacts may go unlisted, and has 0.
 pub(crate) fn read(input: Input<'static>, contacts: &Contacts) -> Result<Vec<usize>> {
     table::read_as(input, "a table of copy numbers", |table| {
-        let counts = match table.usual_len() {
-            2 => by_bin(table, &contacts.matrix.labels)?,
-            4.. => by_segment(table, contacts)?,
+        let named = table.column(&["bin", "bin_id", "id"]).zip(table.column(&COUNT_NAMES));
+        let columns = match table.usual_len() {
+            2 if table.column(&COUNT_NAMES) == Some(0) => Some((1, 0)),
+            2 => Some((0, 1)),
+            _ => named.filter(|_| table.column(&["start"]).is_none()),
+        };
+        let counts = match (columns, table.usual_len()) {
+            (Some(columns), _) => by_bin(table, columns, &contacts.matrix.labels)?,
+            (None, 4..) => by_segment(table, contacts)?,
             _ => {
                 let message = "copy numbers are rows of bin and count, or of chromosome, start, \
                                end and count";
@@ -39,21 +45,26 @@ pub(crate) fn read(input: Input<'static>, contacts: &Contacts) -> Result<Vec<usi
 }
 
 fn count(table: &Table, row: &Row, column: usize) -> Result<usize> {
-    match table.whole_number(row, column, "the count")? {
-        count if count <= MAX_COPIES as u64 => Ok(count as usize),
-        count => Err(table.error(
-            row,
-            format!("the count {count} is above the limit of {MAX_COPIES}; is it a copy number?"),
-        )),
-    }
+    let count = table.number(row, column, "the count")?;
+    let problem = if count < 0.0 || count.fract() != 0.0 {
+        "which is not a whole number from 0; round it".into()
+    } else if count > MAX_COPIES as f64 {
+        format!("above the limit of {MAX_COPIES}; is it a copy number?")
+    } else {
+        return Ok(count as usize);
+    };
+    Err(table.error(row, format!("the count is {}, {problem}", quoted(row.get(column)))))
 }
 
-fn by_bin(table: &mut Table, labels: &[String]) -> Result<Vec<Option<usize>>> {
-    let count_column = table.column(&COUNT_NAMES).map_or(1, |column| column.min(1));
+fn by_bin(
+    table: &mut Table,
+    (bin_column, count_column): (usize, usize),
+    labels: &[String],
+) -> Result<Vec<Option<usize>>> {
     let (mut names, mut listed, mut row) = (Vec::new(), Vec::new(), Row::default());
     while table.read(&mut row)? {
         table.check_len(&row, 2)?;
-        names.push(table.label(&row, 1 - count_column)?.to_owned());
+        names.push(table.label(&row, bin_column)?.to_owned());
         listed.push((row.line(), count(table, &row, count_column)?));
     }
     tidy_numeric(&mut names);
@@ -148,6 +159,7 @@ mod tests {
         let forms = [
             "3\t1\n1\t2\n2\t2\n9\t0\n",
             "COUNT;BIN\n2,0;1\n2,0;2\n1,0;3\n",
+            "note,bin,copies\nok,1,2.000\nok,2,2.000\nok,3,1.000\n",
             "chr1 0 18 2\nchr1 18 33 1\nchr2 0 50 4\n",
             "chromosome,start,end,log2,cn\n1,0,20,0.1,2\n1,20,30,-0.9,1\n",
         ];

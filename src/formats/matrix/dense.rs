@@ -25,6 +25,10 @@ pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
     let n = cells.shapes.len();
     check_square(table, &cells, column_labels.as_ref().map(Vec::len))?;
     let labels = match column_labels {
+        // Spreadsheets' headers are often in upper case.
+        Some(labels) if has_labels && equal_but_for_case(&labels, &cells.row_labels) => {
+            cells.row_labels
+        }
         Some(labels) if has_labels => {
             match_rows(table, &labels, &mut cells)?;
             labels
@@ -36,6 +40,13 @@ pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
     places(table, &labels)?;
     check_symmetric(table, &labels, &mut cells.entries)?;
     Ok(Listing { labels, entries: cells.entries })
+}
+
+/// Whether the labels differ only in case, and that makes no two of them alike.
+fn equal_but_for_case(across: &[String], down: &[String]) -> bool {
+    let [across, down]: [Vec<_>; 2] =
+        [across, down].map(|labels| labels.iter().map(|label| label.to_lowercase()).collect());
+    across == down && table::places(&down).is_ok()
 }
 
 /// Takes a header of numbers out of the data, and tells whether rows begin with a label.

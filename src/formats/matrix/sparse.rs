@@ -19,17 +19,24 @@ const VALUE_NAMES: [&str; 10] = [
     "freq",
 ];
 
-/// The header of `cooler dump --header`.
-const COOLER_NAMES: [&str; 2] = ["bin1_id", "bin2_id"];
+/// Headers of the first column of items.
+const ITEM_NAMES: [&str; 9] =
+    ["i", "a", "from", "source", "row", "query", "item1", "bin1", "bin1_id"];
+
+/// The header that `cooler dump --join --header` gives to bedGraph2.
+const REGION_NAMES: [&str; 7] = ["chrom1", "start1", "end1", "chrom2", "start2", "end2", "count"];
 
 /// The columns of the two labels and the value, if the header tells them.
 pub(super) fn named_columns(table: &Table) -> Option<[usize; 3]> {
     let value = table.column(&VALUE_NAMES)?;
-    if let [Some(i), Some(j)] = COOLER_NAMES.map(|name| table.column(&[name])) {
-        return Some([i, j, value]);
-    }
-    let orders = [[1, 2, 0], [0, 2, 1], [0, 1, 2]];
-    (table.usual_len() == 3 && table.header()?.len() == 3).then(|| orders[value])
+    let is_square = table.rows_left() == Some(table.usual_len());
+    let i = match table.column(&ITEM_NAMES) {
+        _ if table.header()?.len() < table.usual_len() => return None,
+        _ if table.usual_len() == 3 => usize::from(value == 0),
+        Some(first) if value > first + 1 && !is_square => first,
+        _ => return None,
+    };
+    Some([i, if value == i + 1 { i + 2 } else { i + 1 }, value])
 }
 
 /// Whether triplets follow the column of row numbers that R and pandas add.
@@ -44,23 +51,26 @@ pub(super) fn has_row_numbers(table: &Table) -> bool {
 pub(super) fn has_regions(table: &Table) -> bool {
     let len = table.usual_len();
     let is_range = |row: &Row, column: usize| {
-        let [start, end] = [column, column + 1].map(|c| table.try_number(&digits(row.get(c))));
+        let [start, end] = [column, column + 1].map(|c| table.try_whole_number(row.get(c)));
         start.zip(end).is_some_and(|(start, end)| start < end)
     };
     let rows = table.sample();
     let fitting = rows.iter().filter(|row| is_range(row, 1) && is_range(row, 4)).count();
     let is_named = rows.iter().any(|row| !stands_for_number(row.get(3)));
     // `cooler dump --join` may add the balanced value and two weights.
-    (7..=10).contains(&len) && 2 * fitting > rows.len() && (is_named || rows.len() > len + 1)
+    region_columns(table).is_some()
+        || (7..=10).contains(&len) && 2 * fitting > rows.len() && (is_named || rows.len() > len + 1)
 }
 
-fn digits(cell: &str) -> String {
-    cell.replace(['.', ','], "")
+/// The columns of bedGraph2, if the header names them all.
+fn region_columns(table: &Table) -> Option<Vec<usize>> {
+    REGION_NAMES.iter().map(|name| table.column(&[name])).collect()
 }
 
 pub(super) fn read_triplets(table: &mut Table, options: &Options) -> Result<Listing> {
     let by_place = if has_row_numbers(table) { [1, 2, 3] } else { [0, 1, 2] };
     let [i, j, value] = named_columns(table).unwrap_or(by_place);
+    check_order(table, [i, j, value])?;
     let listing = read(table, options, value, |table, row, second, label| {
         label.push_str(table.label(row, if second { j } else { i })?);
         Ok(())
@@ -70,11 +80,12 @@ pub(super) fn read_triplets(table: &mut Table, options: &Options) -> Result<List
 }
 
 pub(super) fn read_bedgraph2(table: &mut Table, options: &Options) -> Result<Listing> {
-    read(table, options, 6, |table, row, second, label| {
-        let column = if second { 3 } else { 0 };
-        let start = table.whole_number(row, column + 1, "the start")?;
-        let end = table.whole_number(row, column + 2, "the end")?;
-        *label = format!("{}:{start}-{end}", table.label(row, column)?);
+    let columns = region_columns(table).unwrap_or_else(|| (0..REGION_NAMES.len()).collect());
+    read(table, options, columns[6], |table, row, second, label| {
+        let columns = &columns[if second { 3 } else { 0 }..];
+        let start = table.whole_number(row, columns[1], "the start")?;
+        let end = table.whole_number(row, columns[2], "the end")?;
+        *label = format!("{}:{start}-{end}", table.label(row, columns[0])?);
         Ok(())
     })
 }
@@ -99,6 +110,22 @@ fn read(
         check_size(table.name(), labels.len() as u64)?;
     }
     Ok(Listing { labels: labels.into_texts(), entries })
+}
+
+/// A title of three words, such as "Similarity of samples", must not move the column of values.
+fn check_order(table: &Table, [i, j, value]: [usize; 3]) -> Result<()> {
+    let Some(header) = table.header().filter(|_| value < j) else { return Ok(()) };
+    let [first, second] = [i, j].map(|column| header.get(column).to_lowercase());
+    let is_pair = first.get(..3).is_some_and(|stem| second.starts_with(stem));
+    if is_pair || header.position(&ITEM_NAMES).is_some() {
+        return Ok(());
+    }
+    let message = format!(
+        "if this line is a header, the values are in column {}, so move them to the third; if it \
+         is a title, begin it with #",
+        value + 1
+    );
+    Err(table.error(header, message))
 }
 
 /// Refuses a first entry that passed for a header because its value is not a number.

@@ -13,7 +13,7 @@ pub(super) enum Decimal {
     Comma,
     /// Nothing, and nothing suggests decimal commas: only `1,234` is in doubt.
     Unseen,
-    /// Nothing, but semicolons between cells suggest decimal commas: both are in doubt.
+    /// Nothing, but something suggests that points separate thousands: both are in doubt.
     Doubtful,
 }
 
@@ -24,7 +24,7 @@ pub(super) enum Fault {
 }
 
 impl Decimal {
-    pub(super) fn detect<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
+    pub(super) fn detect<'a>(cells: impl Iterator<Item = &'a str>, points_may_group: bool) -> Self {
         let (mut point, mut comma) = (false, false);
         for cell in cells.filter(|cell| cell.contains(['.', ','])) {
             let (by_point, by_comma) = (with_mark(cell, '.'), with_mark(cell, ','));
@@ -34,7 +34,7 @@ impl Decimal {
         match (point, comma) {
             (true, false) => Self::Point,
             (false, true) => Self::Comma,
-            _ if semicolons => Self::Doubtful,
+            _ if points_may_group => Self::Doubtful,
             _ => Self::Unseen,
         }
     }
@@ -56,6 +56,14 @@ impl Decimal {
             },
         }
     }
+}
+
+/// The value of a cell such as `40,000` or `40.000`, if the mark separates thousands.
+pub(super) fn as_grouped(cell: &str) -> Option<f64> {
+    if !cell.contains(['.', ',']) {
+        return None;
+    }
+    Some(with_mark(cell, '.')?.max(with_mark(cell, ',')?))
 }
 
 /// The value of a cell if `mark` is the decimal mark and the other one separates thousands.

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::numbers;
 
+pub(super) const OPEN_QUOTE: &str = "a quote is not closed; a cell cannot span lines";
+
 /// What separates cells.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Delimiter {
@@ -105,7 +107,7 @@ impl Row {
             }
             end += 2;
         }
-        self.fault = Some("a quote is not closed; a cell cannot span lines");
+        self.fault = Some(OPEN_QUOTE);
         text
     }
 }
@@ -119,7 +121,14 @@ fn trim(cell: &str) -> &str {
 }
 
 pub(super) fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start().first(), Some(b'#' | b'%'))
+    let line = line.trim_ascii_start();
+    matches!(line.first(), Some(b'#' | b'%')) && !is_spreadsheet_error(line)
+}
+
+/// Whether `text` begins with what a spreadsheet leaves of a formula that failed.
+pub(super) fn is_spreadsheet_error(text: &[u8]) -> bool {
+    const ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+    text.starts_with(b"#") && ERRORS.iter().any(|error| text.starts_with(error.as_bytes()))
 }
 
 impl Delimiter {
