@@ -53,6 +53,8 @@ enum Command {
     Evaluate(evaluate::Args),
     /// Order the items of any similarity matrix
     Seriate(seriate::Args),
+    /// Order the copies of bins in a rearranged genome, from Hi-C contacts
+    Duplications(duplications::Args),
     /// Make a seeded problem with a known answer
     Simulate(simulate::Args),
 }
@@ -85,6 +87,7 @@ fn run(cli: &Cli) -> Result<()> {
         Command::Evaluate(args) => evaluate::run(args, &context),
         Command::Layout(args) => layout::run(args, &context),
         Command::Seriate(args) => seriate::run(args, &context),
+        Command::Duplications(args) => duplications::run(args, &context),
         Command::Simulate(args) => simulate::run(args, &context),
     }
 }

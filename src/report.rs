@@ -5,6 +5,7 @@
 mod bands;
 mod canvas;
 mod depth;
+mod duplications;
 mod evaluation;
 mod html;
 mod layout;
@@ -16,6 +17,7 @@ mod page;
 mod seriation;
 pub(crate) mod words;
 
+pub(crate) use self::duplications::duplications;
 pub(crate) use self::evaluation::evaluation;
 pub(crate) use self::layout::layout;
 pub(crate) use self::page::{Page, Plot};

@@ -2,6 +2,7 @@
 
 mod band;
 mod reads;
+mod duplications;
 
 use super::common::Context;
 use crate::Result;
@@ -18,11 +19,14 @@ enum Problem {
     Reads(reads::Args),
     /// A band matrix with stray entries, for `seriate`
     Band(band::Args),
+    /// Hi-C contacts of a genome with duplicated bins
+    Duplications(duplications::Args),
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     match &args.problem {
         Problem::Reads(args) => reads::run(args, context),
         Problem::Band(args) => band::run(args, context),
+        Problem::Duplications(args) => duplications::run(args, context),
     }
 }

@@ -1,6 +1,7 @@
 //! Hi-C files: a matrix with the places of its bins on the reference, and copy numbers.
 
 mod bins;
+pub(crate) mod chains;
 pub(crate) mod counts;
 
 use std::cmp::Ordering;

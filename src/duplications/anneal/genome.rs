@@ -1,0 +1,86 @@
+//! A candidate answer: chains of bins, in one sequence that a move can cut anywhere.
+
+use std::ops::Range;
+
+/// Stands before, between and after the chains.
+pub(super) const BREAK: usize = usize::MAX;
+
+/// Bins and breaks. It begins and ends with a break, and no two breaks are neighbours.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Genome(Vec<usize>);
+
+/// One copy of a bin.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Fragment {
+    pub(super) bin: usize,
+    /// Its place along its chain, plus an offset that puts other chains out of any profile's reach.
+    pub(super) coordinate: usize,
+}
+
+/// Whether the middle of three elements is a bin at which the genome leaves the reference: at a
+/// jump, a turn or the end of a chain.
+#[inline]
+pub(super) fn is_kink([before, bin, after]: [usize; 3]) -> bool {
+    bin != BREAK && !(before.abs_diff(bin) == 1 && bin.abs_diff(after) == 1 && before != after)
+}
+
+pub(super) fn kinks(elements: &[usize]) -> usize {
+    elements.windows(3).filter(|three| is_kink([three[0], three[1], three[2]])).count()
+}
+
+impl Genome {
+    /// Adds the outer breaks, and drops those that bound no chain.
+    pub(super) fn new(elements: impl IntoIterator<Item = usize>) -> Self {
+        let mut elements: Vec<_> = [BREAK].into_iter().chain(elements).chain([BREAK]).collect();
+        elements.dedup_by(|a, b| *a == BREAK && *b == BREAK);
+        Self(elements)
+    }
+
+    /// Stacks the copies of `bins`, which are in order: each run of bins that have a first, a
+    /// second, ... copy is a chain.
+    pub(super) fn layered(bins: &[usize], counts: &[usize]) -> Self {
+        let layers = counts.iter().copied().max().unwrap_or(0);
+        Self::new((0..layers).flat_map(|layer| {
+            let element = move |&bin: &usize| if counts[bin] > layer { bin } else { BREAK };
+            bins.iter().map(element).chain([BREAK])
+        }))
+    }
+
+    /// All chains end to end, as one.
+    pub(super) fn joined(&self) -> Self {
+        Self::new(self.chains().flatten().copied())
+    }
+
+    #[inline]
+    pub(super) fn elements(&self) -> &[usize] {
+        &self.0
+    }
+
+    pub(super) fn chains(&self) -> impl Iterator<Item = &[usize]> {
+        self.0.split(|&element| element == BREAK).filter(|chain| !chain.is_empty())
+    }
+
+    /// The elements of the chain that holds the bin at `place`.
+    pub(super) fn chain_at(&self, place: usize) -> Range<usize> {
+        let is_bin = |element: &&usize| **element != BREAK;
+        let (before, after) = self.0.split_at(place);
+        let start = place - before.iter().rev().take_while(is_bin).count();
+        start..place + after.iter().take_while(is_bin).count()
+    }
+
+    /// The fragments of all chains in turn.
+    pub(super) fn fragments(&self) -> Vec<Fragment> {
+        let mut fragments = Vec::with_capacity(self.0.len());
+        for (number, chain) in self.chains().enumerate() {
+            let placed = chain.iter().zip(2 * number * self.0.len()..);
+            fragments.extend(placed.map(|(&bin, coordinate)| Fragment { bin, coordinate }));
+        }
+        fragments
+    }
+
+    /// Fills the chains, which keep their lengths, with other bins.
+    pub(super) fn refill(&mut self, fragments: &[Fragment]) {
+        let slots = self.0.iter_mut().filter(|element| **element != BREAK);
+        slots.zip(fragments).for_each(|(slot, fragment)| *slot = fragment.bin);
+    }
+}
