@@ -1,5 +1,6 @@
 //! What is written agrees with itself and with the reads, and a failed run loses nothing.
 
+mod compatibility;
 #[cfg(target_os = "linux")]
 mod system;
 
