@@ -123,6 +123,9 @@ impl<'a> Reader<'a> {
                 overlaps.reads.len(),
             ));
         }
+        let (records, kept, reads) = (overlaps.records_read, overlaps.len(), overlaps.reads.len());
+        self.progress
+            .note(&format!("{records} PAF records gave {kept} overlaps between {reads} reads"));
         Ok(overlaps)
     }
 }

@@ -60,9 +60,11 @@ impl Batch {
                 last_query.replace(query.name).is_none_or(|last| !same_name(last, query.name));
             *hashes = (is_new.then(|| table.hash(query.name)), table.hash(target.name));
         }
-        for &(query, target) in &hashes[..hits.len()] {
-            query.into_iter().for_each(|query| table.prepare(query));
-            table.prepare(target);
+        for ((Hit { sides: [query, target], .. }, _), hashes) in hits.iter().zip(&hashes) {
+            if let Some(hash) = hashes.0 {
+                table.prepare(query.name, hash);
+            }
+            table.prepare(target.name, hashes.1);
         }
         let mut known_query = None;
         for ((hit, line), (query_hash, target_hash)) in hits.iter().zip(hashes) {

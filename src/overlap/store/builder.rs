@@ -1,11 +1,14 @@
 //! Gathering overlaps in any order into their one canonical form.
 
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
 use rayon::prelude::*;
 
 use super::cap::Cap;
-use super::sort::{same_pair, sort};
+use super::sort::{Repeats, same_pair, sort};
 use super::{NameTable, Overlaps, ReadOptions};
-use crate::overlap::Overlap;
+use crate::overlap::{Overlap, Span};
 use crate::{Error, Result};
 
 /// Fewer records than this (2 MB) are not worth compacting before the end.
@@ -24,7 +27,7 @@ pub(crate) struct Builder {
 
 impl Builder {
     pub(crate) fn new(options: &ReadOptions) -> Self {
-        let cap = options.overlaps_per_read.map(|count| Cap::new(count.get() as usize));
+        let cap = options.overlaps_per_read.map(|count| Cap::new(count.get()));
         Self { records: Vec::new(), cap, compacted: 0, records_read: 0, trivial: 0 }
     }
 
@@ -57,7 +60,7 @@ impl Builder {
     /// Whether [`Self::compact`] is sure to free a fifth of the records, given this many `reads`.
     pub(crate) fn is_bloated(&self, reads: usize) -> bool {
         self.cap.as_ref().is_some_and(|cap| {
-            let needed = cap.per_read().saturating_mul(reads).max(self.compacted);
+            let needed = reads.saturating_mul(cap.per_read() as usize).max(self.compacted);
             self.records.len() / 5 * 4 > needed.max(MIN_COMPACTED)
         })
     }
@@ -73,7 +76,7 @@ impl Builder {
 
     pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
         let (reads, places) = names.into_sorted();
-        self.sort_distinct(reads.len(), |mut record| {
+        let repeats = self.sort_distinct(reads.len(), |mut record| {
             (record.a, record.b) = (places[record.a.index()], places[record.b.index()]);
             record
         });
@@ -82,6 +85,10 @@ impl Builder {
             let name = |read| reads.name(read).as_bytes();
             Cap::new(cap.per_read()).apply(&mut self.records, reads.len(), name)
         });
+        // After the cap, which has treated twins as distinct all along.
+        if repeats > Repeats::Nothing {
+            drop_twins(&mut self.records);
+        }
         self.records.shrink_to_fit();
         Overlaps {
             reads,
@@ -92,12 +99,45 @@ impl Builder {
         }
     }
 
-    fn sort_distinct(&mut self, reads: usize, renumbered: impl Fn(Overlap) -> Overlap + Sync) {
+    fn sort_distinct(
+        &mut self,
+        reads: usize,
+        renumbered: impl Fn(Overlap) -> Overlap + Sync,
+    ) -> Repeats {
         self.records.par_chunks_mut(MIN_COMPACTED).for_each(|chunk| {
             chunk.iter_mut().for_each(|record| *record = oriented(renumbered(*record)));
         });
-        sort(&mut self.records, 0..reads);
-        self.records.dedup_by(|x, y| same_pair(x, y) && x == y);
+        let repeats = sort(&mut self.records, 0..reads);
+        if repeats == Repeats::Records {
+            self.records.dedup();
+        }
+        repeats
+    }
+}
+
+/// Of a pair's alignments that start or end at the same base of both reads, keeps the longest. They
+/// are one overlap, chained a little differently from each read's side (`minimap2 --dual=yes`).
+fn drop_twins(sorted: &mut Vec<Overlap>) {
+    let mut corners = HashSet::new();
+    let mut has_twins = false;
+    for pair in sorted.chunk_by_mut(same_pair).filter(|pair| pair.len() > 1) {
+        let mut longest_first: Vec<_> = pair.iter_mut().collect();
+        longest_first.sort_by_key(|record| Reverse(record.len()));
+        corners.clear();
+        for record in longest_first {
+            let (Span { start, end }, on_b, strand) = (record.on_a, record.on_b, record.strand());
+            let on_b =
+                if strand.is_reverse() { [on_b.end, on_b.start] } else { [on_b.start, on_b.end] };
+            if !(corners.insert((strand, false, start, on_b[0]))
+                & corners.insert((strand, true, end, on_b[1])))
+            {
+                record.on_a = Span::default();
+                has_twins = true;
+            }
+        }
+    }
+    if has_twins {
+        sorted.retain(|record| !record.on_a.is_empty());
     }
 }
 
@@ -127,7 +167,7 @@ mod tests {
     use rand::seq::SliceRandom;
 
     use super::*;
-    use crate::overlap::{ReadId, Span, Strand};
+    use crate::overlap::{ReadId, Strand};
 
     const READS: u32 = 40;
 
@@ -138,7 +178,7 @@ mod tests {
         let mut names = NameTable::default();
         let mut ids = [ReadId(0); READS as usize];
         for read in arrival {
-            ids[read as usize] = names.insert(&format!("r{read:02}"), 1000).unwrap().id;
+            ids[read as usize] = names.insert(&format!("r{read:02}"), 9000).unwrap().id;
         }
         let mut builder = Builder::new(&ReadOptions { overlaps_per_read: NonZero::new(per_read) });
         for chunk in records.chunks(every) {
@@ -152,9 +192,11 @@ mod tests {
 
     fn random_records(lengths: impl Iterator<Item = u32>) -> Vec<Overlap> {
         let mut random = crate::random::generator(7, 0);
-        let mut side =
-            |length| (ReadId(random.random_range(0..READS)), Span { start: 0, end: length });
-        lengths.map(|n| Overlap::new(side(n), side(n), Strand::Reverse, 5)).collect()
+        let mut side = |start, length| {
+            (ReadId(random.random_range(0..READS)), Span { start, end: start + length })
+        };
+        let placed = (0..).step_by(3).zip(lengths);
+        placed.map(|(at, n)| Overlap::new(side(at, n), side(at, n), Strand::Reverse, 5)).collect()
     }
 
     #[test]
@@ -181,6 +223,20 @@ mod tests {
             records.shuffle(&mut crate::random::generator(seed, 0));
             assert_eq!(build(&records, 5, 90 * seed as usize, seed).records, expected);
         }
+    }
+
+    #[test]
+    fn one_overlap_chained_from_each_side_counts_once() {
+        let overlap = |on_a: (u32, u32), on_b: (u32, u32)| {
+            let side = |read, (start, end)| (ReadId(read), Span { start, end });
+            Overlap::new(side(1, on_a), side(2, on_b), Strand::Reverse, 5)
+        };
+        let (whole, elsewhere) = (overlap((0, 500), (100, 600)), overlap((0, 300), (100, 400)));
+        let shorter = overlap((0, 480), (120, 600));
+        assert_eq!(
+            build(&[shorter.mirrored(), elsewhere, whole], 9, 9, 0).records,
+            [elsewhere, whole]
+        );
     }
 
     #[test]

@@ -12,7 +12,7 @@ use crate::overlap::{Overlap, ReadId, Span};
 const MANTISSA_BITS: u32 = 27;
 
 pub(super) struct Cap {
-    per_read: usize,
+    per_read: u32,
     /// A hash of each read's name, which breaks ties the same way however the reads are numbered.
     fingerprints: Vec<u32>,
     /// The lowest rank that each read keeps. Reads beyond the end keep all.
@@ -20,11 +20,11 @@ pub(super) struct Cap {
 }
 
 impl Cap {
-    pub(super) fn new(per_read: usize) -> Self {
+    pub(super) fn new(per_read: u32) -> Self {
         Self { per_read, fingerprints: Vec::new(), floors: Vec::new() }
     }
 
-    pub(super) fn per_read(&self) -> usize {
+    pub(super) fn per_read(&self) -> u32 {
         self.per_read
     }
 
@@ -46,10 +46,10 @@ impl Cap {
         reads: usize,
         name: impl Fn(ReadId) -> &'a [u8],
     ) -> usize {
-        let mut counts = vec![0; reads];
+        let mut counts = vec![0_u32; reads];
         for record in records.iter() {
             counts[record.a.index()] += 1;
-            counts[record.b.index()] += usize::from(record.a != record.b);
+            counts[record.b.index()] += u32::from(record.a != record.b);
         }
         let full = counts.iter().filter(|&&count| count >= self.per_read).count();
         counts.iter_mut().filter(|count| **count <= self.per_read).for_each(|count| *count = 0);
@@ -63,17 +63,19 @@ impl Cap {
     }
 
     /// `counts` has the overlaps of each read with too many, and 0 for the others.
-    fn raise_floors(&mut self, records: &[Overlap], counts: &[usize]) {
+    fn raise_floors(&mut self, records: &[Overlap], counts: &[u32]) {
         // Where each read's next rank goes. All reads without a count share place 0 and stay there.
         let mut total = 1;
-        let mut next = counts.to_vec();
+        let mut next: Vec<_> = counts.iter().map(|&count| count as usize).collect();
         for place in next.iter_mut().filter(|count| **count > 0) {
             total += std::mem::replace(place, total);
         }
         let mut ranks = vec![0; total];
+        // Unlike `next`, this fits the cache, so records of reads without a count cost little.
+        let has_count: Vec<bool> = counts.iter().map(|&count| count > 0).collect();
         for record in records {
-            let (a, b) = (next[record.a.index()], next[record.b.index()]);
-            if a | b != 0 {
+            if has_count[record.a.index()] | has_count[record.b.index()] {
+                let (a, b) = (next[record.a.index()], next[record.b.index()]);
                 let rank = self.rank(record);
                 (ranks[a], next[record.a.index()]) = (rank, a + usize::from(a != 0));
                 (ranks[b], next[record.b.index()]) = (rank, b + usize::from(b != 0));
@@ -82,10 +84,10 @@ impl Cap {
         self.floors.resize(counts.len(), 0);
         let mut rest = &mut ranks[1..];
         let crowded = self.floors.iter_mut().zip(counts).filter(|&(_, &count)| count > 0);
-        let crowded =
-            crowded.filter_map(|(floor, &count)| Some((floor, rest.split_off_mut(..count)?)));
+        let crowded = crowded
+            .filter_map(|(floor, &count)| Some((floor, rest.split_off_mut(..count as usize)?)));
         crowded.collect::<Vec<_>>().into_par_iter().for_each(|(floor, ranks)| {
-            *floor = *ranks.select_nth_unstable(ranks.len() - self.per_read).1;
+            *floor = *ranks.select_nth_unstable(ranks.len() - self.per_read as usize).1;
         });
     }
 

@@ -58,16 +58,18 @@ impl NameTable {
         hash
     }
 
-    /// The optional second step: starts to fetch the entry that [`Self::find`] will compare.
-    #[inline]
-    pub(crate) fn prepare(&self, hash: u64) {
+    /// The optional second step: fetches both ends of the entry that [`Self::find`] will compare.
+    #[inline(always)]
+    pub(crate) fn prepare(&self, name: &[u8], hash: u64) {
         // Nine names in ten lie in their first or second slot.
         let first = self.slots[self.home(hash)];
         let second = self.slots[self.home(hash.wrapping_add(1))];
-        let slot = if (first ^ hash) <= OFFSET_MASK { first } else { second };
-        let entry = self.entries.as_ptr().wrapping_add((slot & OFFSET_MASK) as usize);
-        prefetch(entry);
-        prefetch(entry.wrapping_add(2 * HEADER_BYTES));
+        let slot = std::hint::select_unpredictable((first ^ hash) <= OFFSET_MASK, first, second);
+        let start = (slot & OFFSET_MASK) as usize;
+        // Loads, because a processor may drop prefetches that come this thickly.
+        if let Some([head, .., tail]) = self.entries.get(start..start + HEADER_BYTES + name.len()) {
+            std::hint::black_box(head ^ tail);
+        }
     }
 
     #[inline(always)]

@@ -14,8 +14,18 @@ const BUCKETS: usize = 512;
 const LEAF_RECORDS: usize = 1 << 15;
 
 /// Sorts `records`, whose first reads are all in `reads`.
-pub(super) fn sort(records: &mut [Overlap], reads: Range<usize>) {
-    sort_with(records, reads, &mut Scratch::default());
+pub(super) fn sort(records: &mut [Overlap], reads: Range<usize>) -> Repeats {
+    sort_with(records, reads, &mut Scratch::default())
+}
+
+/// What recurs among some records. Knowing it saves passes over them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Repeats {
+    Nothing,
+    /// Some pair of reads has several records.
+    Pairs,
+    /// Some records are equal.
+    Records,
 }
 
 #[derive(Default)]
@@ -26,9 +36,10 @@ struct Scratch {
     copy: Vec<Overlap>,
 }
 
-fn sort_with(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch) {
+fn sort_with(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch) -> Repeats {
     if reads.len() <= 1 || records.len() <= 2 {
-        return records.sort_unstable();
+        records.sort_unstable();
+        return sort_pairs(records);
     }
     if records.len() <= LEAF_RECORDS {
         return sort_leaf(records, reads, scratch);
@@ -37,10 +48,12 @@ fn sort_with(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch
     let shift = reads.len().div_ceil(buckets).next_power_of_two().ilog2();
     let bucket_of = |record: &Overlap| (record.a.index() - reads.start) >> shift;
     let parts = partition(records, reads.len().div_ceil(1 << shift), bucket_of);
-    parts.into_par_iter().enumerate().for_each_init(Scratch::default, |scratch, (bucket, part)| {
-        let first = reads.start + (bucket << shift);
-        sort_with(part, first..reads.end.min(first + (1 << shift)), scratch);
-    });
+    let sorted =
+        parts.into_par_iter().enumerate().map_init(Scratch::default, |scratch, (bucket, part)| {
+            let first = reads.start + (bucket << shift);
+            sort_with(part, first..reads.end.min(first + (1 << shift)), scratch)
+        });
+    sorted.max().unwrap_or(Repeats::Nothing)
 }
 
 /// Gathers each bucket's records, in the order of the buckets.
@@ -74,7 +87,7 @@ fn partition(
 }
 
 /// A counting sort on the first read, then a sort of each read's few keys.
-fn sort_leaf(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch) {
+fn sort_leaf(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch) -> Repeats {
     let Scratch { counts, keys, copy } = scratch;
     counts.clear();
     counts.resize(reads.len(), 0);
@@ -99,9 +112,16 @@ fn sort_leaf(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch
     for (record, &key) in records.iter_mut().zip(keys.iter()) {
         *record = copy[key as u32 as usize];
     }
-    for pair in records.chunk_by_mut(same_pair).filter(|pair| pair.len() > 1) {
+    sort_pairs(records)
+}
+
+/// Finishes sorting `records` that are in the order of their pairs of reads.
+fn sort_pairs(records: &mut [Overlap]) -> Repeats {
+    let repeats = records.chunk_by_mut(same_pair).filter(|pair| pair.len() > 1).map(|pair| {
         pair.sort_unstable();
-    }
+        if pair.is_sorted_by(|x, y| x != y) { Repeats::Pairs } else { Repeats::Records }
+    });
+    repeats.max().unwrap_or(Repeats::Nothing)
 }
 
 pub(super) fn same_pair(x: &Overlap, y: &Overlap) -> bool {
@@ -128,7 +148,8 @@ mod tests {
                 (0..count).map(|_| Overlap::new(side(), side(), Strand::Forward, 1)).collect();
             let mut expected = records.clone();
             expected.sort();
-            sort(&mut records, 0..reads as usize);
+            let repeats = sort(&mut records, 0..reads as usize);
+            assert_eq!(repeats == Repeats::Records, expected.windows(2).any(|it| it[0] == it[1]));
             assert!(records == expected, "{reads} reads, {count} records");
         }
     }
