@@ -40,7 +40,7 @@ pub use model::{
 pub use options::{Options, Threshold};
 
 use crate::overlap::{Backbone, Geometry, Index, Overlap, Overlaps, ReadId, Reads};
-use crate::{Progress, Result};
+use crate::{Error, Progress, Result};
 use chain::Chain;
 use draft::Drafts;
 use ledger::{Ledger, Stage};
@@ -55,6 +55,11 @@ use order::{Ordering, one_per_pair};
 /// the stage that dropped the data.
 pub fn lay_out(overlaps: Overlaps, options: &Options, progress: &dyn Progress) -> Result<Layout> {
     options.check()?;
+    if overlaps.len() > Index::MAX_RECORDS {
+        let (count, limit) = (overlaps.len(), Index::MAX_RECORDS);
+        let remedy = "lower --overlaps-per-read, or overlap only the longer reads";
+        return Err(Error::Limit(format!("{count} overlaps are more than {limit}; {remedy}")));
+    }
     let mut run = Run { options, progress, ledger: Ledger::new(&overlaps), min_reads: 2 };
     let Overlaps { reads, records, .. } = overlaps;
     let (ordering, drafts) = if options.geometry {
@@ -100,11 +105,9 @@ impl Run<'_> {
         self.progress.stage("checking joins", None);
         let chains = thread::thread(&ordering, &backbone.dovetails);
         let chains = verify(chains, &backbone, &geometry);
+        self.count(Stage::Chains, &chains);
         let chains = redundant::drop_tandem_units(join::join_all(chains, &geometry), &geometry);
-        let (steps, links) = chains
-            .iter()
-            .fold((0, 0), |sum, chain| (sum.0 + chain.steps.len(), sum.1 + chain.links.len()));
-        self.ledger.kept(Stage::Chains, steps, links);
+        self.count(Stage::Joins, &chains);
 
         self.progress.stage("placing", None);
         Ok((ordering, ends::draft(&chains, reads, &geometry)))
@@ -136,6 +139,11 @@ impl Run<'_> {
         self.ledger.kept(Stage::Threshold, reads.len(), ordering.matrix.len());
         self.ledger.threshold("threshold", ordering.threshold);
         Ok(ordering)
+    }
+
+    fn count(&mut self, stage: Stage, chains: &[Chain]) {
+        let sum = |count: fn(&Chain) -> usize| chains.iter().map(count).sum();
+        self.ledger.kept(stage, sum(|chain| chain.steps.len()), sum(|chain| chain.links.len()));
     }
 
     /// Notes what trimming kept, and the thresholds that it led to.

@@ -14,6 +14,7 @@ pub(super) enum Stage {
     Repeats,
     Threshold,
     Chains,
+    Joins,
     Placed,
 }
 
@@ -25,6 +26,7 @@ impl Stage {
             Self::Repeats => "repeats",
             Self::Threshold => "threshold",
             Self::Chains => "chains",
+            Self::Joins => "joins",
             Self::Placed => "placed",
         }
     }

@@ -71,7 +71,6 @@ impl Options {
             delta: self.delta,
             eigensolver: self.eigensolver,
             seed: self.seed,
-            repair: self.geometry,
             ..seriation::Options::default()
         }
     }

@@ -38,10 +38,18 @@ pub(super) type Outcome = Result<Place, UnplacedReason>;
 /// Every read's place, or why it has none.
 pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> Vec<Outcome> {
     let voter = Voter { reads, atlas, geometry, accuracy: Accuracy::new(geometry) };
-    let first =
-        |ballot: &mut Ballot, read| voter.place(ReadId(read), ballot, |other| atlas.spot(other));
-    let mut outcomes: Vec<_> =
-        (0..reads.len() as u32).into_par_iter().map_init(Ballot::default, first).collect();
+    let index = &geometry.index;
+    let on_chain: Vec<bool> = reads.ids().map(|read| atlas.address(read).is_some()).collect();
+    let with_chains = index.select(|overlap| {
+        let (a, b) = (on_chain[overlap.a.index()], on_chain[overlap.b.index()]);
+        [b & !a, a & !b]
+    });
+    let first = |(ballot, buffer): &mut Desk, read| {
+        let overlaps = index.fetch_selected(read, &with_chains, buffer);
+        voter.place(read, overlaps, ballot, |other| atlas.spot(other))
+    };
+    let ids = (0..reads.len() as u32).into_par_iter().map(ReadId);
+    let mut outcomes: Vec<_> = ids.map_init(Desk::default, first).collect();
     for _ in 0..FURTHER_ROUNDS {
         let is_open =
             |read: &ReadId| outcomes[read.index()].map_or(true, |place| place.confidence < SETTLED);
@@ -51,12 +59,17 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
             let place = outcomes[other.index()].as_ref().ok()?;
             (!place.contested).then_some(&place.spot)
         };
-        let again = |ballot: &mut Ballot, &read| voter.place(read, ballot, placed);
-        let found: Vec<_> = open.par_iter().map_init(Ballot::default, again).collect();
+        let again = |(ballot, buffer): &mut Desk, &read| {
+            voter.place(read, index.fetch(read, buffer), ballot, placed)
+        };
+        let found: Vec<_> = open.par_iter().map_init(Desk::default, again).collect();
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     outcomes
 }
+
+/// A thread's buffers.
+type Desk = (Ballot, Vec<Overlap>);
 
 struct Voter<'a> {
     reads: &'a Reads,
@@ -69,6 +82,7 @@ impl Voter<'_> {
     fn place<'s>(
         &self,
         read: ReadId,
+        overlaps: &[Overlap],
         ballot: &mut Ballot,
         spot_of: impl Fn(ReadId) -> Option<&'s Spot>,
     ) -> Outcome {
@@ -76,8 +90,8 @@ impl Voter<'_> {
             return self.on_chain(read, spot).map(Place::certain);
         }
         let votes = || {
-            let others = self.geometry.index.of(read).filter(|overlap| overlap.b != read);
-            others.filter_map(|overlap| Some((overlap, spot_of(overlap.b)?)))
+            let others = overlaps.iter().filter(|overlap| overlap.b != read);
+            others.filter_map(|&overlap| Some((overlap, spot_of(overlap.b)?)))
         };
         ballot.clear();
         votes().for_each(|(overlap, spot)| ballot.cast(&overlap, spot, self.geometry));

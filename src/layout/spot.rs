@@ -18,11 +18,13 @@ pub(super) struct Spot {
 }
 
 impl Spot {
+    #[inline]
     pub(super) fn middle(&self) -> i64 {
         (self.start + self.end) / 2
     }
 
     /// Where another stretch of the same read lies.
+    #[inline]
     pub(super) fn locate(&self, part: Span) -> (i64, i64) {
         let (from, to) = self.span.along(self.strand);
 
@@ -37,12 +39,14 @@ impl Spot {
     }
 
     /// The spot of another stretch of the same read.
+    #[inline]
     pub(super) fn over(&self, span: Span) -> Self {
         let (start, end) = self.locate(span);
         Self { span, start, end, ..*self }
     }
 
     /// Where `span` of read `b` lies, if read `a` of the overlap lies here.
+    #[inline]
     pub(super) fn follow(&self, overlap: &Overlap, span: Span) -> Self {
         let strand = self.strand ^ overlap.strand();
         let (start, end) = self.locate(overlap.on_a);
@@ -68,6 +72,7 @@ pub(super) struct Extent {
 
 impl Extent {
     /// A distance along the chain; on a circle, the shorter way round.
+    #[inline]
     pub(super) fn shortest(self, distance: i64) -> i64 {
         let half = self.length / 2;
         if self.circular { (distance + half).rem_euclid(self.length) - half } else { distance }
@@ -117,11 +122,13 @@ impl Atlas {
     }
 
     /// A read's chain and step, if it is on a chain.
+    #[inline]
     pub(super) fn address(&self, read: ReadId) -> Option<(usize, usize)> {
         let (chain, step) = self.addresses[read.index()];
         Some((chain.checked_sub(1)? as usize, step as usize))
     }
 
+    #[inline]
     pub(super) fn spot(&self, read: ReadId) -> Option<&Spot> {
         self.address(read).map(|(chain, step)| &self.spots[chain][step])
     }

@@ -43,25 +43,25 @@ impl Backbone {
     /// Sets contained reads aside.
     pub(crate) fn new(geometry: &Geometry) -> Self {
         let ids = (0..geometry.read_count() as u32).map(ReadId);
-        let solid: Vec<bool> = ids.clone().map(|read| geometry.is_solid(read)).collect();
-        let aside: Vec<_> = solid.iter().map(|solid| AtomicBool::new(!solid)).collect();
+        let aside: Vec<_> =
+            ids.clone().map(|read| AtomicBool::new(!geometry.is_solid(read))).collect();
         let is_aside = |read: ReadId| aside[read.index()].load(Relaxed);
         let records = geometry.index.records().par_iter().filter(|overlap| overlap.a != overlap.b);
         records.clone().for_each(|overlap| {
             let (a, b) = (overlap.a, overlap.b);
-            if !(is_aside(a) && is_aside(b))
-                && solid[a.index()]
-                && solid[b.index()]
-                && let Class::Contains(read) = geometry.classify(overlap)
+            if !is_aside(geometry.shorter(overlap))
+                && geometry.is_solid(a)
+                && geometry.is_solid(b)
+                && geometry.classify(overlap) == Class::Containment
             {
-                aside[read.index()].store(true, Relaxed);
+                aside[geometry.shorter(overlap).index()].store(true, Relaxed);
             }
         });
         let dovetails = records
-            .filter(|overlap| !is_aside(overlap.a) && !is_aside(overlap.b))
+            .filter(|overlap| !(is_aside(overlap.a) | is_aside(overlap.b)))
             .filter_map(|&overlap| match geometry.classify(&overlap) {
                 Class::Dovetail(side, weight) => Some(Dovetail { overlap, side, weight }),
-                Class::Internal | Class::Contains(_) => None,
+                Class::Internal | Class::Containment => None,
             })
             .collect();
         Self { reads: ids.filter(|&read| !is_aside(read)).collect(), dovetails }
@@ -74,7 +74,9 @@ impl Backbone {
 
     /// Drops the dovetails that lie wholly in a repeat.
     pub(crate) fn drop_confined(&mut self, geometry: &Geometry) {
-        self.dovetails.retain(|dovetail| !geometry.is_confined(&dovetail.overlap));
+        let dovetails = self.dovetails.par_iter().copied();
+        self.dovetails =
+            dovetails.filter(|dovetail| !geometry.is_confined(&dovetail.overlap)).collect();
     }
 
     /// Drops each dovetail that is under half the best one at both of the ends that it joins.

@@ -18,6 +18,9 @@ pub(crate) struct Geometry {
     pub(crate) index: Index,
     pub(crate) thresholds: Thresholds,
     trimmed: Vec<Trimmed>,
+    /// What the hot loops need of `trimmed`, packed to stay in cache.
+    spans: Vec<Span>,
+    solid: Vec<bool>,
     repeats: Repeats,
 }
 
@@ -26,8 +29,8 @@ pub(crate) struct Geometry {
 pub(crate) enum Class {
     /// Too short, or the reads part beside it.
     Internal,
-    /// This read adds nothing to the other.
-    Contains(ReadId),
+    /// The shorter read adds nothing to the other.
+    Containment,
     /// Read `b` goes on from this end of read `a`, and they share this many bases.
     Dovetail(Side, u32),
 }
@@ -42,27 +45,33 @@ impl Geometry {
         let index = Index::new(reads.len(), records);
         let trimmed = trim(reads, &index, trim_rule(reads, given));
         let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
+        let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
+        let solid =
+            trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap.max(1)).collect();
         let repeats =
-            Repeats::find(Evidence { index: &index, trimmed: &trimmed, thresholds: &thresholds });
-        Self { index, thresholds, trimmed, repeats }
+            Repeats::find(Evidence { index: &index, spans: &spans, thresholds: &thresholds });
+        Self { index, thresholds, trimmed, spans, solid, repeats }
     }
 
     pub(crate) fn read_count(&self) -> usize {
         self.trimmed.len()
     }
 
+    #[inline]
     pub(crate) fn trimmed(&self, read: ReadId) -> Trimmed {
         self.trimmed[read.index()]
     }
 
     /// The part of a read that counts.
+    #[inline]
     pub(crate) fn span(&self, read: ReadId) -> Span {
-        self.trimmed(read).best()
+        self.spans[read.index()]
     }
 
     /// Whether enough of a read survives trimming for it to carry a contig.
+    #[inline]
     pub(crate) fn is_solid(&self, read: ReadId) -> bool {
-        self.trimmed(read).solid.len() >= self.thresholds.min_overlap.max(1)
+        self.solid[read.index()]
     }
 
     /// How many reads are solid, and how many overlaps there are between them.
@@ -75,8 +84,17 @@ impl Geometry {
         )
     }
 
+    #[inline]
     pub(crate) fn flanks(&self, overlap: &Overlap) -> Flanks {
         Flanks::new(overlap, self.span(overlap.a), self.span(overlap.b))
+    }
+
+    /// The read that a containment sets aside. It is always the shorter, whatever the noisy
+    /// coordinates say, so that no ring of reads can contain each other.
+    #[inline]
+    pub(crate) fn shorter(&self, overlap: &Overlap) -> ReadId {
+        let key = |read: ReadId| u64::from(self.span(read).len()) << 32 | u64::from(read.0);
+        ReadId(key(overlap.a).min(key(overlap.b)) as u32)
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
@@ -92,14 +110,13 @@ impl Geometry {
         let (left, right) = (flanks.lead(Side::Left), flanks.lead(Side::Right));
         let fuzz = i64::from(self.thresholds.fuzz());
         if left.signum() == right.signum() || left.abs().min(right.abs()) <= fuzz {
-            // Always the shorter read, so that no ring of reads can contain each other.
-            let key = |read| (self.span(read).len(), read);
-            return Class::Contains(key(overlap.a).min(key(overlap.b)).1);
+            return Class::Containment;
         }
         Class::Dovetail(if right < 0 { Side::Right } else { Side::Left }, shared)
     }
 
     /// Whether the reads go separate ways on `side`, at the boundary of a repeat.
+    #[inline]
     pub(crate) fn parts_on(&self, overlap: &Overlap, flanks: &Flanks, side: Side) -> bool {
         let there = side.across(overlap.strand());
         flanks.overhang(side) > self.thresholds.end_slack
@@ -119,7 +136,7 @@ impl Geometry {
 
     fn in_repeat(&self, read: ReadId, span: Span) -> bool {
         let evidence =
-            Evidence { index: &self.index, trimmed: &self.trimmed, thresholds: &self.thresholds };
+            Evidence { index: &self.index, spans: &self.spans, thresholds: &self.thresholds };
         self.repeats.confines(read, span.intersection(self.span(read)), evidence)
     }
 
@@ -158,6 +175,7 @@ impl Geometry {
 
     /// How far two estimates of one position may differ when carried over `distance` bases.
     /// Insertions and deletions stretch one noisy read against another by up to a tenth.
+    #[inline]
     pub(crate) fn tolerance(&self, distance: u32) -> i64 {
         i64::from(self.thresholds.end_slack) + i64::from(distance / 10)
     }

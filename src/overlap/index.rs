@@ -1,6 +1,52 @@
 //! Each read's overlaps, whichever side of a record it is on.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::{Overlap, ReadId, Span};
+
+/// Records that a thread takes at a time: about as many as fit its first-level cache.
+const CHUNK: usize = 1 << 10;
+
+/// Record numbers, grouped by read.
+pub(crate) struct Lists {
+    numbers: Vec<u32>,
+    /// Where each read's numbers start.
+    starts: Vec<u32>,
+}
+
+impl Lists {
+    /// A stable counting sort of `(read, number)` pairs.
+    fn new(reads: usize, pairs: impl Iterator<Item = (ReadId, u32)> + Clone) -> Self {
+        let starts = starts(reads, pairs.clone().map(|pair| pair.0));
+        let mut next = starts.clone();
+        let mut numbers = vec![0; starts[reads] as usize];
+        pairs.for_each(|(read, number)| {
+            numbers[next[read.index()] as usize] = number;
+            next[read.index()] += 1;
+        });
+        Self { numbers, starts }
+    }
+
+    #[inline]
+    fn of(&self, read: ReadId) -> &[u32] {
+        &self.numbers[range(&self.starts, read)]
+    }
+}
+
+/// Where each read's entries start once they are grouped by read, and where the last ends.
+fn starts(reads: usize, entries: impl Iterator<Item = ReadId>) -> Vec<u32> {
+    let mut starts = vec![0; reads + 1];
+    entries.for_each(|read| starts[read.index() + 1] += 1);
+    (0..reads).for_each(|read| starts[read + 1] += starts[read]);
+    starts
+}
+
+#[inline]
+fn range(starts: &[u32], read: ReadId) -> Range<usize> {
+    starts[read.index()] as usize..starts[read.index() + 1] as usize
+}
 
 /// Overlaps, looked up by read at four bytes each on top of the records.
 pub(crate) struct Index {
@@ -8,33 +54,21 @@ pub(crate) struct Index {
     records: Vec<Overlap>,
     /// Where each read's records start, as their first read.
     first_starts: Vec<u32>,
-    /// The numbers of the records, grouped by their second read.
-    by_second: Vec<u32>,
-    second_starts: Vec<u32>,
+    by_second: Lists,
 }
 
 impl Index {
-    /// Takes sorted records, fewer than 2^32.
+    /// The most records that it can number, with each listed under both of its reads.
+    pub(crate) const MAX_RECORDS: usize = (1 << 31) - 1;
+
+    /// Takes sorted records.
     pub(crate) fn new(reads: usize, mut records: Vec<Overlap>) -> Self {
         drop_restatements(&mut records);
-        let mut first_starts = vec![0_u32; reads + 1];
-        let mut second_starts = vec![0_u32; reads + 1];
-        for record in &records {
-            first_starts[record.a.index() + 1] += 1;
-            second_starts[record.b.index() + 1] += 1;
-        }
-        for read in 0..reads {
-            first_starts[read + 1] += first_starts[read];
-            second_starts[read + 1] += second_starts[read];
-        }
-        let mut next = second_starts.clone();
-        let mut by_second = vec![0; records.len()];
-        for (number, record) in records.iter().enumerate() {
-            let slot = &mut next[record.b.index()];
-            by_second[*slot as usize] = number as u32;
-            *slot += 1;
-        }
-        Self { records, first_starts, by_second, second_starts }
+        let (first_starts, by_second) = rayon::join(
+            || starts(reads, records.iter().map(|record| record.a)),
+            || Lists::new(reads, records.iter().map(|record| record.b).zip(0..)),
+        );
+        Self { records, first_starts, by_second }
     }
 
     pub(crate) fn records(&self) -> &[Overlap] {
@@ -42,12 +76,57 @@ impl Index {
     }
 
     /// The overlaps of `read`, each turned so that `a` is that read, by the other read's id.
+    #[inline]
     pub(crate) fn of(&self, read: ReadId) -> impl Iterator<Item = Overlap> + '_ {
-        let range =
-            |starts: &[u32]| starts[read.index()] as usize..starts[read.index() + 1] as usize;
-        let seconds = self.by_second[range(&self.second_starts)].iter();
-        let firsts = self.records[range(&self.first_starts)].iter().copied();
+        let seconds = self.by_second.of(read).iter();
+        let firsts = self.records[range(&self.first_starts, read)].iter().copied();
         seconds.map(|&number| self.records[number as usize].mirrored()).chain(firsts)
+    }
+
+    /// The same, into a buffer. Fetching all before looking at any lets the cache misses overlap,
+    /// which is several times faster on a large input.
+    pub(crate) fn fetch<'b>(&self, read: ReadId, buffer: &'b mut Vec<Overlap>) -> &'b [Overlap] {
+        buffer.clear();
+        buffer.extend(self.of(read));
+        buffer
+    }
+
+    /// Lists each record under those of its reads, `[a, b]`, that `wanted` says.
+    pub(crate) fn select(&self, wanted: impl Fn(&Overlap) -> [bool; 2] + Sync) -> Lists {
+        // Numbers here are doubled, plus 1 under read `b`.
+        let pick = |(chunk, records): (usize, &[Overlap])| {
+            let (mut picked, mut count) = ([0; 2 * CHUNK], 0);
+            for (record, number) in records.iter().zip((chunk * CHUNK) as u32..) {
+                // Without a branch, as the choice is all but random.
+                let [a, b] = wanted(record);
+                picked[count] = 2 * number;
+                count += usize::from(a);
+                picked[count] = 2 * number + 1;
+                count += usize::from(b);
+            }
+            picked[..count].to_vec()
+        };
+        let chunks: Vec<Vec<u32>> = self.records.par_chunks(CHUNK).enumerate().map(pick).collect();
+        let pairs = chunks.iter().flatten().map(|&number| (self.turned(number).a, number));
+        Lists::new(self.first_starts.len() - 1, pairs)
+    }
+
+    /// Like [`Index::fetch`], but only what [`Index::select`] has listed.
+    pub(crate) fn fetch_selected<'b>(
+        &self,
+        read: ReadId,
+        selected: &Lists,
+        buffer: &'b mut Vec<Overlap>,
+    ) -> &'b [Overlap] {
+        buffer.clear();
+        buffer.extend(selected.of(read).iter().map(|&number| self.turned(number)));
+        buffer
+    }
+
+    #[inline]
+    fn turned(&self, number: u32) -> Overlap {
+        let record = self.records[number as usize / 2];
+        std::hint::select_unpredictable(number % 2 == 1, record.mirrored(), record)
     }
 }
 
@@ -84,6 +163,17 @@ mod tests {
         let index = Index::new(3, records.clone());
         let listed: Vec<_> = index.of(ReadId(1)).collect();
         assert_eq!(listed, [records[0].mirrored(), records[1]]);
+    }
+
+    #[test]
+    fn selects_each_side_of_a_record_on_its_own() {
+        let records =
+            vec![overlap(0, 0..900, '+', 1, 100..1000), overlap(1, 0..500, '-', 2, 0..500)];
+        let index = Index::new(3, records.clone());
+        let beside_read_1 = index.select(|record| [record.b, record.a].map(|read| read.0 == 1));
+        let fetch =
+            |read| index.fetch_selected(ReadId(read), &beside_read_1, &mut Vec::new()).to_vec();
+        assert_eq!([0, 1, 2].map(fetch), [vec![records[0]], vec![], vec![records[1].mirrored()]]);
     }
 
     #[test]

@@ -9,6 +9,7 @@ pub struct ReadId(pub(crate) u32);
 
 impl ReadId {
     /// The number as an index, from 0.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -24,14 +25,17 @@ pub enum Strand {
 }
 
 impl Strand {
+    #[inline]
     pub(crate) fn from_reverse(reverse: bool) -> Self {
         if reverse { Self::Reverse } else { Self::Forward }
     }
 
+    #[inline]
     pub(crate) fn is_reverse(self) -> bool {
         self == Self::Reverse
     }
 
+    #[inline]
     pub(crate) fn flipped(self) -> Self {
         self ^ Self::Reverse
     }
@@ -41,6 +45,7 @@ impl Strand {
 impl BitXor for Strand {
     type Output = Self;
 
+    #[inline]
     fn bitxor(self, other: Self) -> Self {
         Self::from_reverse(self != other)
     }
@@ -63,33 +68,39 @@ pub struct Span {
 
 impl Span {
     /// The number of bases.
+    #[inline]
     pub fn len(self) -> u32 {
         self.end.saturating_sub(self.start)
     }
 
     /// Whether there are no bases.
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.end <= self.start
     }
 
     /// The bases in both; empty if there are none.
+    #[inline]
     pub(crate) fn intersection(self, other: Self) -> Self {
         Self { start: self.start.max(other.start), end: self.end.min(other.end) }
     }
 
     /// The shortest span that holds both.
+    #[inline]
     pub(crate) fn hull(self, other: Self) -> Self {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
     /// The start and end on an axis that runs along `strand`: negated and swapped on the reverse
     /// one. Differences on this axis need no read length.
+    #[inline]
     pub(crate) fn along(self, strand: Strand) -> (i64, i64) {
         let (start, end) = (i64::from(self.start), i64::from(self.end));
         if strand.is_reverse() { (-end, -start) } else { (start, end) }
     }
 
     /// The inverse of [`Span::along`].
+    #[inline]
     pub(crate) fn from_along((start, end): (i64, i64), strand: Strand) -> Self {
         let (start, end) = if strand.is_reverse() { (-end, -start) } else { (start, end) };
         Self { start: start as u32, end: end as u32 }
@@ -109,16 +120,19 @@ pub(crate) struct Overlap {
 
 impl Overlap {
     /// `matches` must be below 2^31.
+    #[inline]
     pub(crate) fn new(a: (ReadId, Span), b: (ReadId, Span), strand: Strand, matches: u32) -> Self {
         let matches_and_strand = matches << 1 | u32::from(strand.is_reverse());
         Self { a: a.0, b: b.0, on_a: a.1, on_b: b.1, matches_and_strand }
     }
 
+    #[inline]
     pub(crate) fn strand(&self) -> Strand {
         Strand::from_reverse(self.matches_and_strand & 1 == 1)
     }
 
     /// PAF's tenth column.
+    #[inline]
     pub(crate) fn matches(&self) -> u32 {
         self.matches_and_strand >> 1
     }
@@ -129,11 +143,13 @@ impl Overlap {
     }
 
     /// The aligned bases on the read that has fewer.
+    #[inline]
     pub(crate) fn len(&self) -> u32 {
         self.on_a.len().min(self.on_b.len())
     }
 
     /// The same alignment with the reads' roles exchanged.
+    #[inline]
     pub(crate) fn mirrored(&self) -> Self {
         Self { a: self.b, b: self.a, on_a: self.on_b, on_b: self.on_a, ..*self }
     }

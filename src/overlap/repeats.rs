@@ -8,7 +8,6 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::trim::Trimmed;
 use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 
 /// Where alignments to other copies stop.
@@ -44,7 +43,8 @@ impl Stop {
 #[derive(Clone, Copy)]
 pub(crate) struct Evidence<'a> {
     pub(crate) index: &'a Index,
-    pub(crate) trimmed: &'a [Trimmed],
+    /// By read: the part that counts.
+    pub(crate) spans: &'a [Span],
     pub(crate) thresholds: &'a Thresholds,
 }
 
@@ -63,33 +63,36 @@ struct Marks {
 
 impl Repeats {
     pub(crate) fn find(evidence: Evidence<'_>) -> Self {
-        let Thresholds { end_slack: slack, repeat_support, .. } = *evidence.thresholds;
+        let (slack, support) =
+            (evidence.thresholds.end_slack, evidence.thresholds.repeat_support.max(1));
+        let stopped = evidence.index.select(|overlap| {
+            let flanks = evidence.flanks(overlap);
+            [flanks.overhang(Side::Left).max(flanks.overhang(Side::Right)) > slack; 2]
+        });
         let search = |piles: Option<&Self>| {
-            let on_read = |stops: &mut Vec<Stop>, read: u32| {
-                match piles {
-                    None => evidence.stops(ReadId(read), stops),
-                    Some(piles) => piles.mutual_stops(ReadId(read), evidence, stops),
+            let on_read = |(buffer, stops): &mut (Vec<Overlap>, Vec<(Side, u32)>), read: ReadId| {
+                if piles.is_some_and(|piles| piles.marks[read.index()].is_none()) {
+                    return None;
                 }
-                let boundaries = pile_up(stops, slack, repeat_support as usize);
+                let found = evidence.stops(evidence.index.fetch_selected(read, &stopped, buffer));
+                stops.clear();
+                found
+                    .filter(|stop| piles.is_none_or(|piles| piles.is_mutual(stop)))
+                    .for_each(|stop| stops.push((stop.side, stop.at())));
+                let boundaries = pile_up(stops, slack, support as usize);
                 (!boundaries.is_empty())
                     .then(|| Box::new(Marks { boundaries, extents: OnceLock::new() }))
             };
-            let reads = (0..evidence.trimmed.len() as u32).into_par_iter();
-            Self { marks: reads.map_init(Vec::new, on_read).collect(), slack }
+            let reads = (0..evidence.spans.len() as u32).into_par_iter().map(ReadId);
+            Self { marks: reads.map_init(Default::default, on_read).collect(), slack }
         };
         search(Some(&search(None)))
     }
 
-    /// The stops of a marked read that lie at a boundary on the other read.
-    fn mutual_stops(&self, read: ReadId, evidence: Evidence<'_>, stops: &mut Vec<Stop>) {
-        stops.clear();
-        if self.marks[read.index()].is_some() {
-            evidence.stops(read, stops);
-            stops.retain(|stop| {
-                let there = stop.side.across(stop.overlap.strand());
-                self.ends_at(stop.overlap.b, there, there.of(stop.overlap.on_b))
-            });
-        }
+    /// Whether a stop lies at a boundary on the other read.
+    fn is_mutual(&self, stop: &Stop) -> bool {
+        let there = stop.side.across(stop.overlap.strand());
+        self.ends_at(stop.overlap.b, there, there.of(stop.overlap.on_b))
     }
 
     /// Whether a repeat on `read` has its `side` end at about `position`.
@@ -112,10 +115,9 @@ impl Repeats {
 
     /// The repeat that starts at each boundary.
     fn measure(&self, read: ReadId, boundaries: &[Boundary], evidence: Evidence<'_>) -> Vec<Span> {
-        let mut stops = Vec::new();
-        self.mutual_stops(read, evidence, &mut stops);
-        stops.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
         let own: Vec<_> = evidence.index.of(read).collect();
+        let mut stops: Vec<_> = evidence.stops(&own).filter(|stop| self.is_mutual(stop)).collect();
+        stops.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
         let opening = |boundary: &Boundary| {
             let pile = stops.iter().filter(|stop| {
                 stop.side == boundary.side
@@ -178,25 +180,19 @@ impl Opening {
 }
 
 impl Evidence<'_> {
+    #[inline]
     fn flanks(&self, overlap: &Overlap) -> Flanks {
-        Flanks::new(
-            overlap,
-            self.trimmed[overlap.a.index()].best(),
-            self.trimmed[overlap.b.index()].best(),
-        )
+        Flanks::new(overlap, self.spans[overlap.a.index()], self.spans[overlap.b.index()])
     }
 
-    fn stops(&self, read: ReadId, stops: &mut Vec<Stop>) {
-        stops.clear();
-        self.index.of(read).for_each(|overlap| {
+    fn stops(&self, overlaps: &[Overlap]) -> impl Iterator<Item = Stop> {
+        overlaps.iter().flat_map(move |&overlap| {
             let flanks = self.flanks(&overlap);
-            let stopped = |side| flanks.overhang(side) > self.thresholds.end_slack;
-            for side in Side::BOTH {
-                if stopped(side) && flanks.shared() > 0 {
-                    stops.push(Stop { side, overlap, closed: stopped(side.opposite()) });
-                }
-            }
-        });
+            let stopped = move |side| flanks.overhang(side) > self.thresholds.end_slack;
+            let sides =
+                Side::BOTH.into_iter().filter(move |&side| stopped(side) && flanks.shared() > 0);
+            sides.map(move |side| Stop { side, overlap, closed: stopped(side.opposite()) })
+        })
     }
 
     /// Whether a third read shows that the two go on together after all. Overlappers skip
@@ -222,20 +218,33 @@ impl Evidence<'_> {
 }
 
 /// The places where `support` stops fall within `window` bases.
-fn pile_up(stops: &mut [Stop], window: u32, support: usize) -> Vec<Boundary> {
+fn pile_up(stops: &mut [(Side, u32)], window: u32, support: usize) -> Vec<Boundary> {
+    stops.sort_unstable_by_key(|&(side, at)| (side as u32) << 31 | at);
     let mut boundaries = Vec::new();
-    if stops.len() >= support {
-        stops.sort_unstable_by_key(|stop| (stop.side, stop.at()));
-        let mut rest = &*stops;
-        while let Some(first) = rest.first() {
-            let (side, start) = (first.side, first.at());
-            let near =
-                rest.partition_point(|stop| stop.side == side && stop.at() <= start + window);
-            if near >= support {
-                boundaries.push(Boundary { side, stops: Span { start, end: rest[near - 1].at() } });
-            }
-            rest = &rest[if near >= support { near } else { 1 }..];
+    let mut rest = &*stops;
+    while rest.len() >= support {
+        let (side, start) = rest[0];
+        let near =
+            rest.iter().take_while(|stop| stop.0 == side && stop.1 <= start + window).count();
+        if near >= support {
+            boundaries.push(Boundary { side, stops: Span { start, end: rest[near - 1].1 } });
         }
+        rest = &rest[if near >= support { near } else { 1 }..];
     }
     boundaries
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn piles_need_enough_stops_on_one_side_within_the_window() {
+        let (left, right) = (Side::Left, Side::Right);
+        let mut stops =
+            [(left, 1190), (right, 1100), (left, 500), (left, 1000), (left, 1050), (right, 1120)];
+        let found: Vec<_> =
+            pile_up(&mut stops, 200, 3).iter().map(|pile| (pile.side, pile.stops)).collect();
+        assert_eq!(found, [(left, Span { start: 1000, end: 1190 })]);
+    }
 }

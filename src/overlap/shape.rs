@@ -13,25 +13,30 @@ impl Side {
     pub(crate) const BOTH: [Self; 2] = [Self::Left, Self::Right];
 
     /// The end by which a read is left when walked along `strand`.
+    #[inline]
     pub(crate) fn exit(strand: Strand) -> Self {
         if strand.is_reverse() { Self::Left } else { Self::Right }
     }
 
     /// The direction in which a read is left by this end.
+    #[inline]
     pub(crate) fn outward(self) -> Strand {
         Strand::from_reverse(self == Self::Left)
     }
 
+    #[inline]
     pub(crate) fn opposite(self) -> Self {
         Self::exit(self.outward().flipped())
     }
 
     /// The same direction, on another read that aligns to this one on `strand`.
+    #[inline]
     pub(crate) fn across(self, strand: Strand) -> Self {
         Self::exit(self.outward() ^ strand)
     }
 
     /// This end of a span.
+    #[inline]
     pub(crate) fn of(self, span: Span) -> u32 {
         match self {
             Self::Left => span.start,
@@ -50,6 +55,7 @@ pub(crate) struct Flanks {
 }
 
 impl Flanks {
+    #[inline]
     pub(crate) fn new(overlap: &Overlap, a: Span, b: Span) -> Self {
         let beyond = |whole: (i64, i64), part: (i64, i64)| [part.0 - whole.0, whole.1 - part.1];
         let strand = overlap.strand();
@@ -60,21 +66,25 @@ impl Flanks {
         }
     }
 
+    #[inline]
     fn shorter(&self, side: Side) -> i64 {
         self.of_a[side as usize].min(self.of_b[side as usize])
     }
 
     /// How far both reads go on without aligning.
+    #[inline]
     pub(crate) fn overhang(&self, side: Side) -> u32 {
         self.shorter(side).max(0) as u32
     }
 
     /// How far `a` reaches past `b`; negative where `b` reaches farther.
+    #[inline]
     pub(crate) fn lead(&self, side: Side) -> i64 {
         self.of_a[side as usize] - self.of_b[side as usize]
     }
 
     /// The aligned bases within the parts of both reads that count.
+    #[inline]
     pub(crate) fn shared(&self) -> u32 {
         let outside = self.shorter(Side::Left).min(0) + self.shorter(Side::Right).min(0);
         (self.aligned + outside).max(0) as u32

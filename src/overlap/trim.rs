@@ -44,8 +44,9 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
 pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> Vec<Trimmed> {
     (0..reads.len() as u32)
         .into_par_iter()
-        .map_init(Profile::default, |profile, read| {
-            profile.trim(index.of(ReadId(read)), reads.length(ReadId(read)), rule)
+        .map(ReadId)
+        .map_init(<(Profile, Vec<Overlap>)>::default, |(profile, buffer), read| {
+            profile.trim(index.fetch(read, buffer), reads.length(read), rule)
         })
         .collect()
 }
@@ -62,12 +63,7 @@ struct Profile {
 }
 
 impl Profile {
-    fn trim(
-        &mut self,
-        overlaps: impl Iterator<Item = Overlap>,
-        length: u32,
-        rule: Rule,
-    ) -> Trimmed {
+    fn trim(&mut self, overlaps: &[Overlap], length: u32, rule: Rule) -> Trimmed {
         self.measure(overlaps, length, rule.margin);
         let needed = rule.min_depth.unwrap_or_else(|| {
             let usual = self.usual_depth();
@@ -91,23 +87,23 @@ impl Profile {
         Trimmed { solid: widen(solid), loose: widen(loose) }
     }
 
-    fn measure(&mut self, overlaps: impl Iterator<Item = Overlap>, length: u32, margin: u32) {
+    fn measure(&mut self, overlaps: &[Overlap], length: u32, margin: u32) {
         self.events.clear();
         let mut fold = None;
-        overlaps.for_each(|overlap| {
+        for overlap in overlaps {
             if overlap.a == overlap.b {
-                fold = fold.or(fold_point(&overlap, length));
+                fold = fold.or(fold_point(overlap, length));
             } else {
                 self.add(overlap.on_a, margin);
             }
-        });
+        }
         self.events.sort_unstable();
         self.steps.clear();
         let mut depth = 0;
-        for &event in &self.events {
+        self.steps.extend(self.events.iter().map(|&event| {
             depth = depth + 2 * (event & 1) - 1;
-            self.steps.push((event >> 1, depth));
-        }
+            (event >> 1, depth)
+        }));
         if let Some(fold) = fold {
             self.cut(fold, margin);
         }
@@ -189,7 +185,7 @@ mod tests {
 
     fn trim_read(overlaps: &[Overlap], min_depth: u32) -> Trimmed {
         let rule = Rule { min_depth: Some(min_depth), margin: 100 };
-        Profile::default().trim(overlaps.iter().copied(), 10_000, rule)
+        Profile::default().trim(overlaps, 10_000, rule)
     }
 
     #[test]

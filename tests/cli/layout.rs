@@ -27,7 +27,11 @@ fn every_method_lays_real_reads_out_whole() {
         for method in ["eta-spectral", "ubi", "spectral"] {
             let score = &scored(set, &["--method", method])["evaluation"];
             let context = format!("{set} by {method}: {score}");
-            assert_eq!((&score["contigs"], &score["misjoins"]), (&1.into(), &0.into()), "{context}");
+            assert_eq!(
+                (&score["contigs"], &score["misjoins"]),
+                (&1.into(), &0.into()),
+                "{context}"
+            );
             assert!(number(&score["kendall_tau"]) >= tau, "{context}");
             assert!(number(&score["reads_placed"]) >= 0.98, "{context}");
         }
@@ -41,8 +45,8 @@ fn rows_go_by_start_and_lie_on_their_contig() {
     let length = scratch.json("run.json")["contigs"][0]["length"].as_u64().unwrap();
     let mut last_start = 0;
     for (rank, row) in table.iter().enumerate() {
-        let [found, start, end, from, to] =
-            ["rank", "start", "end", "read_start", "read_end"].map(|key| row[key].parse::<u64>().unwrap());
+        let [found, start, end, from, to] = ["rank", "start", "end", "read_start", "read_end"]
+            .map(|key| row[key].parse::<u64>().unwrap());
         assert_eq!(found, rank as u64);
         assert!(last_start <= start && start < end && end <= length, "{row:?}");
         assert!((end - start).abs_diff(to - from) < (to - from) / 3, "{row:?}");
@@ -75,7 +79,9 @@ fn each_derived_threshold_is_reported_and_can_be_overridden() {
 
 #[test]
 fn delta_is_estimated_unless_given() {
-    assert!((2..10).contains(&scored("ecoli-region", &[])["contigs"][0]["delta"].as_u64().unwrap()));
+    assert!(
+        (2..10).contains(&scored("ecoli-region", &[])["contigs"][0]["delta"].as_u64().unwrap())
+    );
     assert_eq!(scored("ecoli-region", &["--delta", "17"])["contigs"][0]["delta"], 17);
 }
 

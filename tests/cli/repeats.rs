@@ -27,7 +27,8 @@ impl Trial {
         let scratch = Scratch::new();
         let simulate = format!("simulate reads -o ava.paf --truth truth.paf {description}");
         scratch.run(&simulate.split_whitespace().collect::<Vec<_>>());
-        let layout = "ava.paf --truth truth.paf --summary run.json --gfa asm.gfa --unplaced rest.tsv";
+        let layout =
+            "ava.paf --truth truth.paf --summary run.json --gfa asm.gfa --unplaced rest.tsv";
         let table = rows(&scratch.run(&layout.split(' ').collect::<Vec<_>>()));
         let summary = scratch.json("run.json");
         assert_eq!(summary["evaluation"]["misjoins"], 0, "{description}");
@@ -125,7 +126,10 @@ fn chimeras_and_fold_backs_join_nothing() {
     for artefacts in ["--chimeras 0.15", "--fold-backs 0.15"] {
         for trial in trials(&format!("--replicon 150k,linear --replicon 60k {artefacts}")) {
             trial.is_whole(&[("linear", 150e3), ("circular", 60e3)]);
-            assert_eq!(trial.contigs()[0]["ends"], serde_json::json!(["no_coverage", "no_coverage"]));
+            assert_eq!(
+                trial.contigs()[0]["ends"],
+                serde_json::json!(["no_coverage", "no_coverage"])
+            );
         }
     }
 }
@@ -150,13 +154,15 @@ fn repeats_longer_than_the_reads_break_the_contig_and_become_links() {
 #[test]
 fn a_long_tandem_array_is_neither_collapsed_nor_a_circle_of_its_own() {
     for repeat in ["15k,copies=2", "3k,copies=10", "500,copies=40"] {
-        trials(&format!("--replicon 120k {SHORT_READS} --repeat {repeat},tandem")).for_each(|trial| trial.is_broken());
+        trials(&format!("--replicon 120k {SHORT_READS} --repeat {repeat},tandem"))
+            .for_each(|trial| trial.is_broken());
     }
 }
 
 #[test]
 fn replicons_that_share_a_long_repeat_are_not_fused() {
-    let genome = format!("--replicon 150k --replicon 60k,copies=3 {SHORT_READS} --repeat 20k,shared");
+    let genome =
+        format!("--replicon 150k --replicon 60k,copies=3 {SHORT_READS} --repeat 20k,shared");
     trials(&genome).for_each(|trial| trial.is_broken());
 }
 
@@ -178,12 +184,18 @@ fn confidence_is_low_for_just_the_reads_that_fit_two_places() {
         trial.is_whole(&[("circular", 200e3)]);
         let truth = trial.truth();
         let confidences = |wanted: fn(u64, u64) -> bool| -> Vec<f64> {
-            let chosen = trial.table.iter().filter(|row| wanted(truth[&row["read"]].0, truth[&row["read"]].1));
+            let chosen = trial
+                .table
+                .iter()
+                .filter(|row| wanted(truth[&row["read"]].0, truth[&row["read"]].1));
             chosen.map(|row| row["confidence"].parse().unwrap()).collect()
         };
         let inside = confidences(|start, end| start >= 40_000 && end <= 48_000);
         let outside = confidences(|start, end| start >= 50_000 && end <= 128_000);
-        assert!(!inside.is_empty() && inside.iter().all(|&confidence| confidence < 0.5), "{inside:?}");
+        assert!(
+            !inside.is_empty() && inside.iter().all(|&confidence| confidence < 0.5),
+            "{inside:?}"
+        );
         assert!(outside.iter().all(|&confidence| confidence > 0.7), "{outside:?}");
     }
 }
@@ -193,6 +205,8 @@ fn a_read_that_fits_two_replicons_alike_is_set_aside() {
     let genome = "--replicon 150k --replicon 80k --repeat 9k,shared --length-spread 0.9";
     for trial in trials(genome) {
         trial.is_whole(&[("circular", 150e3), ("circular", 80e3)]);
-        assert!(rows(&trial.scratch.read("rest.tsv")).iter().any(|row| row["reason"] == "ambiguous"));
+        assert!(
+            rows(&trial.scratch.read("rest.tsv")).iter().any(|row| row["reason"] == "ambiguous")
+        );
     }
 }
