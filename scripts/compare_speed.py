@@ -141,7 +141,7 @@ def main() -> None:
             rows += [bench.beside_miniasm(name, bench.simulate(flags)) for name, flags in SIMULATED.items()]
         sources = list(bench.by_source(options.paf[0]))
     tables = (
-        table(["set", "PAF", "miniasm", "1 thread", "2 threads", "bytes per kept overlap"], rows)
+        table(["set", "PAF", "miniasm", "1 thread", "2 threads", "peak bytes per kept overlap"], rows)
         + f"\nWhole runs on {label(options.paf[0])} from other sources, beside `gzip -t` or `wc -l` alone:\n\n"
         + table(["source", "alone", "1 thread", "2 threads"], sources)
     )
