@@ -96,7 +96,8 @@ fn copies_figure(chains: &[Vec<usize>], copies: &[usize]) -> Result<Section> {
         let panel = canvas.panel(frame, bins.clone(), y)?;
         canvas.border(frame);
         rows.paint_rows(canvas, &panel)?;
-        let pixel = |(rank, &bin): (usize, &usize)| panel.pixel(bin as f64 + 0.5, rank as f64 + 0.5);
+        let pixel =
+            |(rank, &bin): (usize, &usize)| panel.pixel(bin as f64 + 0.5, rank as f64 + 0.5);
         canvas.dots(chains.iter().flatten().enumerate().map(pixel), BLUE, 4.0);
 
         let most = copies.iter().copied().fold(1, usize::max) as f64;

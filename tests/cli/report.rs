@@ -88,6 +88,16 @@ fn a_seriation_report_counts_the_pairs_out_of_band() {
 }
 
 #[test]
+fn a_duplications_report_counts_the_copies() {
+    let scratch = Scratch::new();
+    scratch.write("a.tsv", "a\tb\t12\nb\tc\t12\nc\td\t9\nb\td\t12\nb\te\t9\na\tc\t3\nd\te\t3\n");
+    scratch.write("counts.tsv", "a\t1\nb\t2\nc\t1\nd\t1\ne\t1\n");
+    let arguments = ["duplications", "a.tsv", "--counts", "counts.tsv"];
+    let page = report(&scratch, &arguments, &["matrix", "copies", "loss"]);
+    assert!(page.contains("<h1>6 fragments of 5 bins"));
+}
+
+#[test]
 fn report_paths_are_checked_before_any_input_is_read() {
     let scratch = Scratch::new();
     scratch.write("empty", "");
