@@ -40,9 +40,7 @@ def read_stretch(matrix: Path, bed: Path, start: int) -> tuple[int, Contacts]:
     kept = sorted(place for place, total in coverage.items() if total >= least)
     position = {place: rank for rank, place in enumerate(kept)}
     return len(kept), {
-        (position[i], position[j]): value
-        for (i, j), value in contacts.items()
-        if i in position and j in position
+        (position[i], position[j]): value for (i, j), value in contacts.items() if i in position and j in position
     }
 
 
@@ -69,9 +67,7 @@ def write_problem(folder: Path, genome: list[int], similarity: Contacts) -> None
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("matrix", type=Path, help="raw counts of one chromosome, from HiC-Pro")
     parser.add_argument("bed", type=Path, help="its bins")
     parser.add_argument("--start", type=int, default=0, help="where the stretch begins, in bases")
@@ -92,9 +88,7 @@ def main() -> None:
             for method in args.methods:
                 command = f"duplications a --counts c --truth t --summary - -q --method {method}"
                 began = time.monotonic()
-                printed = subprocess.check_output(
-                    [args.binary.resolve(), *command.split()], cwd=folder
-                )
+                printed = subprocess.check_output([args.binary.resolve(), *command.split()], cwd=folder)
                 summary = json.loads(printed)
                 scores = summary["truth"]
                 print(
