@@ -16,7 +16,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::error::ContextKind;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 pub use common::Allocator;
 use common::Common;
 
@@ -57,6 +57,10 @@ enum Command {
     Duplications(duplications::Args),
     /// Make a seeded problem with a known answer
     Simulate(simulate::Args),
+    /// Print the script that lets a shell complete commands and flags
+    Completions(manual::CompletionsArgs),
+    /// Write the man pages
+    Manual(manual::ManualArgs),
 }
 
 /// Runs the command that the process's arguments name.
@@ -89,6 +93,8 @@ fn run(cli: &Cli) -> Result<()> {
         Command::Seriate(args) => seriate::run(args, &context),
         Command::Duplications(args) => duplications::run(args, &context),
         Command::Simulate(args) => simulate::run(args, &context),
+        Command::Completions(args) => manual::write_completions(args, Cli::command()),
+        Command::Manual(args) => manual::write_pages(args, Cli::command()),
     }
 }
 
@@ -120,8 +126,6 @@ fn misspelt_command(arguments: &[OsString]) -> Option<clap::Error> {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]
