@@ -16,7 +16,7 @@ mod trim;
 pub(crate) use accuracy::Accuracy;
 pub(crate) use backbone::{Backbone, Dovetail};
 pub(crate) use geometry::{Class, Geometry};
-pub(crate) use index::Index;
+pub(crate) use index::{Index, Lists};
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
 pub(crate) use shape::{Flanks, Side};

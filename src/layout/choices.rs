@@ -56,15 +56,21 @@ impl<'a> Choices<'a> {
         if anchored.iter().any(|(route, _)| substantial(route)) {
             anchored.retain(|(route, _)| substantial(route));
         }
-        anchored.retain(|(route, _)| !self.passes_by_a_chain(route));
+        let open: Vec<_> = anchored.iter().map(|(route, _)| route).collect();
+        anchored.retain(|(route, _)| !open.iter().any(|first| self.leads_on(first, route)));
         let min_overlap = self.terrain.geometry.thresholds.min_overlap;
         match (&anchored[..], &ways[..]) {
             // A link this short may lie in a repeat that is too short to have been marked.
             ([(route, trust)], _) => (trust.weakest >= min_overlap
                 || ways.iter().all(|way| way.1.anchored))
             .then_some(route),
-            ([(route, best), (_, second), ..], _) => {
-                (best.weakest / 2 > second.weakest.max(min_overlap)).then_some(route)
+            ([(route, best), rivals @ ..], _) => {
+                let is_beaten = |(rival, trust): &&(Route, Trust)| {
+                    // Within frequent repeats, whose seeds are skipped, long alignments match little.
+                    best.weakest / 2 > trust.weakest
+                        || route.fewest_matches() / 3 > rival.fewest_matches()
+                };
+                (best.weakest / 2 > min_overlap && rivals.iter().all(is_beaten)).then_some(route)
             }
             // By elimination: both chains end within one repeat, and no other chain does.
             ([], [(route, trust)]) => {
@@ -75,20 +81,20 @@ impl<'a> Choices<'a> {
         }
     }
 
-    /// Whether a route jumps over a substantial chain that lies between its two ends.
-    fn passes_by_a_chain(&self, route: &Route) -> bool {
-        let anchored = |end: End| self.ways[end.index()].iter().filter(|way| way.1.anchored);
-        anchored(route.from).any(|(first, _)| {
-            let between = first.to.chain;
-            let length = self.terrain.atlas.extents[between].length;
-            let tolerance = self.terrain.geometry.tolerance(2 * length as u32);
-            ![route.from.chain, route.to.chain].contains(&between)
-                && self.terrain.chains[between].is_substantial()
-                && anchored(first.to.other()).any(|(second, _)| {
-                    let overlap = first.overlap + second.overlap - length;
-                    second.to == route.to && (overlap - route.overlap).abs() <= tolerance
-                })
-        })
+    /// Whether `longer` only jumps over the chain that `first` leads to, and so is no rival.
+    fn leads_on(&self, first: &Route, longer: &Route) -> bool {
+        let between = first.to.chain;
+        let length = self.terrain.atlas.extents[between].length;
+        let tolerance = self.terrain.geometry.tolerance(length.min(1 << 30) as u32)
+            + self.terrain.geometry.tolerance(0);
+        let agrees = |(second, trust): &(Route, Trust)| {
+            let overlap = first.overlap + second.overlap - length;
+            trust.anchored
+                && second.to == longer.to
+                && (overlap - longer.overlap).abs() <= tolerance
+        };
+        ![longer.from.chain, longer.to.chain].contains(&between)
+            && self.ways[first.to.other().index()].iter().any(agrees)
     }
 
     /// Whether another end runs into the same sequence in the same direction.

@@ -50,9 +50,11 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
     };
     let ids = (0..reads.len() as u32).into_par_iter().map(ReadId);
     let mut outcomes: Vec<_> = ids.map_init(Desk::default, first).collect();
-    for _ in 0..FURTHER_ROUNDS {
-        let is_open =
-            |read: &ReadId| outcomes[read.index()].map_or(true, |place| place.confidence < SETTLED);
+    for round in 0..FURTHER_ROUNDS {
+        let is_open = |read: &ReadId| match outcomes[read.index()] {
+            Ok(place) => round == 0 && place.confidence < SETTLED,
+            Err(reason) => round == 0 || reason != UnplacedReason::Ambiguous,
+        };
         let open: Vec<_> = reads.ids().filter(is_open).collect();
         // Were contested reads to vote, chance would draw them all to one copy.
         let placed = |other: ReadId| {
@@ -87,14 +89,25 @@ impl Voter<'_> {
         spot_of: impl Fn(ReadId) -> Option<&'s Spot>,
     ) -> Outcome {
         if let Some(&spot) = self.atlas.spot(read) {
-            return self.on_chain(read, spot).map(Place::certain);
+            return self.on_chain(spot).map(Place::certain);
         }
         let votes = || {
             let others = overlaps.iter().filter(|overlap| overlap.b != read);
             others.filter_map(|&overlap| Some((overlap, spot_of(overlap.b)?)))
         };
         ballot.clear();
-        votes().for_each(|(overlap, spot)| ballot.cast(&overlap, spot, self.geometry));
+        // An alignment within one twice as long can neither move nor rival the read's place.
+        let longest = votes()
+            .map(|(overlap, _)| overlap.on_a)
+            .max_by_key(|span| span.len())
+            .unwrap_or_default();
+        let tells = |span: Span| {
+            2 * span.len() > longest.len()
+                || span.hull(longest).len() > longest.len() + self.geometry.thresholds.fuzz()
+        };
+        for (overlap, spot) in votes().filter(|(overlap, _)| tells(overlap.on_a)) {
+            ballot.cast(&overlap, spot, self.geometry);
+        }
         let sites = ballot.count(&self.atlas.extents, self.geometry);
         let contenders = self.contenders(sites);
         let best = match contenders {
@@ -187,21 +200,18 @@ impl Voter<'_> {
         if is_scrap || 10 * covered < tenths_needed * whole {
             return Err(UnplacedReason::NoFit);
         }
-        self.on_chain(read, site.spot.over(site.aligned.intersection(trimmed.loose)))
+        self.on_chain(site.spot.over(site.aligned.intersection(trimmed.loose)))
     }
 
-    /// Fits a spot to its chain. Many reads stop at the very end of a linear molecule, and their
-    /// alignments a few bases before it; those that come as close are taken to reach it.
-    fn on_chain(&self, read: ReadId, spot: Spot) -> Result<Spot, UnplacedReason> {
+    /// Fits a spot to its chain. Many reads stop at the very end of a linear molecule, so those
+    /// that come closer to it than alignments can tell are taken to reach it.
+    fn on_chain(&self, spot: Spot) -> Result<Spot, UnplacedReason> {
         let extent = self.atlas.extents[spot.chain];
-        let near = i64::from(self.geometry.thresholds.fuzz());
-        let gap = |bases: i64| if !extent.circular && bases <= near { bases.max(0) } else { 0 };
-        let (from, to) = spot.span.along(spot.strand);
-        let whole = Span { start: 0, end: self.reads.length(read) }.along(spot.strand);
-        let wider = (
-            (from - gap(spot.start)).max(whole.0),
-            (to + gap(extent.length - spot.end)).min(whole.1),
-        );
-        extent.clip(spot.over(Span::from_along(wider, spot.strand))).ok_or(UnplacedReason::NoFit)
+        let spot = extent.clip(spot).ok_or(UnplacedReason::NoFit)?;
+        let near = i64::from(self.geometry.thresholds.fuzz().min(spot.span.len() / 20));
+        let snap = |position: i64, end: i64| {
+            if !extent.circular && (position - end).abs() <= near { end } else { position }
+        };
+        Ok(Spot { start: snap(spot.start, 0), end: snap(spot.end, extent.length), ..spot })
     }
 }

@@ -43,6 +43,9 @@ pub(super) struct Route {
 }
 
 impl Route {
+    pub(super) fn fewest_matches(&self) -> u32 {
+        self.links.iter().map(Overlap::matches).min().unwrap_or(0)
+    }
     pub(super) fn reversed(&self) -> Self {
         let links = self.links.iter().rev().map(Overlap::mirrored).collect();
         Self { from: self.to, to: self.from, links, overlap: self.overlap }
@@ -143,20 +146,33 @@ impl<'a> Terrain<'a> {
             let mut onward = Vec::new();
             for trail in &frontier {
                 for link in self.geometry.index.of(trail.read) {
-                    let theirs = self.atlas.spot(link.b);
-                    if (theirs.is_some() || stones < STEPPING_STONES)
-                        && let Some(next) = self.extend(from, trail, link)
-                    {
-                        match theirs {
-                            Some(theirs) => routes.extend(self.arrive(from, next, theirs)),
-                            None => onward.push(next),
-                        }
+                    match self.atlas.spot(link.b) {
+                        Some(theirs) => routes.extend(self.arrive(from, trail, link, theirs)),
+                        None if stones < STEPPING_STONES => onward.push((trail, link)),
+                        None => {}
                     }
                 }
             }
-            frontier = best_trails(onward);
+            frontier = self.best_trails(from, onward);
         }
         routes
+    }
+
+    /// The trails to the spare reads with the strongest ways there, one to each.
+    fn best_trails(&self, from: End, mut onward: Vec<(&Trail, Overlap)>) -> Vec<Trail> {
+        onward.sort_by_cached_key(|(trail, link)| {
+            Reverse(Trust { weakest: trail.trust.weakest.min(link.len()), ..trail.trust })
+        });
+        let mut trails: Vec<Trail> = Vec::new();
+        for (trail, link) in onward {
+            if trails.len() == BREADTH {
+                break;
+            }
+            if trails.iter().all(|other| other.read != link.b) {
+                trails.extend(self.extend(from, trail, link));
+            }
+        }
+        trails
     }
 
     fn extend(&self, from: End, trail: &Trail, link: Overlap) -> Option<Trail> {
@@ -174,27 +190,28 @@ impl<'a> Terrain<'a> {
         })
     }
 
-    /// The route that a trail makes, if it has met a chain at an end that leads on.
-    fn arrive(&self, from: End, trail: Trail, theirs: &Spot) -> Option<(Route, Trust)> {
-        let to = Self::parallel_end(from, &trail.spot, theirs).other();
-        let overlap = self.depth(from, &trail.spot) + self.shortfall(to, theirs);
-        // A short read of a repeat fits the tip of one chain and the inside of any other copy.
-        let borne_out = trail.trust.anchored || overlap - trail.depth <= 2 * self.leeway();
+    /// The route that a link to a chain's read makes, if it meets an end that leads on.
+    fn arrive(
+        &self,
+        from: End,
+        trail: &Trail,
+        link: Overlap,
+        theirs: &Spot,
+    ) -> Option<(Route, Trust)> {
+        let ours = trail.spot.follow(&link, theirs.span);
+        let to = Self::parallel_end(from, &ours, theirs).other();
+        let overlap = self.depth(from, &ours) + self.shortfall(to, theirs);
         let shorter =
             self.atlas.extents[from.chain].length.min(self.atlas.extents[to.chain].length);
         // A short chain reaches its own other end by merely going along itself.
         let gain =
             if from.chain == to.chain { 2 * self.geometry.tolerance(shorter as u32) } else { 0 };
-        (borne_out && self.is_at(to, theirs) && overlap + gain < shorter)
-            .then_some((Route { from, to, links: trail.links, overlap }, trail.trust))
+        if !self.is_at(to, theirs) || overlap + gain >= shorter {
+            return None;
+        }
+        let Trail { links, trust, depth, .. } = self.extend(from, trail, link)?;
+        // A short read of a repeat fits the tip of one chain and the inside of any other copy.
+        let borne_out = trust.anchored || overlap - depth <= 2 * self.leeway();
+        borne_out.then_some((Route { from, to, links, overlap }, trust))
     }
-}
-
-/// The best trail to each read, and of those the most trusted.
-fn best_trails(mut trails: Vec<Trail>) -> Vec<Trail> {
-    trails.sort_by_key(|trail| (trail.read, Reverse(trail.trust)));
-    trails.dedup_by_key(|trail| trail.read);
-    trails.sort_by_key(|trail| Reverse(trail.trust));
-    trails.truncate(BREADTH);
-    trails
 }

@@ -46,25 +46,37 @@ impl Backbone {
         let aside: Vec<_> =
             ids.clone().map(|read| AtomicBool::new(!geometry.is_solid(read))).collect();
         let is_aside = |read: ReadId| aside[read.index()].load(Relaxed);
-        let records = geometry.index.records().par_iter().filter(|overlap| overlap.a != overlap.b);
-        records.clone().for_each(|overlap| {
-            let (a, b) = (overlap.a, overlap.b);
-            if !is_aside(geometry.shorter(overlap))
-                && geometry.is_solid(a)
-                && geometry.is_solid(b)
-                && geometry.classify(overlap) == Class::Containment
+        let set_aside = |overlap: &Overlap, is_containment: &dyn Fn() -> bool| {
+            let shorter = geometry.shorter(overlap);
+            if !is_aside(shorter)
+                && overlap.a != overlap.b
+                && geometry.is_solid(overlap.a)
+                && geometry.is_solid(overlap.b)
+                && is_containment()
             {
-                aside[geometry.shorter(overlap).index()].store(true, Relaxed);
+                aside[shorter.index()].store(true, Relaxed);
+            }
+        };
+        let records = geometry.index.records().par_iter();
+        records.for_each(|overlap| set_aside(overlap, &|| geometry.plainly_contains(overlap)));
+        // Only the few reads that are left are worth asking about repeats.
+        let left: Vec<_> = ids.filter(|&read| !is_aside(read)).collect();
+        left.par_iter().for_each_init(Vec::new, |buffer, &read| {
+            let overlaps = geometry.index.fetch(read, buffer).iter();
+            for overlap in overlaps.filter(|overlap| geometry.shorter(overlap) == read) {
+                set_aside(overlap, &|| geometry.classify(overlap) == Class::Containment);
             }
         });
-        let dovetails = records
-            .filter(|overlap| !(is_aside(overlap.a) | is_aside(overlap.b)))
-            .filter_map(|&overlap| match geometry.classify(&overlap) {
-                Class::Dovetail(side, weight) => Some(Dovetail { overlap, side, weight }),
-                Class::Internal | Class::Containment => None,
-            })
-            .collect();
-        Self { reads: ids.filter(|&read| !is_aside(read)).collect(), dovetails }
+        let reads: Vec<_> = left.into_iter().filter(|&read| !is_aside(read)).collect();
+        let dovetails =
+            (reads.par_iter().flat_map_iter(|&read| geometry.index.with_later_reads(read)))
+                .filter(|overlap| overlap.a != overlap.b && !is_aside(overlap.b))
+                .filter_map(|&overlap| match geometry.classify(&overlap) {
+                    Class::Dovetail(side, weight) => Some(Dovetail { overlap, side, weight }),
+                    Class::Internal | Class::Containment => None,
+                })
+                .collect();
+        Self { reads, dovetails }
     }
 
     /// The similarity of the two reads of each dovetail.

@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use rayon::prelude::*;
-
 use super::repeats::{Evidence, Repeats};
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
@@ -49,7 +47,7 @@ impl Geometry {
         let solid =
             trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap.max(1)).collect();
         let repeats =
-            Repeats::find(Evidence { index: &index, spans: &spans, thresholds: &thresholds });
+            Repeats::new(Evidence { index: &index, spans: &spans, thresholds: &thresholds });
         Self { index, thresholds, trimmed, spans, solid, repeats }
     }
 
@@ -76,12 +74,14 @@ impl Geometry {
 
     /// How many reads are solid, and how many overlaps there are between them.
     pub(crate) fn solid_counts(&self) -> (usize, usize) {
-        let reads = (0..self.read_count() as u32).filter(|&read| self.is_solid(ReadId(read)));
-        let overlaps = self.index.records().par_iter();
-        (
-            reads.count(),
-            overlaps.filter(|overlap| self.is_solid(overlap.a) && self.is_solid(overlap.b)).count(),
-        )
+        let others: Vec<_> = (0..self.read_count() as u32)
+            .map(ReadId)
+            .filter(|&read| !self.is_solid(read))
+            .collect();
+        // In halves: an overlap between two such reads is met twice.
+        let overlaps = others.iter().flat_map(|&read| self.index.of(read));
+        let lost: usize = overlaps.map(|overlap| 1 + usize::from(self.is_solid(overlap.b))).sum();
+        (self.read_count() - others.len(), self.index.records().len() - lost / 2)
     }
 
     #[inline]
@@ -98,13 +98,27 @@ impl Geometry {
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
+        match self.classify_within(overlap, self.thresholds.max_overhang) {
+            Class::Internal => Class::Internal,
+            _ if self.parts_at_repeat(overlap) => Class::Internal,
+            class => class,
+        }
+    }
+
+    /// Whether an overlap is a containment that leaves too little unaligned to be a repeat's.
+    /// This is cheaper than [`Geometry::classify`], and true of most containments.
+    #[inline]
+    pub(crate) fn plainly_contains(&self, overlap: &Overlap) -> bool {
+        let overhang = self.thresholds.end_slack.min(self.thresholds.max_overhang);
+        self.classify_within(overlap, overhang) == Class::Containment
+    }
+
+    #[inline]
+    fn classify_within(&self, overlap: &Overlap, max_overhang: u32) -> Class {
         let flanks = self.flanks(overlap);
         let shared = flanks.shared();
-        let longest = self.thresholds.max_overhang.min(shared);
-        if shared < self.thresholds.min_overlap
-            || Side::BOTH.iter().any(|&side| flanks.overhang(side) > longest)
-            || self.parts_at_repeat(overlap, &flanks)
-        {
+        let overhang = flanks.overhang(Side::Left).max(flanks.overhang(Side::Right));
+        if shared < self.thresholds.min_overlap || overhang > max_overhang.min(shared) {
             return Class::Internal;
         }
         let (left, right) = (flanks.lead(Side::Left), flanks.lead(Side::Right));
@@ -115,18 +129,26 @@ impl Geometry {
         Class::Dovetail(if right < 0 { Side::Right } else { Side::Left }, shared)
     }
 
-    /// Whether the reads go separate ways on `side`, at the boundary of a repeat.
+    /// Whether the reads seem to part at the boundary of a repeat, on `side` of read `a`.
     #[inline]
     pub(crate) fn parts_on(&self, overlap: &Overlap, flanks: &Flanks, side: Side) -> bool {
-        let there = side.across(overlap.strand());
         flanks.overhang(side) > self.thresholds.end_slack
-            && (self.repeats.ends_at(overlap.a, side, side.of(overlap.on_a))
-                || self.repeats.ends_at(overlap.b, there, there.of(overlap.on_b)))
+            && self.repeats.stops_in_company(overlap, side)
     }
 
-    /// Whether they do so on either side.
-    pub(crate) fn parts_at_repeat(&self, overlap: &Overlap, flanks: &Flanks) -> bool {
-        Side::BOTH.iter().any(|&side| self.parts_on(overlap, flanks, side))
+    /// Whether they part at a boundary that is marked on either read.
+    fn parts_at_repeat(&self, overlap: &Overlap) -> bool {
+        let flanks = self.flanks(overlap);
+        let ends_at = |read, side, span| self.repeats.ends_at(read, side, span, self.evidence());
+        Side::BOTH.into_iter().any(|side| {
+            flanks.overhang(side) > self.thresholds.end_slack
+                && (ends_at(overlap.a, side, overlap.on_a)
+                    || ends_at(overlap.b, side.across(overlap.strand()), overlap.on_b))
+        })
+    }
+
+    fn evidence(&self) -> Evidence<'_> {
+        Evidence { index: &self.index, spans: &self.spans, thresholds: &self.thresholds }
     }
 
     /// Whether an overlap lies wholly in a repeat, and so may join two different copies.
@@ -135,9 +157,7 @@ impl Geometry {
     }
 
     fn in_repeat(&self, read: ReadId, span: Span) -> bool {
-        let evidence =
-            Evidence { index: &self.index, spans: &self.spans, thresholds: &self.thresholds };
-        self.repeats.confines(read, span.intersection(self.span(read)), evidence)
+        self.repeats.confines(read, span.intersection(self.span(read)), self.evidence())
     }
 
     /// Whether this end of a read lies in a repeat.
@@ -170,7 +190,7 @@ impl Geometry {
         let longest = self.thresholds.max_overhang.saturating_mul(2).min(shared);
         2 * shared >= self.thresholds.min_overlap.max(overlap.len())
             && Side::BOTH.iter().all(|&side| flanks.overhang(side) <= longest)
-            && !self.parts_at_repeat(overlap, &flanks)
+            && !self.parts_at_repeat(overlap)
     }
 
     /// How far two estimates of one position may differ when carried over `distance` bases.

@@ -4,12 +4,16 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::store::prefetch;
 use super::{Overlap, ReadId, Span};
 
 /// Records that a thread takes at a time: about as many as fit its first-level cache.
 const CHUNK: usize = 1 << 10;
 
-/// Record numbers, grouped by read.
+/// How many records ahead to ask for, so that they arrive from memory in time.
+const AHEAD: usize = 24;
+
+/// Numbers, grouped by read.
 pub(crate) struct Lists {
     numbers: Vec<u32>,
     /// Where each read's numbers start.
@@ -30,8 +34,16 @@ impl Lists {
     }
 
     #[inline]
-    fn of(&self, read: ReadId) -> &[u32] {
+    pub(crate) fn of(&self, read: ReadId) -> &[u32] {
         &self.numbers[range(&self.starts, read)]
+    }
+
+    /// A read's numbers, each with the one that comes [`AHEAD`] later in this list or the next.
+    #[inline]
+    fn with_upcoming(&self, read: ReadId) -> impl Iterator<Item = (u32, usize)> {
+        let last = self.numbers.len().saturating_sub(1);
+        range(&self.starts, read)
+            .map(move |at| (self.numbers[at], self.numbers[last.min(at + AHEAD)] as usize))
     }
 }
 
@@ -79,56 +91,92 @@ impl Index {
     #[inline]
     pub(crate) fn of(&self, read: ReadId) -> impl Iterator<Item = Overlap> + '_ {
         let seconds = self.by_second.of(read).iter();
-        let firsts = self.records[range(&self.first_starts, read)].iter().copied();
+        let firsts = self.with_later_reads(read).iter().copied();
         seconds.map(|&number| self.records[number as usize].mirrored()).chain(firsts)
     }
 
-    /// The same, into a buffer. Fetching all before looking at any lets the cache misses overlap,
-    /// which is several times faster on a large input.
+    /// The records that have `read` as their first read.
+    #[inline]
+    pub(crate) fn with_later_reads(&self, read: ReadId) -> &[Overlap] {
+        &self.records[range(&self.first_starts, read)]
+    }
+
+    /// Like [`Index::of`], into a buffer. It is several times faster when reads are taken in order.
     pub(crate) fn fetch<'b>(&self, read: ReadId, buffer: &'b mut Vec<Overlap>) -> &'b [Overlap] {
         buffer.clear();
-        buffer.extend(self.of(read));
+        buffer.extend(self.by_second.with_upcoming(read).map(|(number, upcoming)| {
+            self.prefetch(upcoming);
+            self.records[number as usize].mirrored()
+        }));
+        buffer.extend_from_slice(self.with_later_reads(read));
         buffer
     }
 
-    /// Lists each record under those of its reads, `[a, b]`, that `wanted` says.
-    pub(crate) fn select(&self, wanted: impl Fn(&Overlap) -> [bool; 2] + Sync) -> Lists {
-        // Numbers here are doubled, plus 1 under read `b`.
-        let pick = |(chunk, records): (usize, &[Overlap])| {
-            let (mut picked, mut count) = ([0; 2 * CHUNK], 0);
-            for (record, number) in records.iter().zip((chunk * CHUNK) as u32..) {
+    /// Makes up to `N` entries for each record, in one sweep that keeps two bytes for each.
+    /// `wanted` says which, and `entry` gives a wanted one's read and number from its record, that
+    /// record's number and its own.
+    pub(crate) fn list<const N: usize>(
+        &self,
+        wanted: impl Fn(&Overlap) -> [bool; N] + Sync,
+        entry: impl Fn(&Overlap, u32, usize) -> (ReadId, u32) + Copy,
+    ) -> Lists {
+        let pick = |picked: &mut Vec<u16>, records: &[Overlap]| {
+            picked.resize(N * CHUNK, 0);
+            let mut count = 0;
+            for (offset, record) in records.iter().enumerate() {
                 // Without a branch, as the choice is all but random.
-                let [a, b] = wanted(record);
-                picked[count] = 2 * number;
-                count += usize::from(a);
-                picked[count] = 2 * number + 1;
-                count += usize::from(b);
+                for (which, wanted) in wanted(record).into_iter().enumerate() {
+                    picked[count] = (N * offset + which) as u16;
+                    count += usize::from(wanted);
+                }
             }
             picked[..count].to_vec()
         };
-        let chunks: Vec<Vec<u32>> = self.records.par_chunks(CHUNK).enumerate().map(pick).collect();
-        let pairs = chunks.iter().flatten().map(|&number| (self.turned(number).a, number));
-        Lists::new(self.first_starts.len() - 1, pairs)
+        let chunks: Vec<_> = self.records.par_chunks(CHUNK).map_init(Vec::new, pick).collect();
+        let entries = chunks.iter().enumerate().flat_map(|(chunk, picked)| {
+            picked.iter().map(move |&code| {
+                let number = chunk * CHUNK + usize::from(code) / N;
+                self.prefetch(number + 8 * AHEAD);
+                entry(&self.records[number], number as u32, usize::from(code) % N)
+            })
+        });
+        Lists::new(self.first_starts.len() - 1, entries)
     }
 
-    /// Like [`Index::fetch`], but only what [`Index::select`] has listed.
+    /// Lists each record under those of its reads, `[a, b]`, that `wanted` says.
+    pub(crate) fn select(&self, wanted: impl Fn(&Overlap) -> [bool; 2] + Sync) -> Selection {
+        Selection(self.list(wanted, |record, number, which| {
+            ([record.a, record.b][which], 2 * number + which as u32)
+        }))
+    }
+
+    /// Like [`Index::fetch`], but only what is selected.
     pub(crate) fn fetch_selected<'b>(
         &self,
         read: ReadId,
-        selected: &Lists,
+        selection: &Selection,
         buffer: &'b mut Vec<Overlap>,
     ) -> &'b [Overlap] {
         buffer.clear();
-        buffer.extend(selected.of(read).iter().map(|&number| self.turned(number)));
+        buffer.extend(selection.0.with_upcoming(read).map(|(number, upcoming)| {
+            self.prefetch(upcoming / 2);
+            let record = self.records[number as usize / 2];
+            if number % 2 == 1 { record.mirrored() } else { record }
+        }));
         buffer
     }
 
+    /// A record may straddle two cache lines.
     #[inline]
-    fn turned(&self, number: u32) -> Overlap {
-        let record = self.records[number as usize / 2];
-        std::hint::select_unpredictable(number % 2 == 1, record.mirrored(), record)
+    fn prefetch(&self, number: usize) {
+        let record = self.records.as_ptr().wrapping_add(number);
+        prefetch(record);
+        prefetch(record.wrapping_add(1).wrapping_byte_sub(1));
     }
 }
+
+/// Record numbers, doubled, plus 1 where they are listed under their second read.
+pub(crate) struct Selection(Lists);
 
 /// Keeps the longest of a pair's alignments that state the same thing.
 ///

@@ -6,9 +6,7 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
-use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
+use super::{Flanks, Index, Lists, Overlap, ReadId, Side, Span, Thresholds};
 
 /// Where alignments to other copies stop.
 #[derive(Debug, Clone, Copy)]
@@ -48,82 +46,125 @@ pub(crate) struct Evidence<'a> {
     pub(crate) thresholds: &'a Thresholds,
 }
 
-/// The repeats on every read.
+/// The repeats on every read. They are worked out on demand, since few reads but those of the
+/// backbone are ever asked about.
 pub(crate) struct Repeats {
-    /// By read; `None` where it has none, as most have.
-    marks: Vec<Option<Box<Marks>>>,
+    /// Where each read's alignments stop, by [`point`].
+    stops: Lists,
+    /// By read; `None` where it has no boundary, as most have not.
+    marks: Vec<OnceLock<Option<Box<Marks>>>>,
     slack: u32,
+    support: usize,
 }
 
 struct Marks {
     boundaries: Vec<Boundary>,
-    /// Measured on demand: it is costly, and only reads on the backbone need it.
-    extents: OnceLock<Vec<Span>>,
+    extents: Vec<Span>,
+}
+
+/// One end of a span as a number. Those of different sides lie far apart.
+#[inline]
+fn point(side: Side, span: Span) -> u32 {
+    (side as u32) << 31 | side.of(span)
+}
+
+/// Where an alignment ends on read `b`, on the `side` of read `a`.
+#[inline]
+fn far_point(side: Side, overlap: &Overlap) -> u32 {
+    point(side.across(overlap.strand()), overlap.on_b)
 }
 
 impl Repeats {
-    pub(crate) fn find(evidence: Evidence<'_>) -> Self {
-        let (slack, support) =
-            (evidence.thresholds.end_slack, evidence.thresholds.repeat_support.max(1));
-        let stopped = evidence.index.select(|overlap| {
+    pub(crate) fn new(evidence: Evidence<'_>) -> Self {
+        let slack = evidence.thresholds.end_slack;
+        let stopped = |overlap: &Overlap| {
             let flanks = evidence.flanks(overlap);
-            [flanks.overhang(Side::Left).max(flanks.overhang(Side::Right)) > slack; 2]
+            let [left, right] =
+                Side::BOTH.map(|side| (flanks.overhang(side) > slack) & (flanks.shared() > 0));
+            [left, right, left, right]
+        };
+        let stops = evidence.index.list(stopped, |overlap, _, which| {
+            let side = Side::BOTH[which % 2];
+            [(overlap.a, point(side, overlap.on_a)), (overlap.b, far_point(side, overlap))]
+                [which / 2]
         });
-        let search = |piles: Option<&Self>| {
-            let on_read = |(buffer, stops): &mut (Vec<Overlap>, Vec<(Side, u32)>), read: ReadId| {
-                if piles.is_some_and(|piles| piles.marks[read.index()].is_none()) {
-                    return None;
-                }
-                let found = evidence.stops(evidence.index.fetch_selected(read, &stopped, buffer));
-                stops.clear();
-                found
-                    .filter(|stop| piles.is_none_or(|piles| piles.is_mutual(stop)))
-                    .for_each(|stop| stops.push((stop.side, stop.at())));
-                let boundaries = pile_up(stops, slack, support as usize);
-                (!boundaries.is_empty())
-                    .then(|| Box::new(Marks { boundaries, extents: OnceLock::new() }))
-            };
-            let reads = (0..evidence.spans.len() as u32).into_par_iter().map(ReadId);
-            Self { marks: reads.map_init(Default::default, on_read).collect(), slack }
-        };
-        search(Some(&search(None)))
+        let marks = std::iter::repeat_with(OnceLock::new).take(evidence.spans.len()).collect();
+        Self { stops, marks, slack, support: evidence.thresholds.repeat_support.max(1) as usize }
     }
 
-    /// Whether a stop lies at a boundary on the other read.
-    fn is_mutual(&self, stop: &Stop) -> bool {
-        let there = stop.side.across(stop.overlap.strand());
-        self.ends_at(stop.overlap.b, there, there.of(stop.overlap.on_b))
+    /// Whether enough of a read's alignments stop near a point.
+    fn is_piled(&self, read: ReadId, point: u32) -> bool {
+        // A pile is one slack wide, and a stop may fall as far from it.
+        let reach = 2 * self.slack;
+        self.stops.of(read).iter().filter(|stop| stop.abs_diff(point) <= reach).count()
+            >= self.support
     }
 
-    /// Whether a repeat on `read` has its `side` end at about `position`.
-    pub(crate) fn ends_at(&self, read: ReadId, side: Side, position: u32) -> bool {
-        let near = |boundary: &Boundary| {
-            boundary.side == side
-                && position + self.slack >= boundary.stops.start
-                && position <= boundary.stops.end + self.slack
-        };
-        self.marks[read.index()].as_ref().is_some_and(|marks| marks.boundaries.iter().any(near))
+    /// Whether many alignments stop, on both reads, where this one ends on `side` of read `a`.
+    /// This is a quick sign of a boundary, where [`Repeats::ends_at`] is a proof.
+    pub(crate) fn stops_in_company(&self, overlap: &Overlap, side: Side) -> bool {
+        self.is_piled(overlap.a, point(side, overlap.on_a))
+            && self.is_piled(overlap.b, far_point(side, overlap))
+    }
+
+    /// Whether a repeat on `read` has its `side` end about where `span` has.
+    pub(crate) fn ends_at(
+        &self,
+        read: ReadId,
+        side: Side,
+        span: Span,
+        evidence: Evidence<'_>,
+    ) -> bool {
+        let at = Span { start: side.of(span), end: side.of(span) };
+        let near =
+            |boundary: &Boundary| boundary.side == side && holds(boundary.stops, at, self.slack);
+        self.is_piled(read, point(side, span))
+            && self.marks(read, evidence).is_some_and(|marks| marks.boundaries.iter().any(near))
     }
 
     /// Whether `span` lies within one repeat, or leaves it by too little to tell copies apart.
     pub(crate) fn confines(&self, read: ReadId, span: Span, evidence: Evidence<'_>) -> bool {
-        let Some(marks) = &self.marks[read.index()] else { return false };
-        let extents = marks.extents.get_or_init(|| self.measure(read, &marks.boundaries, evidence));
         // Twice the slack, so that whichever read provides the excess has the boundary marked too.
-        extents.iter().any(|&repeat| holds(repeat, span, 2 * self.slack))
+        let confining = |&repeat: &Span| holds(repeat, span, 2 * self.slack);
+        self.marks(read, evidence).is_some_and(|marks| marks.extents.iter().any(confining))
     }
 
-    /// The repeat that starts at each boundary.
-    fn measure(&self, read: ReadId, boundaries: &[Boundary], evidence: Evidence<'_>) -> Vec<Span> {
-        let own: Vec<_> = evidence.index.of(read).collect();
-        let mut stops: Vec<_> = evidence.stops(&own).filter(|stop| self.is_mutual(stop)).collect();
+    fn marks(&self, read: ReadId, evidence: Evidence<'_>) -> Option<&Marks> {
+        self.marks[read.index()].get_or_init(|| self.mark(read, evidence)).as_deref()
+    }
+
+    fn mark(&self, read: ReadId, evidence: Evidence<'_>) -> Option<Box<Marks>> {
+        if pile_up(&mut self.stops.of(read).to_vec(), self.slack, self.support).is_empty() {
+            return None;
+        }
+        let mut buffer = Vec::new();
+        let own = evidence.index.fetch(read, &mut buffer);
+        let is_mutual =
+            |stop: &Stop| self.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap));
+        let mut stops: Vec<_> = evidence.stops(own).filter(is_mutual).collect();
+        let mut points: Vec<_> =
+            stops.iter().map(|stop| point(stop.side, stop.overlap.on_a)).collect();
+        let boundaries = pile_up(&mut points, self.slack, self.support);
         stops.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
+        let extents = self.measure(&boundaries, &stops, own, evidence);
+        (!boundaries.is_empty()).then(|| Box::new(Marks { boundaries, extents }))
+    }
+
+    /// The repeat that starts at each boundary, from a read's stops, the longest alignment first.
+    fn measure(
+        &self,
+        boundaries: &[Boundary],
+        stops: &[Stop],
+        own: &[Overlap],
+        evidence: Evidence<'_>,
+    ) -> Vec<Span> {
         let opening = |boundary: &Boundary| {
             let pile = stops.iter().filter(|stop| {
                 stop.side == boundary.side
                     && (boundary.stops.start..=boundary.stops.end).contains(&stop.at())
             });
-            let reach = pile.clone().find(|stop| !evidence.refutes(stop, &own))?.reach();
+            let reach =
+                pile.clone().find(|stop| stop.closed || !evidence.refutes(stop, own))?.reach();
             let closed =
                 pile.clone().any(|stop| stop.closed && stop.reach().abs_diff(reach) <= self.slack);
             Some(Opening {
@@ -217,17 +258,17 @@ impl Evidence<'_> {
     }
 }
 
-/// The places where `support` stops fall within `window` bases.
-fn pile_up(stops: &mut [(Side, u32)], window: u32, support: usize) -> Vec<Boundary> {
-    stops.sort_unstable_by_key(|&(side, at)| (side as u32) << 31 | at);
+/// The places where `support` points fall within `window` bases.
+fn pile_up(points: &mut [u32], window: u32, support: usize) -> Vec<Boundary> {
+    points.sort_unstable();
+    let position = |point: u32| point << 1 >> 1;
     let mut boundaries = Vec::new();
-    let mut rest = &*stops;
+    let mut rest = &*points;
     while rest.len() >= support {
-        let (side, start) = rest[0];
-        let near =
-            rest.iter().take_while(|stop| stop.0 == side && stop.1 <= start + window).count();
+        let near = rest.iter().take_while(|&&point| point - rest[0] <= window).count();
         if near >= support {
-            boundaries.push(Boundary { side, stops: Span { start, end: rest[near - 1].1 } });
+            let stops = Span { start: position(rest[0]), end: position(rest[near - 1]) };
+            boundaries.push(Boundary { side: Side::BOTH[(rest[0] >> 31) as usize], stops });
         }
         rest = &rest[if near >= support { near } else { 1 }..];
     }
@@ -237,14 +278,14 @@ fn pile_up(stops: &mut [(Side, u32)], window: u32, support: usize) -> Vec<Bounda
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::overlap::testing::span;
 
     #[test]
     fn piles_need_enough_stops_on_one_side_within_the_window() {
-        let (left, right) = (Side::Left, Side::Right);
-        let mut stops =
-            [(left, 1190), (right, 1100), (left, 500), (left, 1000), (left, 1050), (right, 1120)];
-        let found: Vec<_> =
-            pile_up(&mut stops, 200, 3).iter().map(|pile| (pile.side, pile.stops)).collect();
-        assert_eq!(found, [(left, Span { start: 1000, end: 1190 })]);
+        let starts = [1190, 500, 1000, 1050].map(|start| point(Side::Left, span(start..5000)));
+        let ends = [1100, 1120].map(|end| point(Side::Right, span(0..end)));
+        let piles = pile_up(&mut [&starts[..], &ends].concat(), 200, 3);
+        let found: Vec<_> = piles.iter().map(|pile| (pile.side, pile.stops)).collect();
+        assert_eq!(found, [(Side::Left, span(1000..1190))]);
     }
 }
