@@ -2,25 +2,48 @@
 """Assemble reads with layout-robust and with miniasm, polish both with racon, and print their identity.
 
 Both start from the same overlaps. Identity is matching bases over alignment columns, in the primary
-alignments of the contigs to the reference. Fails if ours is the lower after the last round.
-Needs minimap2, miniasm and racon.
+alignments of the contigs to the reference: in all of them, and where both assemblies cover it.
+Fails if ours is the lower in all, after the last round. Needs minimap2, miniasm and racon.
 """
 
 import argparse
+import re
 import subprocess
 import tempfile
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+
+Position = tuple[str, int]
 
 
 @dataclass
 class Score:
     contigs: int
     bases: int
-    covered: int
-    identity: float
+    # The alignment columns at each position of the reference, and those of them that match.
+    columns: Counter[Position]
+    matches: Counter[Position]
+
+    def add(self, alignment: str) -> None:
+        fields = alignment.split("\t")
+        name, start = fields[5], int(fields[7])
+        for digits, operation in re.findall(r"(\d+)([=XID])", alignment.partition("cg:Z:")[2]):
+            length = int(digits)
+            if operation == "I":
+                self.columns[name, start - 1] += length
+                continue
+            positions = [(name, position) for position in range(start, start + length)]
+            self.columns.update(positions)
+            if operation == "=":
+                self.matches.update(positions)
+            start += length
+
+    def identity(self, positions: Collection[Position]) -> float:
+        return sum(self.matches[it] for it in positions) / sum(self.columns[it] for it in positions)
 
 
 @dataclass
@@ -38,17 +61,16 @@ class Polisher:
 
     def score(self, contigs: Path) -> Score:
         # The preset for noisy reads, as an unpolished contig is as noisy as they are.
-        paf = run("minimap2", "-t", self.threads, "-cx", "map-ont", "--secondary=no", self.reference, contigs)
-        rows = [line.split("\t") for line in paf.splitlines()]
-        if not rows:
+        flags = ["-cx", "map-ont", "--eqx", "--secondary=no"]
+        paf = run("minimap2", "-t", self.threads, *flags, self.reference, contigs)
+        if not paf:
             raise SystemExit(f"nothing in {contigs.name} aligns to {self.reference}")
         lines = contigs.read_text().splitlines()
-        return Score(
-            contigs=sum(line.startswith(">") for line in lines),
-            bases=sum(len(line) for line in lines if not line.startswith(">")),
-            covered=covered([(row[5], int(row[7]), int(row[8])) for row in rows]),
-            identity=sum(int(row[9]) for row in rows) / sum(int(row[10]) for row in rows),
-        )
+        sequence = [line for line in lines if not line.startswith(">")]
+        score = Score(len(lines) - len(sequence), sum(map(len, sequence)), Counter(), Counter())
+        for alignment in paf.splitlines():
+            score.add(alignment)
+        return score
 
 
 def run(*command: object) -> str:
@@ -56,17 +78,6 @@ def run(*command: object) -> str:
     if done.returncode:
         raise SystemExit(f"{command[0]} failed: {done.stderr}")
     return done.stdout
-
-
-def covered(spans: list[tuple[str, int, int]]) -> int:
-    """The bases in the union of `spans`, each a sequence's name, a start and an end."""
-    total = 0
-    reached: dict[str, int] = {}
-    for name, start, end in sorted(spans):
-        before = reached.get(name, 0)
-        total += max(0, end - max(start, before))
-        reached[name] = max(before, end)
-    return total
 
 
 def segments_as_fasta(gfa: str) -> str:
@@ -86,21 +97,25 @@ def main() -> None:
     options = parser.parse_args()
     reads = options.reads
     polisher = Polisher(reads, options.reference, options.technology, options.threads)
-    identity = {}
     with tempfile.TemporaryDirectory() as folder:
         paf = options.paf or Path(folder, "ava.paf")
         if not options.paf:
             run("minimap2", "-t", options.threads, "-x", f"ava-{options.technology}", "-o", paf, reads, reads)
-        print("| layout | racon rounds | contigs | bases | reference covered | identity |\n" + "|---" * 6 + "|")
-        for name, command in [("layout-robust", [options.binary, "--gfa", "-"]), ("miniasm", ["miniasm"])]:
-            contigs = Path(folder, f"{name}.fa")
-            contigs.write_text(segments_as_fasta(run(*command, "-f", reads, paf)))
-            for rounds in range(options.rounds + 1):
-                contigs = polisher.polish(contigs) if rounds else contigs
-                it = polisher.score(contigs)
-                print(f"| {name} | {rounds} | {it.contigs} | {it.bases:,} | {it.covered:,} | {it.identity:.3%} |")
-                identity[name] = it.identity
-    if identity["layout-robust"] < identity["miniasm"]:
+        drafts = {name: Path(folder, f"{name}.fa") for name in ["layout-robust", "miniasm"]}
+        for draft, command in zip(drafts.values(), [[options.binary, "--gfa", "-"], ["miniasm"]]):
+            draft.write_text(segments_as_fasta(run(*command, "-f", reads, paf)))
+        print("| racon rounds | layout | contigs | bases | reference covered | identity | where both cover |")
+        print("|---" * 7 + "|")
+        for rounds in range(options.rounds + 1):
+            if rounds:
+                drafts = {name: polisher.polish(draft) for name, draft in drafts.items()}
+            ours, theirs = scores = [polisher.score(draft) for draft in drafts.values()]
+            shared = ours.columns.keys() & theirs.columns.keys()
+            for name, it in zip(drafts, scores):
+                sizes = f"{it.contigs} | {it.bases:,} | {len(it.columns):,}"
+                identities = f"{it.identity(it.columns.keys()):.3%} | {it.identity(shared):.3%}"
+                print(f"| {rounds} | {name} | {sizes} | {identities} |")
+    if ours.identity(ours.columns.keys()) < theirs.identity(theirs.columns.keys()):
         raise SystemExit("the identity is lower than miniasm's")
 
 

@@ -49,7 +49,7 @@ def test_racon_polishes_our_contigs_about_as_well_as_miniasms(tmp_path):
     done = attempt(ROOT / "scripts/compare_polished.py", READS, REFERENCE, *options, cwd=tmp_path)
     rows = [line.split("|") for line in done.stdout.splitlines()[2:]]
     assert len(rows) == 4, done.stderr
-    raw, ours, _, miniasms = (float(row[-2].strip(" %")) for row in rows)
+    raw, _, ours, miniasms = (float(row[-3].strip(" %")) for row in rows)
     assert ours > raw + 8
     # On 48 kb, the choice of reads alone moves the identity by a few tenths of a percent.
     assert ours > miniasms - 0.3
