@@ -78,7 +78,7 @@ def print_stages(binary: Path, home: Path, names: list[str]) -> None:
             summary = ours(binary, build(home, name), options)
             chains = next((it for it in summary["stages"] if it["stage"] == "chains"), None)
             # A line has one read more than it has links. A circle has as many.
-            count = chains["reads"] - chains["overlaps"] if chains else "–"
+            count = chains["reads"] - chains["overlaps"] if chains else ""
             score = summary["evaluation"]
             print_row([name, variant, count, brief(score), f"{score['kendall_tau']:.4f}"])
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Make the read sets in fixtures/ from the real reads in two Debian packages.
 
-Needs apt-get and dpkg (the packages are unpacked, not installed), minimap2, bwa and samtools.
+Needs apt-get and dpkg (the packages are unpacked, not installed), minimap2, bwa, samtools and numpy.
 """
 
 import argparse
@@ -13,6 +13,8 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+
+from read_sets import packaged, write_fasta
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
 # 300 kb of E. coli that hold three of its ribosomal operons, which are 5 kb repeats.
@@ -26,20 +28,6 @@ def run(command: str, folder: Path, stdin: bytes = b"") -> bytes:
     if done.returncode:
         raise SystemExit(f"`{command}` failed: {done.stderr.decode()}")
     return done.stdout
-
-
-def package_docs(package: str, cache: Path) -> Path:
-    """The documentation folder of a Debian package, which is fetched unless `cache` has it."""
-    folder = cache / package
-    if not (folder / "usr").exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        run(f"apt-get download {package}", folder)
-        run(f"dpkg --extract {next(folder.glob('*.deb')).name} .", folder)
-    return folder / "usr/share/doc" / package
-
-
-def write_fasta(path: Path, records: Iterable[tuple[bytes, bytes]]) -> None:
-    path.write_bytes(b"".join(b">%s\n%s\n" % record for record in records))
 
 
 def write_gzip(name: str, content: bytes) -> None:
@@ -77,7 +65,7 @@ def condensed(cigar: bytes) -> bytes:
 
 
 def make_lambda(cache: Path, work: Path) -> None:
-    data = package_docs("racon", cache) / "examples/data"
+    data = packaged(cache, "racon", "racon/examples/data")
     for source, name, fixture in [("reads", "reads", "lambda"), ("reference", "reference", "lambda-reference")]:
         content = gzip.decompress((data / f"sample_{source}.fasta.gz").read_bytes())
         (work / f"{name}.fa").write_bytes(content)
@@ -94,11 +82,11 @@ def make_lambda(cache: Path, work: Path) -> None:
 
 
 def make_ecoli_region(cache: Path, work: Path) -> None:
-    with tarfile.open(package_docs("wtdbg2-examples", cache) / "selfSampleData.tar.gz") as archive:
+    with tarfile.open(packaged(cache, "wtdbg2-examples", "wtdbg2-examples/selfSampleData.tar.gz")) as archive:
         archive.extractall(work, filter="data")
     data = work / "selfSampleData"
     genome = b"".join((data / "reference.fasta").read_bytes().splitlines()[1:])
-    write_fasta(work / "reference.fa", [(b"ecoli_region", genome[REGION.start : REGION.stop])])
+    write_fasta(work / "reference.fa", {"ecoli_region": genome[REGION.start : REGION.stop]})
 
     hits = run("minimap2 -t2 -x map-pb --secondary=no reference.fasta pacbio_filtered.fastq", data)
     columns = (line.split(b"\t") for line in hits.splitlines())
@@ -106,7 +94,7 @@ def make_ecoli_region(cache: Path, work: Path) -> None:
     lines = (data / "pacbio_filtered.fastq").read_bytes().splitlines()
     reads = ((title[1:], bases) for title, bases in zip(lines[0::4], lines[1::4]))
     # Every name starts with the same 60 characters, the movie's.
-    write_fasta(work / "reads.fa", ((name.partition(b"/")[2], bases) for name, bases in reads if name in inside))
+    write_fasta(work / "reads.fa", {name.partition(b"/")[2].decode(): bases for name, bases in reads if name in inside})
 
     write_gzip("ecoli-region.paf.gz", run("minimap2 -t2 -x ava-pb reads.fa reads.fa", work))
     header, records = bwa_mem("pacbio", work)

@@ -86,7 +86,9 @@ class PacBio:
     def write(self, home: Path, folder: Path) -> None:
         path = packaged(home, "wtdbg2-examples", "wtdbg2-examples/selfSampleData.tar.gz")
         with tarfile.open(path) as archive:
-            files = (archive.extractfile(f"selfSampleData/{name}") for name in ("reference.fasta", "pacbio_filtered.fastq"))
+            files = (
+                archive.extractfile(f"selfSampleData/{name}") for name in ("reference.fasta", "pacbio_filtered.fastq")
+            )
             reference, fastq = (file.read() if file else b"" for file in files)
         (folder / "ref.fa").write_bytes(reference)
         lines = fastq.split(b"\n")

@@ -113,7 +113,14 @@ impl Voter<'_> {
         let best = match contenders {
             [] => return Err(self.why_no_site(read)),
             [only] => only,
-            _ => self.favourite(
+            // Where a contig ends in a repeat, that end stands for all of the copies. Gathering
+            // their reads at one site keeps the outermost reads of each end its own.
+            [first, ..]
+                if contenders.iter().any(|site| self.atlas.is_under_end_read(&site.spot)) =>
+            {
+                contenders.iter().max_by_key(|site| self.atlas.margin(&site.spot)).unwrap_or(first)
+            }
+            _ => favourite(
                 contenders.iter().map(|site| (self.fidelity(site, votes()), site)).collect(),
             )?,
         };
@@ -143,23 +150,6 @@ impl Voter<'_> {
                 && site.is_foreign() == sites[0].is_foreign()
         };
         &sites[..sites.iter().take_while(|site| level(site)).count()]
-    }
-
-    /// The site that matches best, unless one inside another contig does about as well: a guess
-    /// between copies on one contig costs little, but one between replicons would mix their reads.
-    fn favourite<'s>(&self, mut scored: Vec<(f64, &'s Site)>) -> Result<&'s Site, UnplacedReason> {
-        scored.sort_by(|one, other| other.0.total_cmp(&one.0));
-        let (best, site) = scored[0];
-        // Where a contig ends in a repeat, that end stands for all of the copies.
-        let inside = |site: &Site| !self.atlas.is_under_end_read(&site.spot);
-        let is_rival = |&(score, other): &(f64, &Site)| {
-            other.spot.chain != site.spot.chain && inside(other) && best <= score * CLEARLY_BETTER
-        };
-        if inside(site) && scored.iter().any(is_rival) {
-            Err(UnplacedReason::Ambiguous)
-        } else {
-            Ok(site)
-        }
     }
 
     /// How well the read matches the reads at a site, for their accuracy. Copies of a repeat that
@@ -214,4 +204,15 @@ impl Voter<'_> {
         };
         Ok(Spot { start: snap(spot.start, 0), end: snap(spot.end, extent.length), ..spot })
     }
+}
+
+/// The site that matches best, unless one on another contig does about as well: a guess between
+/// copies on one contig costs little, but one between replicons would mix their reads.
+fn favourite(mut scored: Vec<(f64, &Site)>) -> Result<&Site, UnplacedReason> {
+    scored.sort_by(|one, other| other.0.total_cmp(&one.0));
+    let (best, site) = scored[0];
+    let is_rival = |&(score, other): &(f64, &Site)| {
+        other.spot.chain != site.spot.chain && best <= score * CLEARLY_BETTER
+    };
+    if scored.iter().any(is_rival) { Err(UnplacedReason::Ambiguous) } else { Ok(site) }
 }

@@ -140,6 +140,12 @@ impl Atlas {
             && (spot.start < steps[0].end || spot.end > steps[steps.len() - 1].start)
     }
 
+    /// How far a spot lies from the nearer end of its chain; on a circle, the circle's length.
+    pub(super) fn margin(&self, spot: &Spot) -> i64 {
+        let Extent { length, circular } = self.extents[spot.chain];
+        if circular { length } else { spot.start.min(length - spot.end) }
+    }
+
     /// Takes a read off the atlas.
     pub(super) fn forget(&mut self, read: ReadId) {
         self.addresses[read.index()] = (0, 0);

@@ -179,7 +179,7 @@ impl Ordered {
             for ((heading, [inside, outside]), slot) in headings.iter().zip(&self.after).zip(1..) {
                 let layers = [(outside, ORANGES), (inside, BLUES)];
                 let frame = heatmap_panel(canvas, slot, (heading, &axis), &layers)?;
-                mark_far(canvas, frame, outside);
+                mark_far(canvas, frame, inside, outside);
             }
             let at = (400.0, f64::from(HEIGHT) + 8.0);
             canvas.legend(at, &[(BLUES[3], "in band"), (VERMILION, "out of band")])
@@ -197,8 +197,11 @@ impl Ordered {
 }
 
 /// Puts a dot on each cell that is out of band and clear of it, if the cells are small and few.
-fn mark_far(canvas: &mut Canvas, frame: Frame, outside: &Heatmap) {
-    let is_far = |&(row, column, _): &(i32, i32, f64)| row.abs_diff(column) > NEAR_CELLS;
+fn mark_far(canvas: &mut Canvas, frame: Frame, inside: &Heatmap, outside: &Heatmap) {
+    let is_far = |&(row, column, _): &(i32, i32, f64)| {
+        let in_band = inside.sums[row as usize * inside.side + column as usize];
+        row.abs_diff(column) > NEAR_CELLS && in_band == 0.0
+    };
     let far: Vec<_> = outside.levels().filter(is_far).collect();
     if outside.items > DETAIL_ITEMS.1 && far.len() <= FEW_CELLS {
         let middle = |cell: i32| (f64::from(cell) + 0.5) / outside.side as f64;

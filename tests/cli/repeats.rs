@@ -58,8 +58,8 @@ impl Trial {
         assert_eq!(self.contigs()[0]["ends"], serde_json::json!(["repeat", "repeat"]), "{context}");
     }
 
-    fn links(&self) -> usize {
-        self.scratch.read("asm.gfa").lines().filter(|line| line.starts_with("L\t")).count()
+    fn gfa_lines(&self, start: &str) -> usize {
+        self.scratch.read("asm.gfa").lines().filter(|line| line.starts_with(start)).count()
     }
 
     /// Each read's true start and end.
@@ -94,7 +94,11 @@ fn noisy_accurate_and_very_long_reads_need_no_tuning() {
 fn amplicons_stay_apart_and_linear_though_some_are_ligated() {
     let genome = "--replicon 1500,linear --replicon 1k,linear --read-length 30k --jitter 20 \
                   --depth 150 --chimeras 0.02";
-    trials(genome).for_each(|trial| trial.is_whole(&[("linear", 1500.0), ("linear", 1000.0)]));
+    for trial in trials(genome) {
+        trial.is_whole(&[("linear", 1500.0), ("linear", 1000.0)]);
+        // Minipolish needs two reads on each contig.
+        assert!(trial.gfa_lines("a\tctg000001l") >= 2 && trial.gfa_lines("a\tctg000002l") >= 2);
+    }
 }
 
 #[test]
@@ -146,7 +150,7 @@ fn repeats_longer_than_the_reads_break_the_contig_and_become_links() {
     for repeat in ["20k,at=30k,at=120k", "20k,at=30k,at=120k-", "14k,at=50k,at=68k"] {
         for trial in trials(&format!("--replicon 200k {SHORT_READS} --repeat {repeat}")) {
             trial.is_broken();
-            assert!(trial.links() >= 4, "{}", trial.description);
+            assert!(trial.gfa_lines("L\t") >= 4, "{}", trial.description);
         }
     }
 }
