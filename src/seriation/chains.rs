@@ -91,9 +91,18 @@ impl Chains {
 
     /// Similarity times the logarithm of distance. Like R2SUM it forgives strays, but it needs no δ,
     /// so it also suits a band that is mostly empty or has no edge.
-    pub(super) fn spread(&self, pairs: &[Pair]) -> f64 {
-        let distance = |pair| self.distance(pair).unwrap_or(self.places.len()) as f64;
-        pairs.iter().map(|pair| pair.value * (1.0 + distance(pair)).ln()).sum()
+    ///
+    /// All chains are measured as `shape`, so that none wins merely by being closed.
+    pub(super) fn spread(&self, pairs: &[Pair], shape: Shape) -> f64 {
+        let distance = |pair: &Pair| {
+            let (a, b) = (self.place(pair.a), self.place(pair.b));
+            if a.chain != b.chain {
+                return self.places.len();
+            }
+            let len = self.chains[a.chain as usize].items.len();
+            shape.distance(a.rank as usize, b.rank as usize, len)
+        };
+        pairs.iter().map(|pair| pair.value * (1.0 + distance(pair) as f64).ln()).sum()
     }
 
     /// Exchanges two items of one chain.

@@ -109,6 +109,15 @@ fn the_default_orders_bands_with_more_strays_than_band() {
 }
 
 #[test]
+fn strays_seldom_close_a_line() {
+    let is_closed = |&seed: &u64| {
+        let band = Known::band(100, 10, 10.0, Shape::Linear, seed);
+        run(&band.matrix, &Options::default()).components[0].shape == Shape::Circular
+    };
+    assert!((100..120).filter(is_closed).count() <= 1);
+}
+
+#[test]
 fn the_default_orders_matrices_on_which_shared_neighbours_mislead() {
     let mut random = generator(7, 0);
     let cells = |len: usize| (0..len).flat_map(move |a| (a + 1..len).map(move |b| (a, b)));

@@ -60,7 +60,8 @@ impl Search {
     /// Tells whether `chains` were kept.
     fn offer(&mut self, problem: &Problem, chains: Chains, is_rough: bool) -> bool {
         self.history.push(chains.r2sum(&problem.pairs, problem.delta));
-        let spread = chains.spread(&problem.pairs);
+        let spread =
+            chains.spread(&problem.pairs, problem.options.shape.unwrap_or(Shape::Circular));
         let is_better = spread < self.spread;
         if is_better {
             (self.chains, self.spread, self.is_rough) = (chains, spread, is_rough);

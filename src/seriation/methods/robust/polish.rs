@@ -24,12 +24,16 @@ pub(super) fn with_shapes(problem: &Problem, chains: &Chains) -> Chains {
         }
     }
     let shaped = |(chain, pairs): (&Chain, Vec<Pair>)| {
-        let line = Order::identity(chain.items.len(), Shape::Linear);
-        let found = match shape::ends_meet(&pairs, &line, problem.delta) {
-            true => Shape::Circular,
-            false => Shape::Linear,
-        };
-        Chain { items: chain.items.clone(), shape: problem.options.shape.unwrap_or(found) }
+        let mut line = Order::identity(chain.items.len(), Shape::Linear);
+        let mut found = Shape::Linear;
+        if shape::ends_meet(&pairs, &line, problem.delta) {
+            // The true ends may have been joined by strays, and lie inside.
+            line = shape::opened(&pairs, &line.rotated(0, Shape::Circular), problem.delta);
+            if shape::ends_meet(&pairs, &line, problem.delta) {
+                found = Shape::Circular;
+            }
+        }
+        Chain { shape: problem.options.shape.unwrap_or(found), ..Chain::named(&line, &chain.items) }
     };
     Chains::new(chains.all().iter().zip(by_rank).map(shaped).collect())
 }
