@@ -148,8 +148,11 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
 
 impl Args {
     fn options(&self, seed: u64) -> Result<Options> {
-        if !self.contacts && self.bins.bins.is_some() {
-            return Err(Error::Usage("--bins describes Hi-C bins; add --contacts".into()));
+        if !self.contacts && self.bins.is_given() {
+            return Err(Error::Usage(
+                "--bins, --chromosomes and --min-coverage describe Hi-C bins; add --contacts"
+                    .into(),
+            ));
         }
         let OrderingArgs { method, loss, delta, shape, repair, naive_tie_break, eigensolver } =
             self.ordering;
