@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use std::num::NonZero;
 
 pub(crate) use builder::Builder;
+pub(super) use names::prefetch;
 pub(crate) use names::{NameTable, same_name};
 
 use super::{Overlap, ReadId};

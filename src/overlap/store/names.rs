@@ -191,7 +191,7 @@ pub(crate) fn same_name(x: &[u8], y: &[u8]) -> bool {
 }
 
 #[inline]
-pub(super) fn prefetch<T>(_address: *const T) {
+pub(crate) fn prefetch<T>(_address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has SSE, and a prefetch of any address is harmless.
     unsafe {
