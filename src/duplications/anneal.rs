@@ -36,6 +36,8 @@ const PATIENCE: usize = 6;
 const LEAST_GAIN: f64 = 0.01;
 /// Above this many fragments, a round is too short for a melted genome to set again.
 const MAX_MELTED: usize = 1000;
+/// Up to this many fragments every order is tried: so few entries cannot steer a fit of the decay.
+const MAX_ENUMERATED: usize = 7;
 
 /// What it costs to leave the reference, in shares of the first fit's error for one fragment.
 /// Without it, spare copies of a bin are shuffled to fit the noise.
@@ -43,7 +45,7 @@ const KINK_COST: f64 = 6.0;
 
 const NO_DECAY: &str = "contacts do not fall with distance in any order found, so it is arbitrary";
 
-// Both recipes were tuned on simulated problems of 200 fragments, whose orders melt near 0.15.
+// The recipes were tuned on simulated problems of 200 fragments, whose orders melt near 0.15.
 const EXPLORE: Recipe = Recipe {
     swaps: Cooling { hot: 0.15, cold: 0.04 },
     sweeps: 1000,
@@ -51,6 +53,8 @@ const EXPLORE: Recipe = Recipe {
     visits: 20_000,
     with_bias: false,
 };
+/// Hot enough to undo a genome that is folded on itself, which fits nearly as well as the truth.
+const REMELT: Recipe = Recipe { swaps: Cooling { hot: 0.6, cold: 0.08 }, ..EXPLORE };
 const REFINE: Recipe = Recipe {
     swaps: Cooling { hot: 0.03, cold: 0.003 },
     sweeps: 300,
@@ -67,43 +71,21 @@ pub(super) fn solve(
     let rounds = options.rounds.unwrap_or(DEFAULT_ROUNDS);
     progress.stage("annealing", Some(rounds as u64));
     let mut data = Data::new(problem);
-    let may_melt = problem.fragments() <= MAX_MELTED;
-    let (seriated, reference) = starts(problem, options.seed)?;
-    let mut refiner = Candidate::fitted(reference.unwrap_or_else(|| seriated.clone()), &data);
-    if problem.follows_reference {
-        data.kink_cost = KINK_COST * refiner.error / problem.fragments() as f64;
-    }
-    let (mut explorer, explore) = match may_melt {
-        true => (Candidate::unfitted(seriated.joined(), problem), EXPLORE),
-        false => (Candidate::fitted(seriated, &data), REFINE),
-    };
-
-    let mut best = refiner.clone();
+    let mut search = Search::new(&mut data, options.seed)?;
     let (mut losses, mut residual_by_round) = (Vec::new(), Vec::new());
     for round in 0..rounds {
-        let random = |search| generator(options.seed, 2 * round as u64 + search);
-        let (explored, ()) = rayon::join(
-            || {
-                explorer.improve(&data, &explore, &mut random(0));
-                explorer.with_bias(&data)
-            },
-            || refiner.improve(&data, &REFINE, &mut random(1)),
-        );
-        for candidate in [&explored, &refiner] {
-            if candidate.loss(&data) < best.loss(&data) {
-                best = candidate.clone();
-            }
+        // A tiny problem may be solved from the start.
+        if round > 0 || !search.best.is_exact(&data) {
+            search.run_round(&data, round, options.seed);
         }
-        if round >= OWN_ROUNDS {
-            refiner = best.clone();
-        }
-        losses.push(best.loss(&data));
-        residual_by_round.push(best.residual);
+        losses.push(search.best.loss(&data));
+        residual_by_round.push(search.best.residual);
         progress.advance(1);
-        if best.is_exact(&data) || options.rounds.is_none() && has_stalled(&losses) {
+        if search.best.is_exact(&data) || options.rounds.is_none() && has_stalled(&losses) {
             break;
         }
     }
+    let mut best = search.best;
     best.join_chains(&data);
     Ok(Solution {
         chains: best.genome.chains().map(<[usize]>::to_vec).collect(),
@@ -111,6 +93,57 @@ pub(super) fn solve(
         residual_by_round,
         warnings: (!best.model.has_decay()).then(|| NO_DECAY.into()).into_iter().collect(),
     })
+}
+
+struct Search {
+    explorer: Candidate,
+    /// The recipes that the explorer takes in turn.
+    explore: &'static [Recipe],
+    refiner: Candidate,
+    best: Candidate,
+}
+
+impl Search {
+    /// Also sets the cost of leaving the reference, from the error that is left along it.
+    fn new(data: &mut Data, seed: u64) -> Result<Self> {
+        let problem = data.problem;
+        let (seriated, reference) = starts(problem, seed)?;
+        let mut refiner = Candidate::fitted(reference.unwrap_or_else(|| seriated.clone()), data);
+        if problem.fragments() <= MAX_ENUMERATED {
+            let all = Genome::all(&problem.counts).into_iter();
+            let fitted = all.map(|genome| Candidate::fitted(genome, data));
+            refiner = fitted.min_by(|a, b| a.error.total_cmp(&b.error)).unwrap_or(refiner);
+        }
+        if problem.follows_reference {
+            data.kink_cost = KINK_COST * refiner.error / problem.fragments() as f64;
+        }
+        let (explorer, explore): (_, &'static [Recipe]) = if problem.fragments() <= MAX_MELTED {
+            (Candidate::unfitted(seriated.joined(), problem), &[EXPLORE, EXPLORE, REMELT])
+        } else {
+            (Candidate::fitted(seriated, data), &[REFINE])
+        };
+        Ok(Self { explorer, explore, best: refiner.clone(), refiner })
+    }
+
+    fn run_round(&mut self, data: &Data, round: usize, seed: u64) {
+        let Self { explorer, explore, refiner, best } = self;
+        let random = |search: u64| generator(seed, 2 * round as u64 + search);
+        let (explored, ()) = rayon::join(
+            || {
+                explorer.improve(data, &explore[round % explore.len()], &mut random(0));
+                explorer.with_bias(data)
+            },
+            || refiner.improve(data, &REFINE, &mut random(1)),
+        );
+        for candidate in [&explored, &*refiner] {
+            if candidate.loss(data) < best.loss(data) {
+                *best = candidate.clone();
+            }
+        }
+        if round >= OWN_ROUNDS {
+            *refiner = best.clone();
+        }
+    }
 }
 
 /// The copies stacked along a seriation of the bins, and along the reference if that is known.

@@ -28,6 +28,16 @@ fn score(summary: &Value, name: &str) -> f64 {
 }
 
 #[test]
+fn the_papers_example_is_solved() {
+    let scratch = Scratch::new();
+    scratch.write("a", ",heart,diamond,club\nheart,6,3,3\ndiamond,3,3,2\nclub,3,2,3\n");
+    scratch.write("c", "heart 2\ndiamond 1\nclub 1\n");
+    let table = rows(&scratch.run(&words("duplications a --counts c")));
+    let bins: Vec<_> = table.iter().map(|row| &row["bin"]).collect();
+    assert_eq!(bins, ["heart", "club", "diamond", "heart"]);
+}
+
+#[test]
 fn the_default_recovers_the_papers_problems() {
     for decay in ["--band 12", "--exponent 0.5", "--exponent 1 --noise 0.1"] {
         let found = summary(&simulated(&format!("--fragments 60 --bins 40 {decay}")), "");

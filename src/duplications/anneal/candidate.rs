@@ -16,6 +16,9 @@ const MAX_FIT_WORK: usize = 1_000_000;
 const MIN_FIT_STEPS: usize = 4;
 const MAX_FIT_STEPS: usize = 100;
 
+/// With fewer bins, biases could fit the few entries of any order.
+const MIN_BIASED_BINS: usize = 10;
+
 /// Settles the fragments around new junctions, and ends colder than any swap costs.
 const QUENCH: Cooling = Cooling { hot: 0.01, cold: 1e-5 };
 const QUENCH_SWEEPS: usize = 60;
@@ -91,6 +94,7 @@ impl Candidate {
     fn fit(&mut self, data: &Data, with_bias: bool) {
         let fragments = self.genome.fragments();
         let steps = (MAX_FIT_WORK / fragments.len().pow(2)).clamp(MIN_FIT_STEPS, MAX_FIT_STEPS);
+        let with_bias = with_bias && data.problem.bins() >= MIN_BIASED_BINS;
         self.model.fit(data, &fragments, steps, with_bias);
         let predicted = self.model.predict(&fragments);
         self.error = data.error(&predicted);

@@ -46,6 +46,21 @@ impl Genome {
         }))
     }
 
+    /// Every order of the copies on one chain.
+    pub(super) fn all(counts: &[usize]) -> Vec<Self> {
+        let mut orders: Vec<Vec<usize>> = vec![Vec::new()];
+        for _ in 0..counts.iter().sum::<usize>() {
+            let mut longer = Vec::new();
+            for order in &orders {
+                let used = |bin: usize| order.iter().filter(|&&other| other == bin).count();
+                let free = (0..counts.len()).filter(|&bin| used(bin) < counts[bin]);
+                longer.extend(free.map(|bin| [&order[..], &[bin][..]].concat()));
+            }
+            orders = longer;
+        }
+        orders.into_iter().map(Self::new).collect()
+    }
+
     /// All chains end to end, as one.
     pub(super) fn joined(&self) -> Self {
         Self::new(self.chains().flatten().copied())
