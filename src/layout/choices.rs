@@ -75,7 +75,8 @@ impl<'a> Choices<'a> {
             // By elimination: both chains end within one repeat, and no other chain does.
             ([], [(route, trust)]) => {
                 let shared = route.overlap.min(i64::from(trust.weakest));
-                (shared >= i64::from(min_overlap) && !self.has_sibling(end)).then_some(route)
+                let slides = route.links.iter().any(|link| self.terrain.geometry.can_slide(link));
+                (shared >= i64::from(min_overlap) && !slides && !self.has_sibling(end)).then_some(route)
             }
             ([], _) => None,
         }

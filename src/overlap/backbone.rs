@@ -46,26 +46,22 @@ impl Backbone {
         let aside: Vec<_> =
             ids.clone().map(|read| AtomicBool::new(!geometry.is_solid(read))).collect();
         let is_aside = |read: ReadId| aside[read.index()].load(Relaxed);
-        let set_aside = |overlap: &Overlap, is_containment: &dyn Fn() -> bool| {
-            let shorter = geometry.shorter(overlap);
-            if !is_aside(shorter)
-                && overlap.a != overlap.b
-                && geometry.is_solid(overlap.a)
-                && geometry.is_solid(overlap.b)
-                && is_containment()
-            {
-                aside[shorter.index()].store(true, Relaxed);
-            }
+        // The read that an overlap would set aside, unless it need not be looked at.
+        let at_stake = |overlap: &Overlap| {
+            let (a, b, shorter) = (overlap.a, overlap.b, geometry.shorter(overlap));
+            (!is_aside(shorter) && a != b && geometry.is_solid(a) && geometry.is_solid(b)).then_some(shorter)
         };
-        let records = geometry.index.records().par_iter();
-        records.for_each(|overlap| set_aside(overlap, &|| geometry.plainly_contains(overlap)));
+        geometry.index.records().par_iter().for_each(|overlap| {
+            if let Some(read) = at_stake(overlap).filter(|_| geometry.plainly_contains(overlap)) {
+                aside[read.index()].store(true, Relaxed);
+            }
+        });
         // Only the few reads that are left are worth asking about repeats.
         let left: Vec<_> = ids.filter(|&read| !is_aside(read)).collect();
         left.par_iter().for_each_init(Vec::new, |buffer, &read| {
-            let overlaps = geometry.index.fetch(read, buffer).iter();
-            for overlap in overlaps.filter(|overlap| geometry.shorter(overlap) == read) {
-                set_aside(overlap, &|| geometry.classify(overlap) == Class::Containment);
-            }
+            let contains = |overlap: &Overlap| at_stake(overlap) == Some(read) && geometry.classify(overlap) == Class::Containment;
+            let is_contained = geometry.index.fetch(read, buffer).iter().any(contains);
+            aside[read.index()].store(is_contained, Relaxed);
         });
         let reads: Vec<_> = left.into_iter().filter(|&read| !is_aside(read)).collect();
         let dovetails =

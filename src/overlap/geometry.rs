@@ -160,6 +160,15 @@ impl Geometry {
         self.repeats.confines(read, span.intersection(self.span(read)), self.evidence())
     }
 
+    /// Whether the two reads align as well at another offset, as they do within a tandem repeat.
+    pub(crate) fn can_slide(&self, overlap: &Overlap) -> bool {
+        self.index.of(overlap.a).any(|other| {
+            (other.b, other.strand()) == (overlap.b, overlap.strand())
+                && other != *overlap
+                && 2 * other.on_a.intersection(overlap.on_a).len() > overlap.on_a.len()
+        })
+    }
+
     /// Whether this end of a read lies in a repeat.
     pub(crate) fn ends_in_repeat(&self, read: ReadId, side: Side) -> bool {
         let end = side.of(self.span(read));

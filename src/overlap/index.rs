@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::store::prefetch;
-use super::{Overlap, ReadId, Span};
+use super::{Lists, Overlap, ReadId, Span};
 
 /// Records that a thread takes at a time: about as many as fit its first-level cache.
 const CHUNK: usize = 1 << 10;
@@ -13,73 +13,29 @@ const CHUNK: usize = 1 << 10;
 /// How many records ahead to ask for, so that they arrive from memory in time.
 const AHEAD: usize = 24;
 
-/// Numbers, grouped by read.
-pub(crate) struct Lists {
-    numbers: Vec<u32>,
-    /// Where each read's numbers start.
-    starts: Vec<u32>,
-}
-
-impl Lists {
-    /// A stable counting sort of `(read, number)` pairs.
-    fn new(reads: usize, pairs: impl Iterator<Item = (ReadId, u32)> + Clone) -> Self {
-        let starts = starts(reads, pairs.clone().map(|pair| pair.0));
-        let mut next = starts.clone();
-        let mut numbers = vec![0; starts[reads] as usize];
-        pairs.for_each(|(read, number)| {
-            numbers[next[read.index()] as usize] = number;
-            next[read.index()] += 1;
-        });
-        Self { numbers, starts }
-    }
-
-    #[inline]
-    pub(crate) fn of(&self, read: ReadId) -> &[u32] {
-        &self.numbers[range(&self.starts, read)]
-    }
-
-    /// A read's numbers, each with the one that comes [`AHEAD`] later in this list or the next.
-    #[inline]
-    fn with_upcoming(&self, read: ReadId) -> impl Iterator<Item = (u32, usize)> {
-        let last = self.numbers.len().saturating_sub(1);
-        range(&self.starts, read)
-            .map(move |at| (self.numbers[at], self.numbers[last.min(at + AHEAD)] as usize))
-    }
-}
-
-/// Where each read's entries start once they are grouped by read, and where the last ends.
-fn starts(reads: usize, entries: impl Iterator<Item = ReadId>) -> Vec<u32> {
-    let mut starts = vec![0; reads + 1];
-    entries.for_each(|read| starts[read.index() + 1] += 1);
-    (0..reads).for_each(|read| starts[read + 1] += starts[read]);
-    starts
-}
-
-#[inline]
-fn range(starts: &[u32], read: ReadId) -> Range<usize> {
-    starts[read.index()] as usize..starts[read.index() + 1] as usize
-}
-
 /// Overlaps, looked up by read at four bytes each on top of the records.
 pub(crate) struct Index {
     /// Sorted by their first read.
     records: Vec<Overlap>,
     /// Where each read's records start, as their first read.
-    first_starts: Vec<u32>,
+    first_starts: Vec<usize>,
     by_second: Lists,
 }
 
 impl Index {
-    /// The most records that it can number, with each listed under both of its reads.
-    pub(crate) const MAX_RECORDS: usize = (1 << 31) - 1;
+    /// The most records that it can number, with up to four entries in a list for each.
+    pub(crate) const MAX_RECORDS: usize = (1 << 30) - 1;
 
     /// Takes sorted records.
     pub(crate) fn new(reads: usize, mut records: Vec<Overlap>) -> Self {
         drop_restatements(&mut records);
-        let (first_starts, by_second) = rayon::join(
-            || starts(reads, records.iter().map(|record| record.a)),
-            || Lists::new(reads, records.iter().map(|record| record.b).zip(0..)),
-        );
+        let mut first_starts = Vec::with_capacity(reads + 1);
+        for (number, record) in records.iter().enumerate() {
+            first_starts.resize(record.a.index() + 1, number);
+        }
+        first_starts.resize(reads + 1, records.len());
+        let seconds = |numbers: Range<usize>| numbers.map(|number| (records[number].b, number as u32));
+        let by_second = Lists::new(reads, records.len(), seconds);
         Self { records, first_starts, by_second }
     }
 
@@ -98,15 +54,15 @@ impl Index {
     /// The records that have `read` as their first read.
     #[inline]
     pub(crate) fn with_later_reads(&self, read: ReadId) -> &[Overlap] {
-        &self.records[range(&self.first_starts, read)]
+        &self.records[self.first_starts[read.index()]..self.first_starts[read.index() + 1]]
     }
 
     /// Like [`Index::of`], into a buffer. It is several times faster when reads are taken in order.
     pub(crate) fn fetch<'b>(&self, read: ReadId, buffer: &'b mut Vec<Overlap>) -> &'b [Overlap] {
         buffer.clear();
-        buffer.extend(self.by_second.with_upcoming(read).map(|(number, upcoming)| {
+        buffer.extend(self.by_second.with_upcoming(read, AHEAD).map(|(number, upcoming)| {
             self.prefetch(upcoming);
-            self.records[number as usize].mirrored()
+            self.records[number].mirrored()
         }));
         buffer.extend_from_slice(self.with_later_reads(read));
         buffer
@@ -118,7 +74,7 @@ impl Index {
     pub(crate) fn list<const N: usize>(
         &self,
         wanted: impl Fn(&Overlap) -> [bool; N] + Sync,
-        entry: impl Fn(&Overlap, u32, usize) -> (ReadId, u32) + Copy,
+        entry: impl Fn(&Overlap, u32, usize) -> (ReadId, u32) + Copy + Sync,
     ) -> Lists {
         let pick = |picked: &mut Vec<u16>, records: &[Overlap]| {
             picked.resize(N * CHUNK, 0);
@@ -133,14 +89,13 @@ impl Index {
             picked[..count].to_vec()
         };
         let chunks: Vec<_> = self.records.par_chunks(CHUNK).map_init(Vec::new, pick).collect();
-        let entries = chunks.iter().enumerate().flat_map(|(chunk, picked)| {
-            picked.iter().map(move |&code| {
-                let number = chunk * CHUNK + usize::from(code) / N;
-                self.prefetch(number + 8 * AHEAD);
-                entry(&self.records[number], number as u32, usize::from(code) % N)
-            })
-        });
-        Lists::new(self.first_starts.len() - 1, entries)
+        let entries = |(chunk, code): (usize, usize)| {
+            let number = chunk * CHUNK + code / N;
+            self.prefetch(number + 8 * AHEAD);
+            entry(&self.records[number], number as u32, code % N)
+        };
+        let codes = |chunk: usize| chunks[chunk].iter().map(move |&code| (chunk, usize::from(code)));
+        Lists::new(self.by_second.read_count(), chunks.len(), |range| range.flat_map(codes).map(entries))
     }
 
     /// Lists each record under those of its reads, `[a, b]`, that `wanted` says.
@@ -158,9 +113,9 @@ impl Index {
         buffer: &'b mut Vec<Overlap>,
     ) -> &'b [Overlap] {
         buffer.clear();
-        buffer.extend(selection.0.with_upcoming(read).map(|(number, upcoming)| {
+        buffer.extend(selection.0.with_upcoming(read, AHEAD).map(|(number, upcoming)| {
             self.prefetch(upcoming / 2);
-            let record = self.records[number as usize / 2];
+            let record = self.records[number / 2];
             if number % 2 == 1 { record.mirrored() } else { record }
         }));
         buffer
