@@ -205,7 +205,8 @@ impl Args {
                 "no overlaps given; name a PAF file, or pipe minimap2 into this command".into(),
             ));
         }
-        let GeometryArgs { min_match_percent,
+        let GeometryArgs {
+            min_match_percent,
             min_overlap,
             min_depth,
             end_slack,
@@ -220,7 +221,8 @@ impl Args {
             eigensolver,
             threshold,
             geometry: !no_geometry,
-            overrides: Overrides { min_match_percent,
+            overrides: Overrides {
+                min_match_percent,
                 min_overlap,
                 min_depth,
                 end_slack,

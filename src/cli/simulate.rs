@@ -1,8 +1,8 @@
 //! The `simulate` subcommand.
 
 mod band;
-mod reads;
 mod duplications;
+mod reads;
 
 use super::common::Context;
 use crate::Result;

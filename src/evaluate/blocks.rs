@@ -52,8 +52,9 @@ impl Block {
 pub(super) fn find_blocks(anchors: &[Anchor], references: &[Reference]) -> Vec<Block> {
     let mut chains = UnionFind::new(anchors.len());
     for (index, anchor) in anchors.iter().enumerate() {
-        for earlier in index.saturating_sub(LOOK_BACK)..index {
-            if anchors[earlier].agrees(anchor, references, 0.0) {
+        let first = index.saturating_sub(LOOK_BACK);
+        for (earlier, other) in (first..).zip(&anchors[first..index]) {
+            if other.agrees(anchor, references, 0.0) {
                 chains.union(earlier, index);
             }
         }

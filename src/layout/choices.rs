@@ -76,7 +76,8 @@ impl<'a> Choices<'a> {
             ([], [(route, trust)]) => {
                 let shared = route.overlap.min(i64::from(trust.weakest));
                 let slides = route.links.iter().any(|link| self.terrain.geometry.can_slide(link));
-                (shared >= i64::from(min_overlap) && !slides && !self.has_sibling(end)).then_some(route)
+                (shared >= i64::from(min_overlap) && !slides && !self.has_sibling(end))
+                    .then_some(route)
             }
             ([], _) => None,
         }

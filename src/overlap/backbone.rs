@@ -49,7 +49,8 @@ impl Backbone {
         // The read that an overlap would set aside, unless it need not be looked at.
         let at_stake = |overlap: &Overlap| {
             let (a, b, shorter) = (overlap.a, overlap.b, geometry.shorter(overlap));
-            (!is_aside(shorter) && a != b && geometry.is_solid(a) && geometry.is_solid(b)).then_some(shorter)
+            (!is_aside(shorter) && a != b && geometry.is_solid(a) && geometry.is_solid(b))
+                .then_some(shorter)
         };
         geometry.index.records().par_iter().for_each(|overlap| {
             if let Some(read) = at_stake(overlap).filter(|_| geometry.plainly_contains(overlap)) {
@@ -59,7 +60,9 @@ impl Backbone {
         // Only the few reads that are left are worth asking about repeats.
         let left: Vec<_> = ids.filter(|&read| !is_aside(read)).collect();
         left.par_iter().for_each_init(Vec::new, |buffer, &read| {
-            let contains = |overlap: &Overlap| at_stake(overlap) == Some(read) && geometry.classify(overlap) == Class::Containment;
+            let contains = |overlap: &Overlap| {
+                at_stake(overlap) == Some(read) && geometry.classify(overlap) == Class::Containment
+            };
             let is_contained = geometry.index.fetch(read, buffer).iter().any(contains);
             aside[read.index()].store(is_contained, Relaxed);
         });

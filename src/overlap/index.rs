@@ -34,7 +34,8 @@ impl Index {
             first_starts.resize(record.a.index() + 1, number);
         }
         first_starts.resize(reads + 1, records.len());
-        let seconds = |numbers: Range<usize>| numbers.map(|number| (records[number].b, number as u32));
+        let seconds =
+            |numbers: Range<usize>| numbers.map(|number| (records[number].b, number as u32));
         let by_second = Lists::new(reads, records.len(), seconds);
         Self { records, first_starts, by_second }
     }
@@ -94,8 +95,11 @@ impl Index {
             self.prefetch(number + 8 * AHEAD);
             entry(&self.records[number], number as u32, code % N)
         };
-        let codes = |chunk: usize| chunks[chunk].iter().map(move |&code| (chunk, usize::from(code)));
-        Lists::new(self.by_second.read_count(), chunks.len(), |range| range.flat_map(codes).map(entries))
+        let codes =
+            |chunk: usize| chunks[chunk].iter().map(move |&code| (chunk, usize::from(code)));
+        Lists::new(self.by_second.read_count(), chunks.len(), |range| {
+            range.flat_map(codes).map(entries)
+        })
     }
 
     /// Lists each record under those of its reads, `[a, b]`, that `wanted` says.

@@ -20,7 +20,11 @@ pub(crate) struct Lists {
 impl Lists {
     /// Groups the entries of `count` items by read, keeping their order. `entries` gives those of a
     /// range of items, and is called twice for each. There must be fewer than 2^32.
-    pub(super) fn new<I>(reads: usize, count: usize, entries: impl Fn(Range<usize>) -> I + Sync) -> Self
+    pub(super) fn new<I>(
+        reads: usize,
+        count: usize,
+        entries: impl Fn(Range<usize>) -> I + Sync,
+    ) -> Self
     where
         I: Iterator<Item = (ReadId, u32)>,
     {
@@ -35,7 +39,8 @@ impl Lists {
         let mut slots: Vec<_> = (0..shares).into_par_iter().map(tally).collect();
         let mut starts = vec![0; reads + 1];
         for read in 0..reads {
-            let take = |next: u32, slots: &mut Vec<u32>| next + std::mem::replace(&mut slots[read], next);
+            let take =
+                |next: u32, slots: &mut Vec<u32>| next + std::mem::replace(&mut slots[read], next);
             starts[read + 1] = slots.iter_mut().fold(starts[read], take);
         }
         let numbers: Vec<_> = (0..starts[reads]).map(|_| AtomicU32::new(0)).collect();
@@ -64,7 +69,11 @@ impl Lists {
 
     /// A read's numbers, each with the one that comes `ahead` later, in this list or the next ones.
     #[inline]
-    pub(super) fn with_upcoming(&self, read: ReadId, ahead: usize) -> impl Iterator<Item = (usize, usize)> {
+    pub(super) fn with_upcoming(
+        &self,
+        read: ReadId,
+        ahead: usize,
+    ) -> impl Iterator<Item = (usize, usize)> {
         let number = |at: usize| self.numbers[at.min(self.numbers.len() - 1)] as usize;
         self.range(read).map(move |at| (number(at), number(at + ahead)))
     }
@@ -78,7 +87,8 @@ mod tests {
     fn keeps_the_order_of_entries_on_any_number_of_threads() {
         for threads in [1, 3, 16] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let by_remainder = |items: Range<usize>| items.map(|item| (ReadId(item as u32 % 3), item as u32));
+            let by_remainder =
+                |items: Range<usize>| items.map(|item| (ReadId(item as u32 % 3), item as u32));
             let lists = pool.install(|| Lists::new(4, 10, by_remainder));
             let found = [0, 1, 2, 3].map(|read| lists.of(ReadId(read)).to_vec());
             assert_eq!(found, [vec![0, 3, 6, 9], vec![1, 4, 7], vec![2, 5, 8], vec![]]);

@@ -59,13 +59,17 @@ fn compressed(compression: &str, bytes: &[u8]) -> Vec<u8> {
         writer.write_all(bytes).unwrap();
         writer
     }
-    let xz = || lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+    let xz =
+        || lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
     match compression {
-        "gzip" => fed(flate2::write::GzEncoder::new(Vec::new(), Compression::fast()), bytes).finish(),
+        "gzip" => {
+            fed(flate2::write::GzEncoder::new(Vec::new(), Compression::fast()), bytes).finish()
+        }
         "bgzip" => fed(noodles::bgzf::io::Writer::new(Vec::new()), bytes).finish(),
         "zstd" => zstd::encode_all(bytes, 1),
         "xz" => fed(xz(), bytes).finish(),
-        _ => fed(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast()), bytes).finish(),
+        _ => fed(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast()), bytes)
+            .finish(),
     }
     .unwrap()
 }
@@ -96,7 +100,10 @@ fn the_way_that_text_is_saved_changes_nothing() {
         ("PowerShell", utf16(&format!("\u{feff}{paf}"))),
         ("carriage returns", paf.replace('\n', "\r").into_bytes()),
         ("no last line end", paf.trim_end().into()),
-        ("comments and blank lines", format!("# overlaps\n\n{}", paf.replace('\n', "\n \n")).into()),
+        (
+            "comments and blank lines",
+            format!("# overlaps\n\n{}", paf.replace('\n', "\n \n")).into(),
+        ),
         ("no tags", edited(&paf, |columns| columns.truncate(12)).into()),
         ("spaces", paf.replace('\t', " ").into()),
         ("descriptions", described.into()),
@@ -126,7 +133,13 @@ fn stdin_is_read_with_or_without_a_dash() {
     let (scratch, path) = (Scratch::new(), fixture("lambda.paf.gz"));
     let expected = scratch.run(&[&path]);
     for arguments in [&[][..], &["-"], &["layout"]] {
-        scratch.command(arguments).pipe_stdin(&path).unwrap().assert().success().stdout(expected.clone());
+        scratch
+            .command(arguments)
+            .pipe_stdin(&path)
+            .unwrap()
+            .assert()
+            .success()
+            .stdout(expected.clone());
     }
 }
 
@@ -166,7 +179,16 @@ proptest! {
 #[test]
 fn great_depth_is_capped_and_reported() {
     let scratch = Scratch::new();
-    scratch.run(&["simulate", "reads", "--replicon", "30k,linear", "--depth", "400", "-o", "deep.paf"]);
+    scratch.run(&[
+        "simulate",
+        "reads",
+        "--replicon",
+        "30k,linear",
+        "--depth",
+        "400",
+        "-o",
+        "deep.paf",
+    ]);
     scratch.run(&["deep.paf", "--overlaps-per-read", "60", "--summary", "s"]);
     let summary = scratch.json("s");
     let count = |key: &str| summary["input"][key].as_u64().unwrap();
@@ -191,7 +213,8 @@ fn the_way_that_reads_are_saved_changes_nothing() {
     let wrapped = |text: &str| text.as_bytes().chunks(70).collect::<Vec<_>>().join(&b"\r\n"[..]);
     let fastq = reads[100..].iter().rev().flat_map(|(name, bases)| {
         let (header, qualities) = (format!("@{name}\tRG:Z:1 ch=5"), "@".repeat(bases.len()));
-        let lines = [header.into(), wrapped(&bases.to_lowercase()), "+".into(), wrapped(&qualities)];
+        let lines =
+            [header.into(), wrapped(&bases.to_lowercase()), "+".into(), wrapped(&qualities)];
         [lines.join(&b"\r\n"[..]), "\r\n".into()].concat()
     });
     scratch.write("rest", compressed("zstd", &fastq.collect::<Vec<_>>()));
@@ -206,7 +229,8 @@ fn odd_names_stay_text() {
     let paf = edited(&unzipped("lambda.paf.gz"), |columns| {
         (columns[0], columns[5]) = (odd(&columns[0]), odd(&columns[5]));
     });
-    let reads: Vec<_> = lambda_reads().into_iter().map(|(name, bases)| (odd(&name), bases)).collect();
+    let reads: Vec<_> =
+        lambda_reads().into_iter().map(|(name, bases)| (odd(&name), bases)).collect();
     scratch.write("odd.paf", paf);
     scratch.write("odd.fa", fasta(&reads));
     let table = scratch.run(&["odd.paf", "-f", "odd.fa", "--unplaced", "u", "--gfa", "g"]);

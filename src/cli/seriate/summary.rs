@@ -3,7 +3,9 @@
 use serde::Serialize;
 
 use super::Items;
-use crate::seriation::{self, Loss, Losses, Method, Norm, Options, Seriation, Shape, Similarity, projection};
+use crate::seriation::{
+    self, Loss, Losses, Method, Norm, Options, Seriation, Shape, Similarity, projection,
+};
 
 #[derive(Serialize)]
 pub(super) struct Summary<'a> {
@@ -36,7 +38,8 @@ struct Component<'a> {
 impl<'a> Summary<'a> {
     pub(super) fn new(items: &'a Items, options: &Options, seriation: &'a Seriation) -> Self {
         let ranked = ranked_pairs(&items.similarity, seriation);
-        let (pairs, within) = (items.similarity.pair_count(), ranked.iter().map(Vec::len).sum::<usize>());
+        let (pairs, within) =
+            (items.similarity.pair_count(), ranked.iter().map(Vec::len).sum::<usize>());
         Self {
             method: options.method,
             loss: options.chosen_loss(),
@@ -58,7 +61,10 @@ impl<'a> Component<'a> {
         Self {
             items,
             pairs: pairs.len(),
-            pairs_out_of_band: pairs.iter().filter(|p| shape.distance(p.0, p.1, items) > delta).count(),
+            pairs_out_of_band: pairs
+                .iter()
+                .filter(|p| shape.distance(p.0, p.1, items) > delta)
+                .count(),
             shape,
             delta,
             losses,

@@ -98,12 +98,16 @@ fn the_first_bad_line_is_the_one_named() {
 
     let first: Vec<_> = paf.splitn(3, '\t').collect();
     lines[last / 2 - 5] = edited(&lines[0], |columns| columns[1] = "99999".into());
-    paf_is_refused(lines.concat(), &[&format!("line {}:", last / 2 - 4), first[0], first[1], "99999"]);
+    paf_is_refused(
+        lines.concat(),
+        &[&format!("line {}:", last / 2 - 4), first[0], first[1], "99999"],
+    );
 }
 
 #[test]
 fn limits_are_refused() {
-    let line = |name: &str, length: &str| format!("{name}\t{length}\t0\t5\t+\tb\t9\t4\t9\t5\t5\t0\n");
+    let line =
+        |name: &str, length: &str| format!("{name}\t{length}\t0\t5\t+\tb\t9\t4\t9\t5\t5\t0\n");
     paf_is_refused(line("a", "1073741825"), &["line 1", "limit of 1073741824"]);
     paf_is_refused(line(&"a".repeat(4097), "9"), &["line 1", "limit of 4096 bytes"]);
     let endless = line("a", "9") + &"x".repeat(65 << 20);
@@ -128,7 +132,10 @@ fn a_missing_or_wrong_reads_file_fails_before_the_overlaps_are_read() {
 #[test]
 fn other_reads_than_were_overlapped() {
     let (mut reads, paf) = (lambda_reads(), unzipped("lambda.paf.gz"));
-    reads_are_refused(fasta(&reads).replace('>', ">other"), &["reads are missing", "such as other"]);
+    reads_are_refused(
+        fasta(&reads).replace('>', ">other"),
+        &["reads are missing", "such as other"],
+    );
 
     let index = reads.iter().position(|(name, _)| paf.starts_with(&format!("{name}\t"))).unwrap();
     let (name, bases) = reads.remove(index);

@@ -13,8 +13,13 @@ const BINARY: &str = env!("CARGO_BIN_EXE_layout-robust");
 /// Runs `script` in bash, where `run` lays out the lambda fixture. Returns its status and messages.
 fn shell(scratch: &Scratch, script: &str) -> (i32, String) {
     let mut command = Command::new("bash");
-    command.arg("-c").arg(format!(r#"set -o pipefail; run() {{ "$BIN" -q "$PAF" "$@"; }}; {script}"#));
-    command.env("BIN", BINARY).env("PAF", fixture("lambda.paf.gz")).env("READS", fixture("lambda.fa.gz"));
+    command
+        .arg("-c")
+        .arg(format!(r#"set -o pipefail; run() {{ "$BIN" -q "$PAF" "$@"; }}; {script}"#));
+    command
+        .env("BIN", BINARY)
+        .env("PAF", fixture("lambda.paf.gz"))
+        .env("READS", fixture("lambda.fa.gz"));
     let done = command.current_dir(scratch.path()).output().unwrap();
     (done.status.code().unwrap(), String::from_utf8_lossy(&done.stderr).into())
 }
@@ -61,7 +66,10 @@ fn a_closed_pipe_ends_quietly_and_the_files_are_still_written() {
 #[test]
 fn links_are_followed_and_permissions_kept() {
     let scratch = Scratch::new();
-    succeeds(&scratch, "echo old > real; chmod 640 real; ln -s real link; ln -s new dangling; umask 022");
+    succeeds(
+        &scratch,
+        "echo old > real; chmod 640 real; ln -s real link; ln -s new dangling; umask 022",
+    );
     succeeds(&scratch, "umask 022; run -o link --gfa dangling && test -L link && test -L dangling");
     assert!(scratch.read("real").starts_with("contig\t") && scratch.read("new").starts_with("H\t"));
     let mode = |name| scratch.path().join(name).metadata().unwrap().permissions().mode() & 0o777;
@@ -98,10 +106,19 @@ fn a_signal_leaves_no_partial_file() {
         succeeds(&scratch, "mkfifo unread");
         // The table comes last and nobody reads it, so the run stalls with its GFA unfinished.
         let mut command = Command::new("env");
-        command.args(["--default-signal", BINARY, &fixture("lambda.paf.gz"), "--gfa", "g", "-o", "unread"]);
+        command.args([
+            "--default-signal",
+            BINARY,
+            &fixture("lambda.paf.gz"),
+            "--gfa",
+            "g",
+            "-o",
+            "unread",
+        ]);
         let mut child = command.current_dir(scratch.path()).stderr(Stdio::null()).spawn().unwrap();
         let deadline = Instant::now() + Duration::from_secs(60);
-        let has_content = |name: &String| scratch.path().join(name).metadata().is_ok_and(|it| it.len() > 0);
+        let has_content =
+            |name: &String| scratch.path().join(name).metadata().is_ok_and(|it| it.len() > 0);
         while !files_in(&scratch).iter().any(|name| name.ends_with(".part") && has_content(name)) {
             assert!(Instant::now() < deadline && child.try_wait().unwrap().is_none());
             std::thread::sleep(Duration::from_millis(5));
@@ -118,9 +135,15 @@ fn limits_hold_within_little_address_space() {
     let scratch = Scratch::new();
     succeeds(&scratch, "ulimit -v 300000; run -t2 -o table");
     let longest = r"printf '%s\t1073741824\t0\t1073741000\t+\t%s\t1073741824\t824\t1073741824\t9\t9\t0\n' a b b c a c";
-    let (status, messages) = shell(&scratch, &format!(r#"ulimit -v 300000; {longest} | "$BIN" -t2"#));
+    let (status, messages) =
+        shell(&scratch, &format!(r#"ulimit -v 300000; {longest} | "$BIN" -t2"#));
     assert!(status <= 1 && !messages.contains("memory"), "{messages}");
-    fails(&scratch, r#"ulimit -v 300000; tr '\0' x < /dev/zero | "$BIN" -t2"#, 1, "limit of 64 MiB");
+    fails(
+        &scratch,
+        r#"ulimit -v 300000; tr '\0' x < /dev/zero | "$BIN" -t2"#,
+        1,
+        "limit of 64 MiB",
+    );
     fails(&scratch, r#"ulimit -v 300000; "$BIN" -t2 /dev/zero"#, 1, "binary data");
     fails(&scratch, "ulimit -v 100000; run -t 4000", 1, "lower --threads");
     let endless_read = r"<(echo '>a'; tr '\0' A < /dev/zero)";
