@@ -5,7 +5,6 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::value_parser;
 
 use super::common::Context;
 use super::evaluate::{TrustArgs, headline};
@@ -95,26 +94,26 @@ struct Files {
 #[command(next_help_heading = "Geometry (each is derived from the data unless given)")]
 struct GeometryArgs {
     /// Ignore alignments in which a smaller percentage of the bases match
-    #[arg(long, value_name = "PERCENT", value_parser = value_parser!(u32).range(..=100))]
+    #[arg(long, value_name = "PERCENT")]
     min_match_percent: Option<u32>,
     /// The shortest overlap that may link two reads
-    #[arg(long, value_name = "BASES", value_parser = value_parser!(u32).range(1..=1 << 30))]
+    #[arg(long, value_name = "BASES")]
     min_overlap: Option<u32>,
 
     /// Trim each read to its longest stretch that this many overlaps span
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N")]
     min_depth: Option<u32>,
 
     /// How far an alignment may stop short of a read's end by chance alone
-    #[arg(long, value_name = "BASES", value_parser = value_parser!(u32).range(1..=1 << 24))]
+    #[arg(long, value_name = "BASES")]
     end_slack: Option<u32>,
 
     /// The most that two reads may both leave unaligned beside an overlap
-    #[arg(long, value_name = "BASES", value_parser = value_parser!(u32).range(..=1 << 24))]
+    #[arg(long, value_name = "BASES")]
     max_overhang: Option<u32>,
 
     /// Mark a repeat where this many reads part from a read at one point
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N")]
     repeat_support: Option<u32>,
 
     /// The fewest reads that make a contig

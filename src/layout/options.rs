@@ -61,6 +61,7 @@ impl Options {
                 self.method
             )));
         }
+        self.overrides.check()?;
         self.threshold.check()?;
         self.seriation().check()
     }

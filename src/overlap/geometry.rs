@@ -44,8 +44,7 @@ impl Geometry {
         let trimmed = trim(reads, &index, trim_rule(reads, given));
         let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
-        let solid =
-            trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap.max(1)).collect();
+        let solid = trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
         let repeats =
             Repeats::new(Evidence { index: &index, spans: &spans, thresholds: &thresholds });
         Self { index, thresholds, trimmed, spans, solid, repeats }

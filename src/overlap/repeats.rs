@@ -89,7 +89,7 @@ impl Repeats {
                 [which / 2]
         });
         let marks = std::iter::repeat_with(OnceLock::new).take(evidence.spans.len()).collect();
-        Self { stops, marks, slack, support: evidence.thresholds.repeat_support.max(1) as usize }
+        Self { stops, marks, slack, support: evidence.thresholds.repeat_support as usize }
     }
 
     /// Whether enough of a read's alignments stop near a point.

@@ -2,6 +2,7 @@
 
 use super::trim::{Rule, Trimmed, depth_needed};
 use super::{Flanks, Index, Overlap, ReadId, Reads, Side};
+use crate::{Error, Result};
 
 /// Thresholds that the user has set. Each one left `None` is derived from the data.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -19,6 +20,29 @@ pub struct Overrides {
     pub max_overhang: Option<u32>,
     /// How many reads must part from a read at one point to mark a repeat there.
     pub repeat_support: Option<u32>,
+}
+
+impl Overrides {
+    /// Far beyond any use, and small enough that sums of them cannot overflow.
+    const MOST: u32 = 1 << 24;
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let ranges = [
+            ("min-match-percent", self.min_match_percent, 0..=100),
+            ("min-overlap", self.min_overlap, 1..=Self::MOST),
+            ("min-depth", self.min_depth, 1..=Self::MOST),
+            ("end-slack", self.end_slack, 1..=Self::MOST),
+            ("max-overhang", self.max_overhang, 0..=Self::MOST),
+            ("repeat-support", self.repeat_support, 1..=Self::MOST),
+        ];
+        for (flag, value, range) in ranges {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                let (least, most) = range.into_inner();
+                return Err(Error::Usage(format!("--{flag} is {value}; give {least} to {most}")));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The thresholds in force; see [`Overrides`].

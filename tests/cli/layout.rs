@@ -114,6 +114,7 @@ fn unsound_options_are_bad_usage() {
     let (scratch, paf) = (Scratch::new(), fixture("lambda.paf.gz"));
     scratch.refuses(&[&paf, "--method", "faq"], 2, &["eta-spectral"]);
     scratch.refuses(&[&paf, "--threshold", "700:500:3"], 2, &["LOW:HIGH:STEPS"]);
+    scratch.refuses(&[&paf, "--min-depth", "0"], 2, &["--min-depth is 0"]);
     scratch.refuses(&[&paf, "--delta", "0"], 2, &["--delta"]);
     scratch.refuses(&[&paf, "--fasta", "asm.fa"], 2, &["--reads"]);
     scratch.refuses(&[&paf, "--no-geometry", "--min-depth", "2"], 2, &["--min-depth"]);
