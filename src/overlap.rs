@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod backbone;
+mod compact;
 mod geometry;
 mod index;
 mod lists;

@@ -7,12 +7,13 @@ mod batch;
 mod chunks;
 mod collector;
 mod line;
+mod locks;
 mod roles;
 mod scan;
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::{Condvar, Mutex, PoisonError, RwLock};
 
 use batch::Batch;
 use chunks::{Chunk, Chunks, Fault, MAX_LINE_BYTES};
@@ -149,13 +150,13 @@ impl Pipeline<'_> {
                 }
                 self.parse_until_paused();
             });
-            let mut collector = lock(&self.collector);
+            let mut collector = locks::lock(&self.collector);
             collector.fault.take().map_or(Ok(()), Err)?;
             if self.chunks.have_ended() {
                 return Ok(());
             }
             // Between rounds, because compacting needs the threads that parse.
-            collector.builder.compact(&self.table.read().unwrap_or_else(PoisonError::into_inner));
+            collector.builder.compact(&locks::read(self.table));
         }
     }
 
@@ -176,7 +177,7 @@ impl Pipeline<'_> {
             }
             expected = batch.as_ref().map_or(0, |batch| batch.records.len());
             self.progress.advance(chunk.len() as u64);
-            let mut collector = lock(&self.collector);
+            let mut collector = locks::lock(&self.collector);
             let was_blocked = collector.backlog() > MAX_BACKLOG;
             collector.deliver(number, batch);
             if was_blocked {
@@ -198,9 +199,4 @@ fn before_long_line(mut batch: Batch) -> Batch {
         format!("the line passes the limit of {limit} MiB; drop the tags with `cut -f1-12`")
     });
     batch
-}
-
-/// A poisoned lock means that a thread has panicked, which its scope passes on anyway.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::compact::retain;
 use super::repeats::{Evidence, Repeats};
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
@@ -38,7 +39,7 @@ impl Geometry {
     pub(crate) fn new(reads: &Reads, mut records: Vec<Overlap>, given: &Overrides) -> Self {
         let min_match_percent = min_match_percent(&records, given);
         if min_match_percent > 0 {
-            records.retain(|overlap| overlap.match_percent() >= min_match_percent);
+            retain(&mut records, |overlap| overlap.match_percent() >= min_match_percent);
         }
         let index = Index::new(reads.len(), records);
         let trimmed = trim(reads, &index, trim_rule(reads, given));

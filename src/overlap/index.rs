@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::compact::compact;
 use super::store::prefetch;
 use super::{Lists, Overlap, ReadId, Span};
 
@@ -29,11 +30,8 @@ impl Index {
     /// Takes sorted records.
     pub(crate) fn new(reads: usize, mut records: Vec<Overlap>) -> Self {
         drop_restatements(&mut records);
-        let mut first_starts = Vec::with_capacity(reads + 1);
-        for (number, record) in records.iter().enumerate() {
-            first_starts.resize(record.a.index() + 1, number);
-        }
-        first_starts.resize(reads + 1, records.len());
+        let start = |read| records.partition_point(|record| record.a.index() < read);
+        let first_starts = (0..reads + 1).into_par_iter().map(start).collect();
         let seconds =
             |numbers: Range<usize>| numbers.map(|number| (records[number].b, number as u32));
         let by_second = Lists::new(reads, records.len(), seconds);
@@ -142,14 +140,19 @@ pub(crate) struct Selection(Lists);
 /// An overlapper that reports both directions of a pair gives slightly different coordinates for
 /// each, which would count one read's evidence twice.
 fn drop_restatements(records: &mut Vec<Overlap>) {
-    records.dedup_by(|next, kept| {
-        let same = (next.a, next.b, next.strand()) == (kept.a, kept.b, kept.strand())
-            && nearly_equal(next.on_a, kept.on_a)
-            && nearly_equal(next.on_b, kept.on_b);
-        if same && next.len() > kept.len() {
-            *kept = *next;
+    compact(records, |share| {
+        let mut last = 0;
+        for index in 1..share.len() {
+            let (kept, next) = (share[last], share[index]);
+            let same = (next.a, next.b, next.strand()) == (kept.a, kept.b, kept.strand())
+                && nearly_equal(next.on_a, kept.on_a)
+                && nearly_equal(next.on_b, kept.on_b);
+            last += usize::from(!same);
+            if last != index && (!same || next.len() > kept.len()) {
+                share[last] = next;
+            }
         }
-        same
+        last + 1
     });
 }
 

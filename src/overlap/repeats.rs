@@ -250,11 +250,18 @@ impl Evidence<'_> {
                 && flanks.lead(stop.side).abs_diff(direct.lead(stop.side))
                     <= u64::from(slack + direct.overhang(stop.side) / 10)
         };
-        self.index.of(stop.overlap.b).any(|theirs| {
-            let first = own.partition_point(|ours| ours.b < theirs.b);
-            let ours = own[first..].iter().take_while(|ours| ours.b == theirs.b);
-            ours.filter_map(|ours| ours.through(&theirs.mirrored())).any(goes_on)
-        })
+        // Only an alignment that goes on past the stop can tell.
+        let there = stop.side.across(stop.overlap.strand());
+        let past =
+            |span: Span| span.along(there.outward()).1 > stop.overlap.on_b.along(there.outward()).1;
+        let mut buffer = Vec::new();
+        self.index.fetch(stop.overlap.b, &mut buffer).iter().filter(|theirs| past(theirs.on_a)).any(
+            |theirs| {
+                let first = own.partition_point(|ours| ours.b < theirs.b);
+                let ours = own[first..].iter().take_while(|ours| ours.b == theirs.b);
+                ours.filter_map(|ours| ours.through(&theirs.mirrored())).any(goes_on)
+            },
+        )
     }
 }
 

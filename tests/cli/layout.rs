@@ -25,7 +25,8 @@ fn kept(summary: &Value, stage: &str, what: &str) -> f64 {
 fn every_method_lays_real_reads_out_whole() {
     for (set, tau) in [("lambda", 0.98), ("ecoli-region", 0.99)] {
         for method in ["eta-spectral", "ubi", "spectral"] {
-            let score = &scored(set, &["--method", method])["evaluation"];
+            let summary = scored(set, &["--method", method]);
+            let score = &summary["evaluation"];
             let context = format!("{set} by {method}: {score}");
             assert_eq!(
                 (&score["contigs"], &score["misjoins"]),
@@ -33,7 +34,10 @@ fn every_method_lays_real_reads_out_whole() {
                 "{context}"
             );
             assert!(number(&score["kendall_tau"]) >= tau, "{context}");
-            assert!(number(&score["reads_placed"]) >= 0.98, "{context}");
+            assert!(
+                number(&summary["placed_reads"]) >= 0.98 * number(&summary["input"]["reads"]),
+                "{context}"
+            );
         }
     }
 }

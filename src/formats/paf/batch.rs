@@ -1,9 +1,10 @@
 //! One chunk's overlaps, parsed on any thread.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::{PoisonError, RwLock};
+use std::sync::RwLock;
 
 use super::line::{Hit, Side};
+use super::locks;
 use super::scan::Scanner;
 use crate::overlap::store::{NameTable, same_name};
 use crate::overlap::{Overlap, ReadId};
@@ -44,7 +45,7 @@ impl Batch {
         loop {
             hits.clear();
             let flow = scanner.fill(&mut hits, GROUP);
-            batch.add(&hits, &table.read().unwrap_or_else(PoisonError::into_inner));
+            batch.add(&hits, &locks::read(table));
             if let ControlFlow::Break(fault) = flow {
                 return Self { lines: scanner.lines, fault, ..batch };
             }

@@ -2,9 +2,8 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::lock;
 use super::scan::PADDING;
 use crate::formats::input::{Input, PlainFile};
 
@@ -162,12 +161,17 @@ impl<'a> Chunks<'a> {
     }
 
     pub(super) fn have_ended(&self) -> bool {
-        lock(&self.state).ended
+        self.state().ended
+    }
+
+    /// This may sleep, as the thread that has the state may be waiting for a pipe.
+    fn state(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Fills `chunk`, and returns its number, counted from 0. `None` after the last.
     pub(super) fn next(&self, chunk: &mut Chunk) -> Option<(u64, Result<(), Fault>)> {
-        let mut state = Some(lock(&self.state)).filter(|state| !state.ended)?;
+        let mut state = Some(self.state()).filter(|state| !state.ended)?;
         let number = state.handed_out;
         state.handed_out += 1;
         chunk.clear();

@@ -1,10 +1,11 @@
 //! Joining batches in the order of the input, so that the first bad line is the one reported.
 
 use std::collections::BTreeMap;
-use std::sync::{PoisonError, RwLock};
+use std::sync::RwLock;
 
 use super::batch::{Batch, Stranger};
 use super::line::read_name;
+use super::locks;
 use super::roles::Roles;
 use crate::overlap::ReadId;
 use crate::overlap::store::{Builder, NameTable};
@@ -33,7 +34,7 @@ impl<'a> Collector<'a> {
         builder: &'a mut Builder,
         roles: &'a mut Roles,
     ) -> Self {
-        let reads = table.read().unwrap_or_else(PoisonError::into_inner).len();
+        let reads = locks::read(table).len();
         let early = BTreeMap::new();
         Self { file, table, builder, roles, early, next_chunk: 0, lines: 0, reads, fault: None }
     }
@@ -60,7 +61,7 @@ impl<'a> Collector<'a> {
 
     fn collect(&mut self, mut batch: Batch) -> Result<()> {
         if !batch.strangers.is_empty() {
-            let mut table = self.table.write().unwrap_or_else(PoisonError::into_inner);
+            let mut table = locks::write(self.table);
             for stranger in &batch.strangers {
                 let id = identify(stranger, &batch.names, &mut table)
                     .map_err(|fault| self.at_line(stranger.line, fault))?;

@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use crate::overlap::compact::retain;
 use crate::overlap::{Overlap, ReadId, Span};
 
 /// A rank is a floating-point number with this many bits after its leading one.
@@ -57,7 +58,7 @@ impl Cap {
             let unnamed = (self.fingerprints.len()..reads).map(|read| ReadId(read as u32));
             self.fingerprints.extend(unnamed.map(|read| fingerprint(name(read))));
             self.raise_floors(records, &counts);
-            self.drop_below_floors(records);
+            retain(records, |record| self.admits(record));
         }
         full
     }
@@ -89,17 +90,6 @@ impl Cap {
         crowded.collect::<Vec<_>>().into_par_iter().for_each(|(floor, ranks)| {
             *floor = *ranks.select_nth_unstable(ranks.len() - self.per_read as usize).1;
         });
-    }
-
-    /// `Vec::retain`, without its branch on each answer.
-    fn drop_below_floors(&self, records: &mut Vec<Overlap>) {
-        let mut kept = 0;
-        for index in 0..records.len() {
-            let record = records[index];
-            records[kept] = record;
-            kept += usize::from(self.admits(&record));
-        }
-        records.truncate(kept);
     }
 
     /// The length, with a fraction that breaks ties and is the same for a record's mirror image.
