@@ -30,11 +30,20 @@ impl Index {
     /// Takes sorted records.
     pub(crate) fn new(reads: usize, mut records: Vec<Overlap>) -> Self {
         drop_restatements(&mut records);
-        let start = |read| records.partition_point(|record| record.a.index() < read);
-        let first_starts = (0..reads + 1).into_par_iter().map(start).collect();
+        let starts = || {
+            let mut starts = Vec::with_capacity(reads + 1);
+            let mut start = 0;
+            for own in records.chunk_by(|one, next| one.a == next.a) {
+                starts.resize(own[0].a.index() + 1, start);
+                start += own.len();
+            }
+            starts.resize(reads + 1, start);
+            starts
+        };
         let seconds =
             |numbers: Range<usize>| numbers.map(|number| (records[number].b, number as u32));
-        let by_second = Lists::new(reads, records.len(), seconds);
+        let (first_starts, by_second) =
+            rayon::join(starts, || Lists::new(reads, records.len(), seconds));
         Self { records, first_starts, by_second }
     }
 

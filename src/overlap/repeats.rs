@@ -31,6 +31,10 @@ impl Stop {
         self.side.of(self.overlap.on_a)
     }
 
+    fn point(&self) -> u32 {
+        point(self.side, self.overlap.on_a)
+    }
+
     /// The alignment's other end.
     fn reach(&self) -> u32 {
         self.side.opposite().of(self.overlap.on_a)
@@ -142,31 +146,31 @@ impl Repeats {
         let is_mutual =
             |stop: &Stop| self.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap));
         let mut stops: Vec<_> = evidence.stops(own).filter(is_mutual).collect();
-        let mut points: Vec<_> =
-            stops.iter().map(|stop| point(stop.side, stop.overlap.on_a)).collect();
+        stops.sort_by_cached_key(Stop::point);
+        let mut points: Vec<_> = stops.iter().map(Stop::point).collect();
         let boundaries = pile_up(&mut points, self.slack, self.support);
-        stops.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
-        let extents = self.measure(&boundaries, &stops, own, evidence);
+        let extents = self.measure(&boundaries, &mut stops, own, evidence);
         (!boundaries.is_empty()).then(|| Box::new(Marks { boundaries, extents }))
     }
 
-    /// The repeat that starts at each boundary, from a read's stops, the longest alignment first.
+    /// The repeat that starts at each boundary, from a read's stops in the order of their points.
     fn measure(
         &self,
         boundaries: &[Boundary],
-        stops: &[Stop],
+        mut stops: &mut [Stop],
         own: &[Overlap],
         evidence: Evidence<'_>,
     ) -> Vec<Span> {
         let opening = |boundary: &Boundary| {
-            let pile = stops.iter().filter(|stop| {
-                stop.side == boundary.side
-                    && (boundary.stops.start..=boundary.stops.end).contains(&stop.at())
-            });
+            let [first, last] = Side::BOTH.map(|end| (boundary.side, end.of(boundary.stops)));
+            let before = stops.partition_point(|stop| (stop.side, stop.at()) < first);
+            let through = stops.partition_point(|stop| (stop.side, stop.at()) <= last);
+            let pile = &mut stops.split_off_mut(..through)?[before..];
+            pile.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
             let reach =
-                pile.clone().find(|stop| stop.closed || !evidence.refutes(stop, own))?.reach();
+                pile.iter().find(|stop| stop.closed || !evidence.refutes(stop, own))?.reach();
             let closed =
-                pile.clone().any(|stop| stop.closed && stop.reach().abs_diff(reach) <= self.slack);
+                pile.iter().any(|stop| stop.closed && stop.reach().abs_diff(reach) <= self.slack);
             Some(Opening {
                 side: boundary.side,
                 at: boundary.side.of(boundary.stops),
