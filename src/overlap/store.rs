@@ -10,7 +10,7 @@ use std::num::NonZero;
 
 pub(crate) use builder::Builder;
 pub(super) use names::prefetch;
-pub(crate) use names::{NameTable, same_name};
+pub(crate) use names::{Guess, NameTable, same_name};
 
 use super::{Overlap, ReadId};
 

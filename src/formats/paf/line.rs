@@ -128,6 +128,11 @@ fn number(columns: &[&[u8]], index: usize, role: &str, what: &str) -> Result<u32
 
 /// The first word of a name column or of a FASTA header, as minimap takes it.
 pub(crate) fn read_name(column: &[u8]) -> Result<&str, String> {
+    // Without an early exit, so that the test is vectorised.
+    let is_plain = column.iter().fold(true, |all, byte| all & byte.is_ascii_graphic());
+    if let (true, 1..=MAX_NAME_BYTES, Ok(name)) = (is_plain, column.len(), str::from_utf8(column)) {
+        return Ok(name);
+    }
     let column = column.strip_prefix(UTF8_BOM).unwrap_or(column).trim_ascii();
     let word = column.split(u8::is_ascii_whitespace).next().unwrap_or_default();
     let fault = match str::from_utf8(word) {

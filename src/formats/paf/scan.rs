@@ -1,43 +1,111 @@
-//! Parsing ordinary lines fast: tabs are found 64 bytes at a time, and numbers read 8 digits at a time.
+//! Parsing ordinary lines fast: delimiters are found 32 bytes at a time, and four numbers are checked
+//! and converted together.
+//!
+//! Each step of parsing a line waits for the one before. So a group of lines takes each step
+//! together, which gives the processor other lines to work on meanwhile.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod portable;
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use portable::Portable;
 
-use super::line::{self, COLUMNS, Hit, Side};
+use super::line::{self, Hit};
 use crate::overlap::{Span, Strand};
 
-const WINDOW: usize = 64;
+/// Four columns of up to seven digits fit a window, each with its tab.
+const WINDOW: usize = 32;
+
+/// Digits are read from the eight bytes before a tab.
+const WORD: usize = 8;
 
 /// How far a scan may look past the last line.
-pub(super) const PADDING: usize = WINDOW;
+pub(super) const PADDING: usize = 2 * WINDOW;
 
-/// The tabs that a line must have.
-const TABS: usize = COLUMNS - 1;
+/// The most lines in a group.
+pub(super) const GROUP: usize = 64;
 
-/// One bit for each byte of a window, the first byte's lowest.
-struct Marks {
-    tabs: u64,
-    line_ends: u64,
-}
-
-/// The places of a line's first tabs, with room to write past the last.
-type Tabs = [u32; 2 * TABS];
-
-/// The steps that each instruction set does in its own way.
+/// The steps that each instruction set does in its own way. A mask has one bit for each byte, the
+/// first byte's lowest.
 trait Kernel: Copy {
-    fn marks(self, window: &[u8; WINDOW]) -> Marks;
+    fn places_of(self, byte: u8, window: &[u8; WINDOW]) -> u32;
 
-    /// The numbers in columns 2 to 4, a zero, and those in columns 7 to 10. `None` unless each has
-    /// 1 to 8 digits.
-    fn numbers(self, line: &[u8], tabs: &Tabs) -> Option<[u32; 8]>;
+    /// The number that each little-endian word ends with, or 0, and the mask of their digits.
+    fn numbers(self, words: [u64; 4]) -> ([u32; 4], u32);
 }
 
-/// Walks over whole lines that are followed by [`PADDING`] bytes.
+/// A line's hit, with the names as places in the text.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Row {
+    /// The query, then the target.
+    pub(super) sides: [Columns; 2],
+    /// Counted from 1.
+    pub(super) line: u32,
+    /// Where the line ends.
+    end: u32,
+    /// Where its next column starts, or [`UNUSUAL`].
+    next: u32,
+}
+
+/// Marks a line that is left to [`line::parse`].
+const UNUSUAL: u32 = u32::MAX;
+
+/// A name and the four columns after it.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Columns {
+    name: Range<u32>,
+    /// The length, the start and the end; then the query has the strand's sign, and the target the matches.
+    numbers: [u32; 4],
+}
+
+impl Columns {
+    #[inline(always)]
+    pub(super) fn name<'a>(&self, text: &'a [u8]) -> &'a [u8] {
+        &text[self.name.start as usize..self.name.end as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn length(&self) -> u32 {
+        self.numbers[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn span(&self) -> Span {
+        Span { start: self.numbers[1], end: self.numbers[2] }
+    }
+
+    #[inline(always)]
+    fn fits(&self) -> bool {
+        self.span().start <= self.span().end && self.span().end <= self.length()
+    }
+}
+
+impl Row {
+    #[inline(always)]
+    pub(super) fn strand(&self) -> Strand {
+        Strand::from_reverse(self.sides[0].numbers[3] == u32::from(b'-'))
+    }
+
+    #[inline(always)]
+    pub(super) fn matches(&self) -> u32 {
+        self.sides[1].numbers[3]
+    }
+
+    /// Takes the values of a `hit` whose names lie in `text`.
+    fn set(&mut self, hit: &Hit<'_>, text: &[u8]) {
+        let sign = if hit.strand.is_reverse() { b'-' } else { b'+' };
+        let sides = hit.sides.iter().zip([sign.into(), hit.matches]);
+        for (columns, (side, last)) in self.sides.iter_mut().zip(sides) {
+            let start = (side.name.as_ptr().addr() - text.as_ptr().addr()) as u32;
+            columns.name = start..start + side.name.len() as u32;
+            columns.numbers = [side.length, side.span.start, side.span.end, last];
+        }
+    }
+}
+
+/// Walks over whole lines that are followed by [`PADDING`] bytes, less than 4 GiB in all.
 pub(super) struct Scanner<'a> {
     text: &'a [u8],
     at: usize,
@@ -50,144 +118,267 @@ impl<'a> Scanner<'a> {
         Self { text: padded, at: 0, lines: 0 }
     }
 
-    /// Adds hits, each with its line's number from 1, until there are `count`. Breaks at the end
-    /// of the text, or with the fault of the line just passed.
-    pub(super) fn fill(
-        &mut self,
-        hits: &mut Vec<(Hit<'a>, u32)>,
-        count: usize,
-    ) -> ControlFlow<Option<String>> {
+    /// Replaces `rows` with those of the next group of lines. Breaks at the end of the text, or with
+    /// the fault of the line just passed.
+    pub(super) fn fill(&mut self, rows: &mut Vec<Row>) -> ControlFlow<Option<String>> {
         #[cfg(target_arch = "x86_64")]
         if let Some(kernel) = avx2::Avx2::detect() {
-            return kernel.fill(self, hits, count);
+            return kernel.fill(self, rows);
         }
-        self.fill_with(hits, count, Portable)
+        self.fill_with(rows, Portable)
     }
 
     #[inline(always)]
     fn fill_with(
         &mut self,
-        hits: &mut Vec<(Hit<'a>, u32)>,
-        count: usize,
+        rows: &mut Vec<Row>,
         kernel: impl Kernel,
     ) -> ControlFlow<Option<String>> {
-        let mut tabs = [0; 2 * TABS];
-        while hits.len() < count {
-            let rest = &self.text[self.at..];
-            if rest.len() <= PADDING {
-                return ControlFlow::Break(None);
-            }
-            let (end, found) = split_line(rest, &mut tabs, kernel);
-            self.at += end + 1;
-            self.lines += 1;
-            if found >= TABS
-                && let Some(hit) = ordinary_hit(rest, &tabs, kernel)
-            {
-                hits.push((hit, self.lines));
-                continue;
-            }
-            match line::parse(&rest[..end]) {
-                Ok(hit) => hits.extend(hit.map(|hit| (hit, self.lines))),
-                Err(fault) => return ControlFlow::Break(Some(fault)),
-            }
+        self.start_rows(rows, kernel);
+        if rows.is_empty() {
+            return ControlFlow::Break(None);
+        }
+        if !read_ordinary(self.text, rows, kernel) {
+            self.read_unusual(rows)?;
         }
         ControlFlow::Continue(())
     }
+
+    /// Makes a row for each line of the next group.
+    #[inline(always)]
+    fn start_rows(&mut self, rows: &mut Vec<Row>, kernel: impl Kernel) {
+        let (mut ends, mut count) = ([0; GROUP + PADDING], 0);
+        let mut offset = self.at as u32;
+        for bytes in self.text[self.at..].as_chunks().0 {
+            let mut places = places_of(b'\n', bytes, kernel);
+            // Writing an end even where there is none saves a branch that would be mispredicted.
+            loop {
+                ends[count] = offset + places.trailing_zeros();
+                count += usize::from(places != 0);
+                places &= places.wrapping_sub(1);
+                if places == 0 {
+                    break;
+                }
+            }
+            if count >= GROUP {
+                break;
+            }
+            offset += PADDING as u32;
+        }
+        let is_real = |&end: &u32| end as usize + PADDING < self.text.len();
+        rows.resize(ends[..count.min(GROUP)].partition_point(is_real), Row::default());
+        let (mut next, mut line) = (self.at as u32, self.lines);
+        for (row, &end) in rows.iter_mut().zip(&ends) {
+            line += 1;
+            (row.sides[0].name.start, row.next, row.end, row.line) = (next, next, end, line);
+            next = end + 1;
+        }
+        (self.at, self.lines) = (next as usize, line);
+    }
+
+    /// Drops the rows of blank lines and comments, and those from a bad line on.
+    #[cold]
+    fn read_unusual(&mut self, rows: &mut Vec<Row>) -> ControlFlow<Option<String>> {
+        let mut fault = None;
+        rows.retain_mut(|row| {
+            if fault.is_some() || row.next != UNUSUAL {
+                return fault.is_none();
+            }
+            match line::parse(&self.text[row.sides[0].name.start as usize..row.end as usize]) {
+                Ok(hit) => hit.inspect(|hit| row.set(hit, self.text)).is_some(),
+                Err(found) => {
+                    (fault, self.lines) = (Some(found), row.line);
+                    false
+                }
+            }
+        });
+        if fault.is_some() { ControlFlow::Break(fault) } else { ControlFlow::Continue(()) }
+    }
 }
 
-/// Puts the places of the first line's first tabs in `tabs`. Returns the line's length and how many
-/// tabs were found, which is all of them or at least [`TABS`].
+/// Reads the rows in which every number is short and all is in order. Tells whether they all are.
 #[inline(always)]
-fn split_line(text: &[u8], tabs: &mut Tabs, kernel: impl Kernel) -> (usize, usize) {
-    let mut found = 0;
-    for (index, window) in text.as_chunks().0.iter().enumerate() {
-        let Marks { tabs: all_tabs, line_ends } = kernel.marks(window);
-        let offset = (index * WINDOW) as u32;
-        let mut bits = all_tabs & (line_ends ^ line_ends.wrapping_sub(1));
-        if found < TABS && bits != 0 {
-            let count = bits.count_ones() as usize;
-            // Always as many steps, with rubbish past `count`: a branch would be mispredicted.
-            for tab in &mut tabs[found..found + TABS] {
-                *tab = offset + bits.trailing_zeros();
-                bits &= bits.wrapping_sub(1);
-            }
-            found += count;
-        }
-        if line_ends != 0 {
-            return ((offset + line_ends.trailing_zeros()) as usize, found);
+fn read_ordinary(text: &[u8], rows: &mut [Row], kernel: impl Kernel) -> bool {
+    read_side::<0>(text, rows, kernel);
+    read_side::<1>(text, rows, kernel);
+    let mut all = true;
+    for row in rows {
+        // A tab after column 11 shows that there is a twelfth.
+        if next_tab(text, row, kernel) >= row.end || !row.sides[0].fits() || !row.sides[1].fits() {
+            (row.next, all) = (UNUSUAL, false);
         }
     }
-    (text.len() - 1, 0)
+    all
 }
 
-/// `None` unless every number has 1 to 8 digits and all is in order.
 #[inline(always)]
-fn ordinary_hit<'a>(line: &'a [u8], tabs: &Tabs, kernel: impl Kernel) -> Option<Hit<'a>> {
-    let [length_a, start_a, end_a, _, length_b, start_b, end_b, matches] =
-        kernel.numbers(line, tabs)?;
-    let (name_a, name_b) =
-        (&line[..tabs[0] as usize], &line[tabs[4] as usize + 1..tabs[5] as usize]);
-    let sides = [
-        Side { name: name_a, length: length_a, span: Span { start: start_a, end: end_a } },
-        Side { name: name_b, length: length_b, span: Span { start: start_b, end: end_b } },
-    ];
-    let sign = line[tabs[3] as usize + 1];
-    // One test for both signs: a branch on the strand would be mispredicted every other line.
-    let is_strand = tabs[4] == tabs[3] + 2 && sign.wrapping_sub(b'+') & !(b'-' - b'+') == 0;
-    let fits = start_a <= end_a && end_a <= length_a && start_b <= end_b && end_b <= length_b;
-    (is_strand && fits).then_some(Hit {
-        sides,
-        strand: Strand::from_reverse(sign == b'-'),
-        matches,
-    })
+fn read_side<const SIDE: usize>(text: &[u8], rows: &mut [Row], kernel: impl Kernel) {
+    for row in rows.iter_mut() {
+        row.sides[SIDE].name = row.next..next_tab(text, row, kernel);
+    }
+    for row in rows {
+        let columns = &mut row.sides[SIDE];
+        row.next = read_numbers(text, columns, SIDE == 0, kernel).unwrap_or(UNUSUAL);
+    }
 }
 
-/// The eight bytes after `tab`, the first lowest. The padding makes sure that there are eight.
+/// Where a row's next column ends. At or past the end of the line if no tab ends it.
 #[inline(always)]
-fn word_after(line: &[u8], tab: u32) -> u64 {
-    let start = tab as usize + 1;
-    u64::from_le_bytes(line[start..start + 8].as_chunks().0[0])
+fn next_tab(text: &[u8], row: &Row, kernel: impl Kernel) -> u32 {
+    let mut at = row.next;
+    while at < row.end
+        && let Some(bytes) = bytes_at(text, at)
+    {
+        let places = places_of(b'\t', bytes, kernel);
+        if places != 0 {
+            return at + places.trailing_zeros();
+        }
+        at += PADDING as u32;
+    }
+    UNUSUAL
+}
+
+/// Reads the four columns after a name, and returns where the next one starts.
+#[inline(always)]
+fn read_numbers(
+    text: &[u8],
+    columns: &mut Columns,
+    ends_with_strand: bool,
+    kernel: impl Kernel,
+) -> Option<u32> {
+    // Wrapping round gives a place past the text.
+    let first = columns.name.end.wrapping_add(1);
+    let around: &[u8; WORD + WINDOW] = bytes_at(text, first.wrapping_sub(WORD as u32))?;
+    let mut tabs = kernel.places_of(b'\t', around.last_chunk()?);
+    let (mut words, mut last) = ([0; 4], 0);
+    for word in &mut words {
+        last = tabs.trailing_zeros();
+        tabs &= tabs.wrapping_sub(1);
+        *word = u64::from_le_bytes(*bytes_at(around, last)?);
+    }
+    let digits;
+    (columns.numbers, digits) = kernel.numbers(words);
+    // The last byte of each number, and the bytes that are no digits, but for the last tab.
+    let (mut units, mut others) = (0x8080_8080, 3);
+    let mut is_sound = last < WINDOW as u32;
+    if ends_with_strand {
+        let (tab_and_sign, sign) = ((words[3] >> 48) as u16, (words[3] >> 56) as u32);
+        // One test for both signs: a branch on the strand would be mispredicted every other line.
+        is_sound &= tab_and_sign.wrapping_sub(TAB_PLUS) & !(TAB_MINUS - TAB_PLUS) == 0;
+        (columns.numbers[3], units, others) = (sign, 0x0080_8080, 4);
+    }
+    (is_sound && digits & units == units && digits.count_ones() + others == last)
+        .then_some(first + last + 1)
+}
+
+const TAB_PLUS: u16 = u16::from_le_bytes(*b"\t+");
+const TAB_MINUS: u16 = u16::from_le_bytes(*b"\t-");
+
+#[inline(always)]
+fn bytes_at<const N: usize>(text: &[u8], at: u32) -> Option<&[u8; N]> {
+    text.get(at as usize..(at as usize).checked_add(N)?)?.first_chunk()
+}
+
+#[inline(always)]
+fn places_of(byte: u8, bytes: &[u8; 2 * WINDOW], kernel: impl Kernel) -> u64 {
+    let windows = bytes.as_chunks().0;
+    u64::from(kernel.places_of(byte, &windows[0]))
+        | u64::from(kernel.places_of(byte, &windows[1])) << WINDOW
 }
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
     use rand::seq::IndexedRandom;
+    use rand::{Rng, RngExt};
 
     use super::*;
+    use crate::formats::paf::line::Side;
 
-    /// Name columns compare as the names that they give.
-    fn tidied(mut hit: Hit<'_>) -> Hit<'_> {
-        hit.sides.iter_mut().for_each(|side| side.name = side.name.trim_ascii());
-        hit
+    type Parsed<'a> = (Vec<(u32, Hit<'a>)>, Option<(u32, String)>);
+
+    fn damaged_line(random: &mut impl Rng, damage: usize) -> Vec<u8> {
+        let name = "n".repeat(random.random_range(1..140));
+        let length = 10_u32.pow(random.random_range(3..10));
+        let tags = ["", "\ttp:A:S"].choose(random).unwrap();
+        let line = format!("{name}\t{length}\t0\t573\t+\tb\t8123456\t9\t812345\t60\t5\t0{tags}");
+        let mut line = line.into_bytes();
+        for _ in 0..damage {
+            let at = line.len() - 1 - random.random_range(0..40);
+            line[at] = *b"\t\t\n09/:,-+* \r\x89\xB5".choose(random).unwrap();
+        }
+        line
+    }
+
+    fn by_definition(text: &[u8]) -> Parsed<'_> {
+        let mut hits = Vec::new();
+        for (line, number) in text.split(|&byte| byte == b'\n').zip(1..) {
+            match line::parse(line) {
+                Ok(hit) => hits.extend(hit.map(|hit| (number, hit))),
+                Err(fault) => return (hits, Some((number, fault))),
+            }
+        }
+        (hits, None)
+    }
+
+    fn scanned(padded: &[u8], portable: bool) -> Parsed<'_> {
+        let (mut scanner, mut rows, mut hits) = (Scanner::new(padded), Vec::new(), Vec::new());
+        loop {
+            let flow = match portable {
+                true => scanner.fill_with(&mut rows, Portable),
+                false => scanner.fill(&mut rows),
+            };
+            hits.extend(rows.iter().map(|row| {
+                let sides = row.sides.each_ref().map(|side| Side {
+                    name: side.name(padded).trim_ascii(),
+                    length: side.length(),
+                    span: side.span(),
+                });
+                (row.line, Hit { sides, strand: row.strand(), matches: row.matches() })
+            }));
+            if let ControlFlow::Break(fault) = flow {
+                return (hits, fault.map(|fault| (scanner.lines, fault)));
+            }
+        }
+    }
+
+    /// Returns how many hits there are.
+    fn assert_agreement(text: &[u8], filler: u8) -> usize {
+        let (expected, padded) = (by_definition(text), [text, &[filler; PADDING]].concat());
+        assert_eq!(scanned(&padded, false), expected);
+        assert_eq!(scanned(&padded, true), expected);
+        expected.0.len()
     }
 
     #[test]
     fn both_fast_paths_agree_with_the_definition_on_damaged_lines() {
         let mut random = crate::random::generator(3, 0);
         let mut accepted = 0;
-        for _ in 0..20_000 {
-            let name = "n".repeat(random.random_range(1..140));
-            let length = 10_u32.pow(random.random_range(3..10));
-            let line = format!("{name}\t{length}\t0\t573\t+\tb\t81234567\t9\t81234567\t60\t5\t0");
-            let mut text = line.into_bytes();
-            for _ in 0..random.random_range(0..3) {
-                let at = text.len() - 1 - random.random_range(0..40);
-                text[at] = *b"\t\t09/:,-* \r\x89\xB5".choose(&mut random).unwrap();
-            }
-            let expected = line::parse(&text).map(|hit| hit.map(tidied));
-            accepted += usize::from(expected.is_ok());
-            let padded = [&text[..], b"\n", &[b'\t'; PADDING]].concat();
-            for portable in [false, true] {
-                let (mut scanner, mut hits) = (Scanner::new(&padded), Vec::new());
-                let end = match portable {
-                    true => scanner.fill_with(&mut hits, 9, Portable),
-                    false => scanner.fill(&mut hits, 9),
-                };
-                let hit = hits.pop().map(|(hit, _)| tidied(hit));
-                assert_eq!(end.break_value().unwrap().map_or(Ok(hit), Err), expected);
-            }
+        for round in 0..20_000 {
+            let lines = [round % 3, 0].map(|damage| damaged_line(&mut random, damage));
+            let text = [&lines[0][..], b"\n", &lines[1], b"\n"].concat();
+            accepted += usize::from(assert_agreement(&text, b"\t\n7"[round / 3 % 3]) > 0);
         }
         assert!((5000..15_000).contains(&accepted), "{accepted}");
+    }
+
+    #[test]
+    fn lines_keep_their_numbers_across_groups_and_blank_runs() {
+        let (mut random, mut text) = (crate::random::generator(4, 0), Vec::new());
+        for line in 0..300 {
+            text.extend(damaged_line(&mut random, 0));
+            text.extend(b"\n".repeat(if line % 50 == 7 { line } else { 1 }));
+        }
+        assert_eq!(assert_agreement(&text, b'\n'), 300);
+        text.extend(b"cut short\n");
+        assert_eq!(assert_agreement(&text, b'\n'), 300);
+    }
+
+    #[test]
+    fn minimap_s_lines_take_the_fast_path() {
+        let line = "channel_17\t1234567\t1000000\t1200000\t-\tb\t2345678\t2000000\t2200000\t9\t9\t0\n";
+        let padded = [line.as_bytes(), &[0; PADDING]].concat();
+        let mut rows = Vec::new();
+        Scanner::new(&padded).start_rows(&mut rows, Portable);
+        assert!(rows.len() == 1 && read_ordinary(&padded, &mut rows, Portable));
     }
 }

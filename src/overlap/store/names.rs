@@ -15,6 +15,7 @@ use crate::overlap::ReadId;
 const OFFSET_MASK: u64 = (1 << 40) - 1;
 const EMPTY: u64 = u64::MAX;
 const FIRST_SLOTS: usize = 1 << 10;
+const CACHE_LINE: usize = 64;
 
 /// An entry is a read's number, its length and the size of its name, as `u32`s, and then the name.
 const HEADER_BYTES: usize = 12;
@@ -27,6 +28,10 @@ pub(crate) struct Known {
     pub(crate) length: u32,
 }
 
+/// Where an entry starts, or a place past them all.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Guess(usize);
+
 pub(crate) struct NameTable {
     hasher: RandomState,
     /// Open addressing with linear probing; a power of two, at most half full.
@@ -34,12 +39,15 @@ pub(crate) struct NameTable {
     entries: Vec<u8>,
     /// Where each read's entry starts.
     offsets: Vec<usize>,
+    /// In bytes, less one.
+    longest_entry: usize,
 }
 
 impl Default for NameTable {
     fn default() -> Self {
         let slots = vec![EMPTY; FIRST_SLOTS];
-        Self { hasher: RandomState::default(), slots, entries: Vec::new(), offsets: Vec::new() }
+        let (entries, offsets) = (Vec::new(), Vec::new());
+        Self { hasher: RandomState::default(), slots, entries, offsets, longest_entry: 0 }
     }
 }
 
@@ -58,21 +66,33 @@ impl NameTable {
         hash
     }
 
-    /// The optional second step: fetches both ends of the entry that [`Self::find`] will compare.
+    /// The second step: starts to fetch the entry that most likely has the name.
     #[inline(always)]
-    pub(crate) fn prepare(&self, name: &[u8], hash: u64) {
+    pub(crate) fn guess(&self, hash: u64) -> Guess {
         // Nine names in ten lie in their first or second slot.
         let first = self.slots[self.home(hash)];
         let second = self.slots[self.home(hash.wrapping_add(1))];
         let slot = std::hint::select_unpredictable((first ^ hash) <= OFFSET_MASK, first, second);
-        let start = (slot & OFFSET_MASK) as usize;
-        // Loads, because a processor may drop prefetches that come this thickly.
-        if let Some([head, .., tail]) = self.entries.get(start..start + HEADER_BYTES + name.len()) {
-            std::hint::black_box(head ^ tail);
-        }
+        let offset = (slot & OFFSET_MASK) as usize;
+        let entry = self.entries.as_ptr().wrapping_add(offset);
+        prefetch(entry);
+        prefetch(entry.wrapping_add(self.longest_entry.min(CACHE_LINE)));
+        Guess(offset)
     }
 
+    /// The last step, with the result of [`Self::find`].
     #[inline(always)]
+    pub(crate) fn confirm(&self, name: &[u8], hash: u64, guess: Guess) -> Option<Known> {
+        if guess.0 < self.entries.len()
+            && let (known, stored) = self.entry(guess.0)
+            && same_name(stored, name)
+        {
+            return Some(known);
+        }
+        self.find(name, hash)
+    }
+
+    #[inline(never)]
     pub(crate) fn find(&self, name: &[u8], hash: u64) -> Option<Known> {
         let mut at = self.home(hash);
         loop {
@@ -99,6 +119,7 @@ impl NameTable {
             self.entries.extend_from_slice(&field.to_ne_bytes());
         }
         self.entries.extend_from_slice(name.as_bytes());
+        self.longest_entry = self.longest_entry.max(HEADER_BYTES + name.len() - 1);
         if self.len() * 2 > self.slots.len() {
             self.slots = vec![EMPTY; self.slots.len() * 2];
             (0..id).for_each(|earlier| self.index(ReadId(earlier)));

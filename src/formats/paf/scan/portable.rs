@@ -1,23 +1,27 @@
 //! The scanner's kernel for any processor: eight bytes at a time in an ordinary register.
 
-use super::{Kernel, Marks, Tabs, WINDOW, word_after};
+use super::{Kernel, WINDOW};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 
 impl Kernel for Portable {
     #[inline(always)]
-    fn marks(self, window: &[u8; WINDOW]) -> Marks {
-        Marks { tabs: places_of(b'\t', window), line_ends: places_of(b'\n', window) }
+    fn places_of(self, byte: u8, window: &[u8; WINDOW]) -> u32 {
+        let unequal = |word: &[u8; 8]| above(0, u64::from_le_bytes(*word) ^ each_byte(byte));
+        !window.as_chunks().0.iter().rev().fold(0, |mask, word| mask << 8 | top_bits(unequal(word)))
     }
 
     #[inline(always)]
-    fn numbers(self, line: &[u8], tabs: &Tabs) -> Option<[u32; 8]> {
-        let mut numbers = [0; 8];
-        for (place, tab) in [(0, 0), (1, 1), (2, 2), (4, 5), (5, 6), (6, 7), (7, 8)] {
-            numbers[place] = digits(word_after(line, tabs[tab]), tabs[tab + 1] - tabs[tab] - 1)?;
+    fn numbers(self, words: [u64; 4]) -> ([u32; 4], u32) {
+        let (mut numbers, mut mask) = ([0; 4], 0);
+        for (index, word) in words.into_iter().enumerate() {
+            let values = word ^ each_byte(b'0');
+            let digits = !u64::MAX.unbounded_shr(above(9, values).leading_zeros());
+            numbers[index] = number(values & digits);
+            mask |= top_bits(digits & each_byte(0x80)) << (8 * index);
         }
-        Some(numbers)
+        (numbers, mask)
     }
 }
 
@@ -26,24 +30,23 @@ const fn each_byte(byte: u8) -> u64 {
     u64::from_ne_bytes([byte; 8])
 }
 
+/// The top bit of each byte that is above `limit`, which is below 128.
 #[inline(always)]
-fn places_of(byte: u8, window: &[u8; WINDOW]) -> u64 {
-    window.as_chunks().0.iter().rev().fold(0, |bits, &word| {
-        let zero_if_equal = u64::from_le_bytes(word) ^ each_byte(byte);
-        let unequal = ((zero_if_equal & each_byte(0x7F)) + each_byte(0x7F)) | zero_if_equal;
-        // The multiplication moves the top bits of the eight bytes into the top byte.
-        bits << 8 | (!unequal & each_byte(0x80)).wrapping_mul(0x0002_0408_1020_4081) >> 56
-    })
+fn above(limit: u8, word: u64) -> u64 {
+    (((word & each_byte(0x7F)) + each_byte(0x7F - limit)) | word) & each_byte(0x80)
 }
 
-/// The number in the first `count` bytes of `word`, if they are 1 to 8 digits.
+/// Moves the top bits of the eight bytes, which must have no others, into one byte.
 #[inline(always)]
-fn digits(word: u64, count: u32) -> Option<u32> {
-    // Shifting the other bytes out leaves leading zeros in their place.
-    let values = (word ^ each_byte(b'0')).checked_shl(8_u32.checked_sub(count)? * 8)?;
-    let above_nine = (values | values.wrapping_add(each_byte(0x80 - 10))) & each_byte(0x80);
+fn top_bits(word: u64) -> u32 {
+    (word.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32
+}
+
+/// The number of eight digits, the first in the lowest byte.
+#[inline(always)]
+fn number(digits: u64) -> u32 {
     // Each multiplication joins neighbours: digits to pairs, pairs to fours, fours to the whole.
-    let pairs = values.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
     let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
-    (above_nine == 0).then_some((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32)
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32
 }
