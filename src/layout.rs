@@ -114,7 +114,7 @@ impl Run<'_> {
     }
 
     fn as_printed(&mut self, reads: &Reads, records: Vec<Overlap>) -> Result<(Ordering, Drafts)> {
-        let index = Index::new(reads.len(), records);
+        let index = Index::new(reads.len(), records, 0);
         let matching = index.records().iter().filter(|overlap| overlap.matches() > 0);
         let entries =
             one_per_pair(matching.map(|overlap| (overlap.a, overlap.b, overlap.matches() as f32)));

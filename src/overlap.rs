@@ -3,12 +3,15 @@
 mod accuracy;
 mod backbone;
 mod compact;
+mod depth;
 mod geometry;
 mod index;
 mod lists;
+mod network;
 mod record;
 mod repeats;
 mod shape;
+mod stops;
 pub(crate) mod store;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -18,8 +21,7 @@ mod trim;
 pub(crate) use accuracy::Accuracy;
 pub(crate) use backbone::{Backbone, Dovetail};
 pub(crate) use geometry::{Class, Geometry};
-pub(crate) use index::Index;
-use lists::Lists;
+pub(crate) use index::{Buffer, Index};
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
 pub(crate) use shape::{Flanks, Side};

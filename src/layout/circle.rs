@@ -67,7 +67,7 @@ fn echoes(chain: &Chain, number: usize, atlas: &Atlas, geometry: &Geometry) -> V
     let mut echoes = Vec::new();
     let mut silent = 0;
     for (step, &(read, _)) in chain.steps.iter().enumerate() {
-        let direct = geometry.index.of(read).filter(|overlap| step_of(overlap.b).is_some());
+        let direct = geometry.index.between(read, |other| step_of(other).is_some());
         let mut overlaps: Vec<_> =
             direct.filter(|overlap| geometry.is_plausible(overlap)).collect();
         if chain.steps.len() <= FEW_READS {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::UnplacedReason;
 use super::spot::{Atlas, Spot};
 use super::vote::{Ballot, Site};
-use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
+use crate::overlap::{Accuracy, Buffer, Geometry, Overlap, ReadId, Reads, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
 /// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
@@ -40,12 +40,8 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
     let voter = Voter { reads, atlas, geometry, accuracy: Accuracy::new(geometry) };
     let index = &geometry.index;
     let on_chain: Vec<bool> = reads.ids().map(|read| atlas.address(read).is_some()).collect();
-    let with_chains = index.select(|overlap| {
-        let (a, b) = (on_chain[overlap.a.index()], on_chain[overlap.b.index()]);
-        [b & !a, a & !b]
-    });
     let first = |(ballot, buffer): &mut Desk, read| {
-        let overlaps = index.fetch_selected(read, &with_chains, buffer);
+        let overlaps = index.fetch(read, |other| on_chain[other.index()], buffer);
         voter.place(read, overlaps, ballot, |other| atlas.spot(other))
     };
     let ids = (0..reads.len() as u32).into_par_iter().map(ReadId);
@@ -61,8 +57,14 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
             let place = outcomes[other.index()].as_ref().ok()?;
             (!place.contested).then_some(&place.spot)
         };
+        let votes: Vec<bool> = reads.ids().map(|read| placed(read).is_some()).collect();
         let again = |(ballot, buffer): &mut Desk, &read| {
-            voter.place(read, index.fetch(read, buffer), ballot, placed)
+            voter.place(
+                read,
+                index.fetch(read, |other| votes[other.index()], buffer),
+                ballot,
+                placed,
+            )
         };
         let found: Vec<_> = open.par_iter().map_init(Desk::default, again).collect();
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
@@ -71,7 +73,7 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
 }
 
 /// A thread's buffers.
-type Desk = (Ballot, Vec<Overlap>);
+type Desk = (Ballot, Buffer);
 
 struct Voter<'a> {
     reads: &'a Reads,
@@ -133,7 +135,7 @@ impl Voter<'_> {
     }
 
     fn why_no_site(&self, read: ReadId) -> UnplacedReason {
-        if self.geometry.index.of(read).all(|overlap| overlap.b == read) {
+        if self.geometry.index.between(read, |other| other != read).next().is_none() {
             UnplacedReason::NoOverlap
         } else if self.geometry.is_solid(read) {
             UnplacedReason::Isolated

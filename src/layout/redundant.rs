@@ -73,6 +73,7 @@ struct Settled<'a> {
 }
 
 impl Settled<'_> {
+    #[inline]
     fn spot(&self, read: ReadId) -> Option<&Spot> {
         self.atlas.spot(read).filter(|spot| self.kept[spot.chain])
     }
@@ -82,20 +83,22 @@ impl Settled<'_> {
         let geometry = self.geometry;
         let most = geometry.span(read).len() / 3 * 2;
         self.ballot.clear();
-        if self.covered_with(geometry.index.of(read)) >= most {
+        let direct: Vec<_> =
+            geometry.index.between(read, |other| self.spot(other).is_some()).collect();
+        if self.covered_with(&direct) >= most {
             return true;
         }
         let inferred = geometry.inferred(read, |other| self.spot(other).is_some());
-        let covered = self.covered_with(inferred.into_iter());
+        let covered = self.covered_with(&inferred);
         // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
         covered >= most || (covered > 0 && !own.is_substantial() && self.holds_neighbours(read))
     }
 
     /// Adds votes, and returns the most of the read that one place within the chains accounts for.
-    fn covered_with(&mut self, overlaps: impl Iterator<Item = Overlap>) -> u32 {
+    fn covered_with(&mut self, overlaps: &[Overlap]) -> u32 {
         for overlap in overlaps {
             if let Some(&spot) = self.spot(overlap.b) {
-                self.ballot.cast(&overlap, &spot, self.geometry);
+                self.ballot.cast(overlap, &spot, self.geometry);
             }
         }
         let margin = i64::from(self.geometry.thresholds.max_overhang);
@@ -116,12 +119,12 @@ impl Settled<'_> {
     /// Whether three quarters of the reads that a read overlaps have a home on these chains.
     fn holds_neighbours(&self, read: ReadId) -> bool {
         let index = &self.geometry.index;
-        let is_home = |overlap: Overlap| {
-            self.spot(overlap.b).is_some() && self.geometry.is_plausible(&overlap)
-        };
+        let is_settled = |other| self.spot(other).is_some();
+        let is_plausible = |overlap| self.geometry.is_plausible(&overlap);
         let (at_home, all) = index.of(read).fold((0, 0), |(at_home, all), overlap| {
-            let settled = self.spot(overlap.b).is_some() || index.of(overlap.b).any(is_home);
-            (at_home + usize::from(settled), all + 1)
+            let has_home =
+                is_settled(overlap.b) || index.between(overlap.b, is_settled).any(is_plausible);
+            (at_home + usize::from(has_home), all + 1)
         });
         4 * at_home >= 3 * all
     }

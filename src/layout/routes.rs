@@ -1,10 +1,11 @@
 //! Searching from the end of a chain for other chains' ends, by weak overlaps and spare reads.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::chain::Chain;
 use super::spot::{Atlas, Spot};
-use crate::overlap::{Geometry, Overlap, ReadId, Side};
+use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side};
 
 /// Reads off the chains that a route may pass through. Two bridge a thin place; longer routes
 /// would wander through repeats.
@@ -141,33 +142,36 @@ impl<'a> Terrain<'a> {
             trust: Trust { anchored: true, weakest: u32::MAX },
         };
         let mut frontier: Vec<_> = self.tips(from).take(BREADTH).map(start).collect();
-        let mut routes = Vec::new();
+        let (mut routes, mut buffer) = (Vec::new(), Buffer::default());
         for stones in 0..=STEPPING_STONES {
             let mut onward = Vec::new();
             for trail in &frontier {
-                for link in self.geometry.index.of(trail.read) {
+                let wanted =
+                    |other| stones < STEPPING_STONES || self.atlas.address(other).is_some();
+                for &link in self.geometry.index.fetch(trail.read, wanted, &mut buffer) {
                     match self.atlas.spot(link.b) {
                         Some(theirs) => routes.extend(self.arrive(from, trail, link, theirs)),
-                        None if stones < STEPPING_STONES => onward.push((trail, link)),
-                        None => {}
+                        None => onward.push((trail, link)),
                     }
                 }
             }
-            frontier = self.best_trails(from, onward);
+            frontier = self.best_trails(from, &onward);
         }
         routes
     }
 
     /// The trails to the spare reads with the strongest ways there, one to each.
-    fn best_trails(&self, from: End, mut onward: Vec<(&Trail, Overlap)>) -> Vec<Trail> {
-        onward.sort_by_cached_key(|(trail, link)| {
-            Reverse(Trust { weakest: trail.trust.weakest.min(link.len()), ..trail.trust })
+    fn best_trails(&self, from: End, onward: &[(&Trail, Overlap)]) -> Vec<Trail> {
+        // A heap, because few of the thousands in a deep plasmid are ever reached.
+        let ranked = onward.iter().zip(0_u32..).map(|((trail, link), number)| {
+            (Trust { weakest: trail.trust.weakest.min(link.len()), ..trail.trust }, Reverse(number))
         });
+        let mut heap: BinaryHeap<_> = ranked.collect();
         let mut trails: Vec<Trail> = Vec::new();
-        for (trail, link) in onward {
-            if trails.len() == BREADTH {
-                break;
-            }
+        while trails.len() < BREADTH
+            && let Some((_, Reverse(number))) = heap.pop()
+        {
+            let (trail, link) = onward[number as usize];
             if trails.iter().all(|other| other.read != link.b) {
                 trails.extend(self.extend(from, trail, link));
             }

@@ -2,11 +2,9 @@
 //!
 //! These form a proper interval graph, whose matrix in the true order is Robinson.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
 use rayon::prelude::*;
 
-use super::{Class, Geometry, Overlap, ReadId, Side};
+use super::{Buffer, Class, Geometry, Overlap, ReadId, Side};
 
 /// An overlap by which read `b` goes on from one end of read `a`.
 #[derive(Debug, Clone, Copy)]
@@ -42,31 +40,14 @@ pub(crate) struct Backbone {
 impl Backbone {
     /// Sets contained reads aside.
     pub(crate) fn new(geometry: &Geometry) -> Self {
-        let ids = (0..geometry.read_count() as u32).map(ReadId);
-        let aside: Vec<_> =
-            ids.clone().map(|read| AtomicBool::new(!geometry.is_solid(read))).collect();
-        let is_aside = |read: ReadId| aside[read.index()].load(Relaxed);
-        // The read that an overlap would set aside, unless it need not be looked at.
-        let at_stake = |overlap: &Overlap| {
-            let (a, b, shorter) = (overlap.a, overlap.b, geometry.shorter(overlap));
-            (!is_aside(shorter) && a != b && geometry.is_solid(a) && geometry.is_solid(b))
-                .then_some(shorter)
+        let ids = (0..geometry.read_count() as u32).into_par_iter().map(ReadId);
+        let is_left = |buffer: &mut Buffer, read| {
+            geometry.is_solid(read) && !is_contained(read, geometry, buffer)
         };
-        geometry.index.records().par_iter().for_each(|overlap| {
-            if let Some(read) = at_stake(overlap).filter(|_| geometry.plainly_contains(overlap)) {
-                aside[read.index()].store(true, Relaxed);
-            }
-        });
-        // Only the few reads that are left are worth asking about repeats.
-        let left: Vec<_> = ids.filter(|&read| !is_aside(read)).collect();
-        left.par_iter().for_each_init(Vec::new, |buffer, &read| {
-            let contains = |overlap: &Overlap| {
-                at_stake(overlap) == Some(read) && geometry.classify(overlap) == Class::Containment
-            };
-            let is_contained = geometry.index.fetch(read, buffer).iter().any(contains);
-            aside[read.index()].store(is_contained, Relaxed);
-        });
-        let reads: Vec<_> = left.into_iter().filter(|&read| !is_aside(read)).collect();
+        let left: Vec<bool> = ids.map_init(Buffer::default, is_left).collect();
+        let is_aside = |read: ReadId| !left[read.index()];
+        let reads: Vec<_> =
+            (0..left.len() as u32).map(ReadId).filter(|&read| !is_aside(read)).collect();
         let dovetails =
             (reads.par_iter().flat_map_iter(|&read| geometry.index.with_later_reads(read)))
                 .filter(|overlap| overlap.a != overlap.b && !is_aside(overlap.b))
@@ -105,5 +86,20 @@ impl Backbone {
             let rivals = dovetail.ends().map(|(read, side)| best[read.index()][side as usize]);
             2 * dovetail.weight >= rivals[0].min(rivals[1])
         });
+    }
+}
+
+/// Whether a longer solid read contains `read`.
+fn is_contained(read: ReadId, geometry: &Geometry, buffer: &mut Buffer) -> bool {
+    let own = geometry.seniority(read);
+    let is_senior = |other| geometry.is_solid(other) & (geometry.seniority(other) > own);
+    let plainly = |overlap: &Overlap| geometry.plainly_contains(overlap);
+    // Most reads are settled by one of the first few records, and need nothing fetched.
+    let later = geometry.index.with_later_reads(read);
+    later.iter().filter(|overlap| is_senior(overlap.b)).any(plainly) || {
+        let overlaps = geometry.index.fetch(read, is_senior, buffer);
+        // Only the few reads that are left are worth asking about repeats.
+        overlaps.iter().take_while(|overlap| overlap.b < read).any(plainly)
+            || overlaps.iter().any(|overlap| geometry.classify(overlap) == Class::Containment)
     }
 }

@@ -1,43 +1,79 @@
 //! Dropping records in place, on all threads.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Overlap;
+use super::lists::{run_end, shares};
 
-/// Enough records to be worth a thread's while.
-const SHARE: usize = 1 << 15;
+/// Records that are judged at a time. They stay in a core's own cache meanwhile.
+const BLOCK: usize = 1 << 10;
 
-/// Lets `keep` move the records that stay to the front of each share and count them, then closes
-/// the gaps. Neighbours that have the same first read are in the same share.
+/// Lets `keep` move the records that stay to the front of each block and count them, and closes
+/// the gaps. Neighbours that have the same first read are in the same block.
 pub(super) fn compact(records: &mut Vec<Overlap>, keep: impl Fn(&mut [Overlap]) -> usize + Sync) {
-    let mut shares = Vec::new();
+    let shares = shares(records);
     let mut rest = &mut records[..];
-    while let Some(last) = rest[..SHARE.min(rest.len())].last().map(|record| record.a) {
-        let more = rest.iter().skip(SHARE).take_while(|record| record.a == last).count();
-        shares.extend(rest.split_off_mut(..rest.len().min(SHARE + more)));
-    }
-    let counts: Vec<_> = shares.into_par_iter().map(|share| (keep(share), share.len())).collect();
-    let (mut from, mut to) = (0, 0);
-    for (kept, all) in counts {
-        if from != to {
-            records.copy_within(from..from + kept, to);
+    let parts: Vec<_> =
+        shares.iter().filter_map(|share| rest.split_off_mut(..share.len())).collect();
+    let compacted = |part: &mut [Overlap]| {
+        let (mut from, mut to) = (0, 0);
+        while from < part.len() {
+            let end = run_end(part, from + BLOCK);
+            let kept = keep(&mut part[from..end]);
+            to = move_down(part, from..from + kept, to);
+            from = end;
         }
-        (from, to) = (from + all, to + kept);
-    }
-    records.truncate(to);
+        to
+    };
+    let counts: Vec<_> = parts.into_par_iter().map(compacted).collect();
+    let kept = shares.iter().zip(counts).map(|(share, kept)| share.start..share.start + kept);
+    let len = kept.fold(0, |to, kept| move_down(records, kept, to));
+    records.truncate(len);
 }
 
-/// `Vec::retain`, without its branch on each answer.
-pub(super) fn retain(records: &mut Vec<Overlap>, stays: impl Fn(&Overlap) -> bool + Sync) {
-    compact(records, |share| {
-        let mut kept = 0;
-        for index in 0..share.len() {
-            let record = share[index];
-            share[kept] = record;
-            kept += usize::from(stays(&record));
+/// Returns where the records end at their new place.
+fn move_down(records: &mut [Overlap], from: Range<usize>, to: usize) -> usize {
+    if from.start != to {
+        records.copy_within(from.clone(), to);
+    }
+    to + from.len()
+}
+
+/// Moves the records that stay to the front and counts them, without a branch on each answer.
+#[inline]
+pub(super) fn retain(block: &mut [Overlap], stays: impl Fn(&Overlap) -> bool) -> usize {
+    let Some(mut kept) = block.iter().position(|record| !stays(record)) else { return block.len() };
+    for index in kept + 1..block.len() {
+        let record = block[index];
+        block[kept] = record;
+        kept += usize::from(stays(&record));
+    }
+    kept
+}
+
+/// Lets `keep` move the records that stay to the front of each pair of reads that has several, and
+/// count them. Closes the gaps, and returns how many of the sorted `block` stay.
+pub(super) fn thin_pairs(
+    block: &mut [Overlap],
+    mut keep: impl FnMut(&mut [Overlap]) -> usize,
+) -> usize {
+    // The records from `unmoved` on are where they were.
+    let (mut unmoved, mut searched, mut to) = (0, 0, 0);
+    while let Some(offset) =
+        block[searched..].windows(2).position(|two| two[0].has_pair_of(&two[1]))
+    {
+        let first = searched + offset;
+        searched =
+            first + block[first..].iter().take_while(|it| it.has_pair_of(&block[first])).count();
+        let end = first + keep(&mut block[first..searched]);
+        if end < searched {
+            to = move_down(block, unmoved..end, to);
+            unmoved = searched;
         }
-        kept
-    });
+    }
+    move_down(block, unmoved..block.len(), to)
 }
 
 #[cfg(test)]
@@ -48,10 +84,19 @@ mod tests {
     #[test]
     fn retains_what_a_vector_would_across_shares() {
         let record = |number: u32| overlap(number / 1000, 0..number + 1, '+', number, 0..9);
-        let mut records: Vec<_> = (0..3 * SHARE as u32 + 7).map(record).collect();
+        let mut records: Vec<_> = (0..30 * BLOCK as u32 + 7).map(record).collect();
         let stays = |record: &Overlap| record.b.0 % 7 < 3;
         let expected: Vec<_> = records.iter().copied().filter(stays).collect();
-        retain(&mut records, stays);
+        compact(&mut records, |block| retain(block, stays));
         assert_eq!(records, expected);
+    }
+
+    #[test]
+    fn thins_only_the_pairs_that_recur() {
+        let record = |(b, end)| overlap(0, 0..end, '+', b, 0..9);
+        let mut block =
+            [(1, 1), (2, 1), (2, 2), (2, 3), (3, 1), (4, 1), (4, 2), (5, 1)].map(record);
+        let kept = thin_pairs(&mut block, |pair| pair.len() - 1);
+        assert_eq!(block[..kept], [(1, 1), (2, 1), (2, 2), (3, 1), (4, 1), (5, 1)].map(record));
     }
 }

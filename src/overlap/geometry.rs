@@ -2,7 +2,6 @@
 
 use std::cmp::Reverse;
 
-use super::compact::retain;
 use super::repeats::{Evidence, Repeats};
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
@@ -36,12 +35,9 @@ pub(crate) enum Class {
 
 impl Geometry {
     /// Trims the reads, derives the thresholds and marks the repeats.
-    pub(crate) fn new(reads: &Reads, mut records: Vec<Overlap>, given: &Overrides) -> Self {
+    pub(crate) fn new(reads: &Reads, records: Vec<Overlap>, given: &Overrides) -> Self {
         let min_match_percent = min_match_percent(&records, given);
-        if min_match_percent > 0 {
-            retain(&mut records, |overlap| overlap.match_percent() >= min_match_percent);
-        }
-        let index = Index::new(reads.len(), records);
+        let index = Index::new(reads.len(), records, min_match_percent);
         let trimmed = trim(reads, &index, trim_rule(reads, given));
         let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
@@ -89,12 +85,11 @@ impl Geometry {
         Flanks::new(overlap, self.span(overlap.a), self.span(overlap.b))
     }
 
-    /// The read that a containment sets aside. It is always the shorter, whatever the noisy
-    /// coordinates say, so that no ring of reads can contain each other.
+    /// Of two reads, a containment sets aside the one for which this is less. That is always the
+    /// shorter, whatever the noisy coordinates say, so that no ring of reads can contain each other.
     #[inline]
-    pub(crate) fn shorter(&self, overlap: &Overlap) -> ReadId {
-        let key = |read: ReadId| u64::from(self.span(read).len()) << 32 | u64::from(read.0);
-        ReadId(key(overlap.a).min(key(overlap.b)) as u32)
+    pub(crate) fn seniority(&self, read: ReadId) -> u64 {
+        u64::from(self.span(read).len()) << 32 | u64::from(read.0)
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
@@ -162,8 +157,8 @@ impl Geometry {
 
     /// Whether the two reads align as well at another offset, as they do within a tandem repeat.
     pub(crate) fn can_slide(&self, overlap: &Overlap) -> bool {
-        self.index.of(overlap.a).any(|other| {
-            (other.b, other.strand()) == (overlap.b, overlap.strand())
+        self.index.between(overlap.a, |other| other == overlap.b).any(|other| {
+            other.strand() == overlap.strand()
                 && other != *overlap
                 && 2 * other.on_a.intersection(overlap.on_a).len() > overlap.on_a.len()
         })
@@ -177,17 +172,21 @@ impl Geometry {
 
     /// The alignments of `read` with `wanted` reads that follow from its longest overlaps with
     /// other reads. They stand in for alignments that were missed or not kept.
-    pub(crate) fn inferred(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool) -> Vec<Overlap> {
-        let mut firsts: Vec<_> = self.index.of(read).filter(|first| first.b != read).collect();
-        firsts.retain(|first| self.is_plausible(first));
+    pub(crate) fn inferred(
+        &self,
+        read: ReadId,
+        wanted: impl Fn(ReadId) -> bool + Copy,
+    ) -> Vec<Overlap> {
+        let mut firsts: Vec<_> = self.index.between(read, |other| other != read).collect();
         firsts.sort_by_key(|first| Reverse(first.len()));
         let onward = |first: Overlap| {
-            let seconds = self.index.of(first.b).filter(|second| wanted(second.b));
+            let seconds = self.index.between(first.b, wanted);
             seconds
                 .filter(move |second| *second != first.mirrored() && self.is_plausible(second))
                 .filter_map(move |second| first.through(&second))
         };
-        firsts.into_iter().take(GO_BETWEENS).flat_map(onward).collect()
+        let plausible = firsts.into_iter().filter(|first| self.is_plausible(first));
+        plausible.take(GO_BETWEENS).flat_map(onward).collect()
     }
 
     /// Whether an overlap could be true, by the weaker standard of a second look: half as long,

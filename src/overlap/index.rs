@@ -1,50 +1,42 @@
 //! Each read's overlaps, whichever side of a record it is on.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
-use super::compact::compact;
+use super::compact::{compact, retain, thin_pairs};
+use super::lists::{Lists, Runs};
 use super::store::prefetch;
-use super::{Lists, Overlap, ReadId, Span};
-
-/// Records that a thread takes at a time: about as many as fit its first-level cache.
-const CHUNK: usize = 1 << 10;
+use super::{Overlap, ReadId, Span};
 
 /// How many records ahead to ask for, so that they arrive from memory in time.
 const AHEAD: usize = 24;
 
-/// Overlaps, looked up by read at four bytes each on top of the records.
+/// Overlaps, looked up by read at eight bytes each on top of the records.
 pub(crate) struct Index {
     /// Sorted by their first read.
     records: Vec<Overlap>,
-    /// Where each read's records start, as their first read.
-    first_starts: Vec<usize>,
-    by_second: Lists,
+    by_first: Runs,
+    /// A record's first read and its number. With the read at hand, most records need not be fetched.
+    by_second: Lists<2>,
 }
 
 impl Index {
     /// The most records that it can number, with up to four entries in a list for each.
     pub(crate) const MAX_RECORDS: usize = (1 << 30) - 1;
 
-    /// Takes sorted records.
-    pub(crate) fn new(reads: usize, mut records: Vec<Overlap>) -> Self {
-        drop_restatements(&mut records);
-        let starts = || {
-            let mut starts = Vec::with_capacity(reads + 1);
-            let mut start = 0;
-            for own in records.chunk_by(|one, next| one.a == next.a) {
-                starts.resize(own[0].a.index() + 1, start);
-                start += own.len();
+    /// Takes sorted records, less those in which under `min_match_percent` of the bases match.
+    pub(crate) fn new(reads: usize, mut records: Vec<Overlap>, min_match_percent: u32) -> Self {
+        compact(&mut records, |block| {
+            let kept = match min_match_percent {
+                0 => block.len(),
+                least => retain(block, |overlap| overlap.matches_at_least(least)),
+            };
+            thin_pairs(&mut block[..kept], drop_restatements)
+        });
+        let (by_first, seconds) = Runs::with_seconds(reads, &records, |_| true);
+        let by_second = seconds.fill(|share, (), mut filler| {
+            for (record, number) in records[share.clone()].iter().zip(share.start as u32..) {
+                filler.push(record.b, [record.a.0, number]);
             }
-            starts.resize(reads + 1, start);
-            starts
-        };
-        let seconds =
-            |numbers: Range<usize>| numbers.map(|number| (records[number].b, number as u32));
-        let (first_starts, by_second) =
-            rayon::join(starts, || Lists::new(reads, records.len(), seconds));
-        Self { records, first_starts, by_second }
+        });
+        Self { records, by_first, by_second }
     }
 
     pub(crate) fn records(&self) -> &[Overlap] {
@@ -54,115 +46,116 @@ impl Index {
     /// The overlaps of `read`, each turned so that `a` is that read, by the other read's id.
     #[inline]
     pub(crate) fn of(&self, read: ReadId) -> impl Iterator<Item = Overlap> + '_ {
-        let seconds = self.by_second.of(read).iter();
-        let firsts = self.with_later_reads(read).iter().copied();
-        seconds.map(|&number| self.records[number as usize].mirrored()).chain(firsts)
+        self.between(read, |_| true)
+    }
+
+    /// Like [`Index::of`], but only those with `wanted` reads.
+    #[inline]
+    pub(crate) fn between(
+        &self,
+        read: ReadId,
+        wanted: impl Fn(ReadId) -> bool + Copy,
+    ) -> impl Iterator<Item = Overlap> {
+        let seconds = self.by_second.of(read).iter().filter(move |entry| wanted(ReadId(entry[0])));
+        let firsts = self.with_later_reads(read).iter().filter(move |record| wanted(record.b));
+        seconds.map(|entry| self.records[entry[1] as usize].mirrored()).chain(firsts.copied())
     }
 
     /// The records that have `read` as their first read.
     #[inline]
     pub(crate) fn with_later_reads(&self, read: ReadId) -> &[Overlap] {
-        &self.records[self.first_starts[read.index()]..self.first_starts[read.index() + 1]]
+        &self.records[self.by_first.of(read)]
     }
 
-    /// Like [`Index::of`], into a buffer. It is several times faster when reads are taken in order.
-    pub(crate) fn fetch<'b>(&self, read: ReadId, buffer: &'b mut Vec<Overlap>) -> &'b [Overlap] {
-        buffer.clear();
-        buffer.extend(self.by_second.with_upcoming(read, AHEAD).map(|(number, upcoming)| {
-            self.prefetch(upcoming);
-            self.records[number].mirrored()
-        }));
-        buffer.extend_from_slice(self.with_later_reads(read));
-        buffer
-    }
-
-    /// Makes up to `N` entries for each record, in one sweep that keeps two bytes for each.
-    /// `wanted` says which, and `entry` gives a wanted one's read and number from its record, that
-    /// record's number and its own.
-    pub(crate) fn list<const N: usize>(
-        &self,
-        wanted: impl Fn(&Overlap) -> [bool; N] + Sync,
-        entry: impl Fn(&Overlap, u32, usize) -> (ReadId, u32) + Copy + Sync,
-    ) -> Lists {
-        let pick = |picked: &mut Vec<u16>, records: &[Overlap]| {
-            picked.resize(N * CHUNK, 0);
-            let mut count = 0;
-            for (offset, record) in records.iter().enumerate() {
-                // Without a branch, as the choice is all but random.
-                for (which, wanted) in wanted(record).into_iter().enumerate() {
-                    picked[count] = (N * offset + which) as u16;
-                    count += usize::from(wanted);
-                }
-            }
-            picked[..count].to_vec()
-        };
-        let chunks: Vec<_> = self.records.par_chunks(CHUNK).map_init(Vec::new, pick).collect();
-        let entries = |(chunk, code): (usize, usize)| {
-            let number = chunk * CHUNK + code / N;
-            self.prefetch(number + 8 * AHEAD);
-            entry(&self.records[number], number as u32, code % N)
-        };
-        let codes =
-            |chunk: usize| chunks[chunk].iter().map(move |&code| (chunk, usize::from(code)));
-        Lists::new(self.by_second.read_count(), chunks.len(), |range| {
-            range.flat_map(codes).map(entries)
-        })
-    }
-
-    /// Lists each record under those of its reads, `[a, b]`, that `wanted` says.
-    pub(crate) fn select(&self, wanted: impl Fn(&Overlap) -> [bool; 2] + Sync) -> Selection {
-        Selection(self.list(wanted, |record, number, which| {
-            ([record.a, record.b][which], 2 * number + which as u32)
-        }))
-    }
-
-    /// Like [`Index::fetch`], but only what is selected.
-    pub(crate) fn fetch_selected<'b>(
+    /// Like [`Index::between`], into a buffer. It is several times faster when all are needed.
+    #[inline]
+    pub(crate) fn fetch<'b>(
         &self,
         read: ReadId,
-        selection: &Selection,
-        buffer: &'b mut Vec<Overlap>,
+        wanted: impl Fn(ReadId) -> bool,
+        buffer: &'b mut Buffer,
     ) -> &'b [Overlap] {
-        buffer.clear();
-        buffer.extend(selection.0.with_upcoming(read, AHEAD).map(|(number, upcoming)| {
-            self.prefetch(upcoming / 2);
-            let record = self.records[number / 2];
-            if number % 2 == 1 { record.mirrored() } else { record }
+        let (seconds, firsts) = (self.by_second.of(read), self.with_later_reads(read));
+        let Buffer { numbers, overlaps } = buffer;
+        if numbers.len() <= seconds.len() + firsts.len() {
+            numbers.resize(seconds.len() + firsts.len() + 1, 0);
+        }
+        // Without a branch, as the choice is all but random.
+        let mut count = 0;
+        for &[other, number] in seconds {
+            numbers[count] = number;
+            count += usize::from(wanted(ReadId(other)));
+        }
+        let mirrored = count;
+        numbers[..mirrored].iter().for_each(|&number| self.prefetch(number));
+        for (record, number) in firsts.iter().zip(0..) {
+            numbers[count] = number;
+            count += usize::from(wanted(record.b));
+        }
+        overlaps.clear();
+        overlaps.extend(numbers[..mirrored].iter().map(|&at| self.records[at as usize].mirrored()));
+        overlaps.extend(numbers[mirrored..count].iter().map(|&at| firsts[at as usize]));
+        overlaps
+    }
+
+    /// Replaces `spans` with the stretches of `read` that align to other reads. It is fastest when
+    /// reads are taken in order.
+    #[inline(always)]
+    pub(super) fn aligned(&self, read: ReadId, spans: &mut Vec<Span>) {
+        // Matches with itself lie between those with earlier and with later reads.
+        let own = self.with_itself(read).len();
+        let (seconds, onward) = (self.by_second.of(read), self.by_second.from(read));
+        spans.clear();
+        spans.extend(seconds[..seconds.len() - own].iter().zip(AHEAD..).map(|(entry, ahead)| {
+            if let Some(&[_, upcoming]) = onward.get(ahead) {
+                let record = self.records.as_ptr().wrapping_add(upcoming as usize);
+                prefetch(record.wrapping_byte_add(std::mem::offset_of!(Overlap, on_b)));
+            }
+            self.records[entry[1] as usize].on_b
         }));
-        buffer
+        spans.extend(self.with_later_reads(read)[own..].iter().map(|record| record.on_a));
+    }
+
+    /// A read's matches with itself, each once.
+    #[inline]
+    pub(super) fn with_itself(&self, read: ReadId) -> &[Overlap] {
+        let later = self.with_later_reads(read);
+        &later[..later.iter().take_while(|record| record.b == read).count()]
     }
 
     /// A record may straddle two cache lines.
     #[inline]
-    fn prefetch(&self, number: usize) {
-        let record = self.records.as_ptr().wrapping_add(number);
+    fn prefetch(&self, number: u32) {
+        let record = self.records.as_ptr().wrapping_add(number as usize);
         prefetch(record);
         prefetch(record.wrapping_add(1).wrapping_byte_sub(1));
     }
 }
 
-/// Record numbers, doubled, plus 1 where they are listed under their second read.
-pub(crate) struct Selection(Lists);
+/// Room for [`Index::fetch`], to serve read after read.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    numbers: Vec<u32>,
+    overlaps: Vec<Overlap>,
+}
 
 /// Keeps the longest of a pair's alignments that state the same thing.
 ///
 /// An overlapper that reports both directions of a pair gives slightly different coordinates for
 /// each, which would count one read's evidence twice.
-fn drop_restatements(records: &mut Vec<Overlap>) {
-    compact(records, |share| {
-        let mut last = 0;
-        for index in 1..share.len() {
-            let (kept, next) = (share[last], share[index]);
-            let same = (next.a, next.b, next.strand()) == (kept.a, kept.b, kept.strand())
-                && nearly_equal(next.on_a, kept.on_a)
-                && nearly_equal(next.on_b, kept.on_b);
-            last += usize::from(!same);
-            if last != index && (!same || next.len() > kept.len()) {
-                share[last] = next;
-            }
+fn drop_restatements(pair: &mut [Overlap]) -> usize {
+    let mut last = 0;
+    for index in 1..pair.len() {
+        let (kept, next) = (pair[last], pair[index]);
+        let same = next.strand() == kept.strand()
+            && nearly_equal(next.on_a, kept.on_a)
+            && nearly_equal(next.on_b, kept.on_b);
+        last += usize::from(!same);
+        if !same || next.len() > kept.len() {
+            pair[last] = next;
         }
-        last + 1
-    });
+    }
+    last + 1
 }
 
 /// Whether the spans share nine tenths of the longer one.
@@ -173,26 +166,30 @@ fn nearly_equal(one: Span, other: Span) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::overlap::testing::overlap;
+    use crate::overlap::testing::{overlap, span};
 
     #[test]
     fn lists_a_read_on_either_side() {
         let records =
             vec![overlap(0, 0..900, '+', 1, 100..1000), overlap(1, 0..500, '-', 2, 0..500)];
-        let index = Index::new(3, records.clone());
+        let index = Index::new(3, records.clone(), 0);
         let listed: Vec<_> = index.of(ReadId(1)).collect();
         assert_eq!(listed, [records[0].mirrored(), records[1]]);
     }
 
     #[test]
-    fn selects_each_side_of_a_record_on_its_own() {
-        let records =
-            vec![overlap(0, 0..900, '+', 1, 100..1000), overlap(1, 0..500, '-', 2, 0..500)];
-        let index = Index::new(3, records.clone());
-        let beside_read_1 = index.select(|record| [record.b, record.a].map(|read| read.0 == 1));
-        let fetch =
-            |read| index.fetch_selected(ReadId(read), &beside_read_1, &mut Vec::new()).to_vec();
-        assert_eq!([0, 1, 2].map(fetch), [vec![records[0]], vec![], vec![records[1].mirrored()]]);
+    fn fetches_only_the_overlaps_with_wanted_reads() {
+        let records: Vec<_> = [(0, 2), (1, 2), (2, 2), (2, 3), (2, 4)]
+            .map(|(a, b)| overlap(a, 0..900, '+', b, 100..1000))
+            .into();
+        let (index, read) = (Index::new(5, records.clone(), 0), ReadId(2));
+        let is_odd = |other: ReadId| other.0 % 2 == 1;
+        let expected = [records[1].mirrored(), records[3]];
+        assert_eq!(index.fetch(read, is_odd, &mut Buffer::default()), expected);
+        assert_eq!(Vec::from_iter(index.between(read, is_odd)), expected);
+        let mut spans = Vec::new();
+        index.aligned(read, &mut spans);
+        assert_eq!(spans, [100..1000, 100..1000, 0..900, 0..900].map(span));
     }
 
     #[test]
@@ -200,6 +197,6 @@ mod tests {
         let longer = overlap(0, 5..2000, '+', 1, 3005..5000);
         let round_the_circle = overlap(0, 2000..5000, '+', 1, 0..3000);
         let records = vec![overlap(0, 0..1950, '+', 1, 3000..4950), longer, round_the_circle];
-        assert_eq!(Index::new(2, records).records(), [longer, round_the_circle]);
+        assert_eq!(Index::new(2, records, 0).records(), [longer, round_the_circle]);
     }
 }

@@ -1,6 +1,7 @@
 //! The small values that describe an overlap.
 
 use std::fmt;
+use std::hint::select_unpredictable;
 use std::ops::BitXor;
 
 /// A read's number: its place among all reads' names in byte order.
@@ -96,13 +97,13 @@ impl Span {
     #[inline]
     pub(crate) fn along(self, strand: Strand) -> (i64, i64) {
         let (start, end) = (i64::from(self.start), i64::from(self.end));
-        if strand.is_reverse() { (-end, -start) } else { (start, end) }
+        select_unpredictable(strand.is_reverse(), (-end, -start), (start, end))
     }
 
     /// The inverse of [`Span::along`].
     #[inline]
     pub(crate) fn from_along((start, end): (i64, i64), strand: Strand) -> Self {
-        let (start, end) = if strand.is_reverse() { (-end, -start) } else { (start, end) };
+        let (start, end) = select_unpredictable(strand.is_reverse(), (-end, -start), (start, end));
         Self { start: start as u32, end: end as u32 }
     }
 }
@@ -142,10 +143,22 @@ impl Overlap {
         (100 * u64::from(self.matches()) / u64::from(self.len().max(1))).min(100) as u32
     }
 
+    /// Whether [`Overlap::match_percent`] reaches `percent`, which is at most 100, without a division.
+    #[inline]
+    pub(crate) fn matches_at_least(&self, percent: u32) -> bool {
+        100 * u64::from(self.matches()) >= u64::from(percent) * u64::from(self.len().max(1))
+    }
+
     /// The aligned bases on the read that has fewer.
     #[inline]
     pub(crate) fn len(&self) -> u32 {
         self.on_a.len().min(self.on_b.len())
+    }
+
+    /// Whether both are between the same two reads, in the same roles.
+    #[inline]
+    pub(crate) fn has_pair_of(&self, other: &Self) -> bool {
+        (self.a == other.a) & (self.b == other.b)
     }
 
     /// The same alignment with the reads' roles exchanged.

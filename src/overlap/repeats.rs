@@ -4,18 +4,11 @@
 //! shows as a pile of alignments that stop at one point although both reads go on. A poor patch of
 //! one read gives a pile too, but on that read alone: a true boundary has one on both.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
-use super::{Flanks, Index, Lists, Overlap, ReadId, Side, Span, Thresholds};
-
-/// Where alignments to other copies stop.
-#[derive(Debug, Clone, Copy)]
-struct Boundary {
-    /// The end of the repeat that this is.
-    side: Side,
-    /// From the first of the stops to the last.
-    stops: Span,
-}
+use super::stops::{Boundary, Stops, far_point, point, stopped};
+use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 
 /// An alignment that stops on one side although both reads go on.
 #[derive(Debug, Clone, Copy)]
@@ -53,12 +46,10 @@ pub(crate) struct Evidence<'a> {
 /// The repeats on every read. They are worked out on demand, since few reads but those of the
 /// backbone are ever asked about.
 pub(crate) struct Repeats {
-    /// Where each read's alignments stop, by [`point`].
-    stops: Lists,
+    stops: Stops,
     /// By read; `None` where it has no boundary, as most have not.
     marks: Vec<OnceLock<Option<Box<Marks>>>>,
     slack: u32,
-    support: usize,
 }
 
 struct Marks {
@@ -66,49 +57,18 @@ struct Marks {
     extents: Vec<Span>,
 }
 
-/// One end of a span as a number. Those of different sides lie far apart.
-#[inline]
-fn point(side: Side, span: Span) -> u32 {
-    (side as u32) << 31 | side.of(span)
-}
-
-/// Where an alignment ends on read `b`, on the `side` of read `a`.
-#[inline]
-fn far_point(side: Side, overlap: &Overlap) -> u32 {
-    point(side.across(overlap.strand()), overlap.on_b)
-}
-
 impl Repeats {
     pub(crate) fn new(evidence: Evidence<'_>) -> Self {
-        let slack = evidence.thresholds.end_slack;
-        let stopped = |overlap: &Overlap| {
-            let flanks = evidence.flanks(overlap);
-            let [left, right] =
-                Side::BOTH.map(|side| (flanks.overhang(side) > slack) & (flanks.shared() > 0));
-            [left, right, left, right]
-        };
-        let stops = evidence.index.list(stopped, |overlap, _, which| {
-            let side = Side::BOTH[which % 2];
-            [(overlap.a, point(side, overlap.on_a)), (overlap.b, far_point(side, overlap))]
-                [which / 2]
-        });
+        let stops = Stops::new(evidence.index, evidence.spans, evidence.thresholds);
         let marks = std::iter::repeat_with(OnceLock::new).take(evidence.spans.len()).collect();
-        Self { stops, marks, slack, support: evidence.thresholds.repeat_support as usize }
-    }
-
-    /// Whether enough of a read's alignments stop near a point.
-    fn is_piled(&self, read: ReadId, point: u32) -> bool {
-        // A pile is one slack wide, and a stop may fall as far from it.
-        let reach = 2 * self.slack;
-        self.stops.of(read).iter().filter(|stop| stop.abs_diff(point) <= reach).count()
-            >= self.support
+        Self { stops, marks, slack: evidence.thresholds.end_slack }
     }
 
     /// Whether many alignments stop, on both reads, where this one ends on `side` of read `a`.
     /// This is a quick sign of a boundary, where [`Repeats::ends_at`] is a proof.
     pub(crate) fn stops_in_company(&self, overlap: &Overlap, side: Side) -> bool {
-        self.is_piled(overlap.a, point(side, overlap.on_a))
-            && self.is_piled(overlap.b, far_point(side, overlap))
+        self.stops.is_piled(overlap.a, point(side, overlap.on_a))
+            && self.stops.is_piled(overlap.b, far_point(side, overlap))
     }
 
     /// Whether a repeat on `read` has its `side` end about where `span` has.
@@ -122,7 +82,7 @@ impl Repeats {
         let at = Span { start: side.of(span), end: side.of(span) };
         let near =
             |boundary: &Boundary| boundary.side == side && holds(boundary.stops, at, self.slack);
-        self.is_piled(read, point(side, span))
+        self.stops.is_piled(read, point(side, span))
             && self.marks(read, evidence).is_some_and(|marks| marks.boundaries.iter().any(near))
     }
 
@@ -138,17 +98,17 @@ impl Repeats {
     }
 
     fn mark(&self, read: ReadId, evidence: Evidence<'_>) -> Option<Box<Marks>> {
-        if pile_up(&mut self.stops.of(read).to_vec(), self.slack, self.support).is_empty() {
+        if !self.stops.has_pile(read) {
             return None;
         }
-        let mut buffer = Vec::new();
-        let own = evidence.index.fetch(read, &mut buffer);
+        let mut buffer = Buffer::default();
+        let own = evidence.index.fetch(read, |_| true, &mut buffer);
         let is_mutual =
-            |stop: &Stop| self.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap));
+            |stop: &Stop| self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap));
         let mut stops: Vec<_> = evidence.stops(own).filter(is_mutual).collect();
         stops.sort_by_cached_key(Stop::point);
-        let mut points: Vec<_> = stops.iter().map(Stop::point).collect();
-        let boundaries = pile_up(&mut points, self.slack, self.support);
+        let points: Vec<_> = stops.iter().map(Stop::point).collect();
+        let boundaries = self.stops.piles(&points);
         let extents = self.measure(&boundaries, &mut stops, own, evidence);
         (!boundaries.is_empty()).then(|| Box::new(Marks { boundaries, extents }))
     }
@@ -232,11 +192,9 @@ impl Evidence<'_> {
 
     fn stops(&self, overlaps: &[Overlap]) -> impl Iterator<Item = Stop> {
         overlaps.iter().flat_map(move |&overlap| {
-            let flanks = self.flanks(&overlap);
-            let stopped = move |side| flanks.overhang(side) > self.thresholds.end_slack;
-            let sides =
-                Side::BOTH.into_iter().filter(move |&side| stopped(side) && flanks.shared() > 0);
-            sides.map(move |side| Stop { side, overlap, closed: stopped(side.opposite()) })
+            let stopped = stopped(&self.flanks(&overlap), self.thresholds.end_slack);
+            let sides = Side::BOTH.into_iter().filter(move |&side| stopped[side as usize]);
+            sides.map(move |side| Stop { side, overlap, closed: stopped == [true; 2] })
         })
     }
 
@@ -258,45 +216,18 @@ impl Evidence<'_> {
         let there = stop.side.across(stop.overlap.strand());
         let past =
             |span: Span| span.along(there.outward()).1 > stop.overlap.on_b.along(there.outward()).1;
-        let mut buffer = Vec::new();
-        self.index.fetch(stop.overlap.b, &mut buffer).iter().filter(|theirs| past(theirs.on_a)).any(
+        // Both reads' overlaps come by the third read, so one walk pairs them up.
+        let rest = Cell::new(own);
+        let is_shared = |third: ReadId| {
+            let passed = rest.get().iter().take_while(|ours| ours.b < third).count();
+            rest.set(&rest.get()[passed..]);
+            rest.get().first().is_some_and(|ours| ours.b == third)
+        };
+        self.index.between(stop.overlap.b, is_shared).filter(|theirs| past(theirs.on_a)).any(
             |theirs| {
-                let first = own.partition_point(|ours| ours.b < theirs.b);
-                let ours = own[first..].iter().take_while(|ours| ours.b == theirs.b);
+                let ours = rest.get().iter().take_while(|ours| ours.b == theirs.b);
                 ours.filter_map(|ours| ours.through(&theirs.mirrored())).any(goes_on)
             },
         )
-    }
-}
-
-/// The places where `support` points fall within `window` bases.
-fn pile_up(points: &mut [u32], window: u32, support: usize) -> Vec<Boundary> {
-    points.sort_unstable();
-    let position = |point: u32| point << 1 >> 1;
-    let mut boundaries = Vec::new();
-    let mut rest = &*points;
-    while rest.len() >= support {
-        let near = rest.iter().take_while(|&&point| point - rest[0] <= window).count();
-        if near >= support {
-            let stops = Span { start: position(rest[0]), end: position(rest[near - 1]) };
-            boundaries.push(Boundary { side: Side::BOTH[(rest[0] >> 31) as usize], stops });
-        }
-        rest = &rest[if near >= support { near } else { 1 }..];
-    }
-    boundaries
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::overlap::testing::span;
-
-    #[test]
-    fn piles_need_enough_stops_on_one_side_within_the_window() {
-        let starts = [1190, 500, 1000, 1050].map(|start| point(Side::Left, span(start..5000)));
-        let ends = [1100, 1120].map(|end| point(Side::Right, span(0..end)));
-        let piles = pile_up(&mut [&starts[..], &ends].concat(), 200, 3);
-        let found: Vec<_> = piles.iter().map(|pile| (pile.side, pile.stops)).collect();
-        assert_eq!(found, [(Side::Left, span(1000..1190))]);
     }
 }

@@ -1,5 +1,7 @@
 //! How two reads lie against each other, given an alignment and the parts of them that count.
 
+use std::hint::select_unpredictable;
+
 use super::{Overlap, Span, Strand};
 
 /// One end of a read, on its forward strand.
@@ -38,10 +40,7 @@ impl Side {
     /// This end of a span.
     #[inline]
     pub(crate) fn of(self, span: Span) -> u32 {
-        match self {
-            Self::Left => span.start,
-            Self::Right => span.end,
-        }
+        select_unpredictable(self == Self::Left, span.start, span.end)
     }
 }
 
@@ -57,11 +56,17 @@ pub(crate) struct Flanks {
 impl Flanks {
     #[inline]
     pub(crate) fn new(overlap: &Overlap, a: Span, b: Span) -> Self {
-        let beyond = |whole: (i64, i64), part: (i64, i64)| [part.0 - whole.0, whole.1 - part.1];
-        let strand = overlap.strand();
+        let beyond = |whole: Span, part: Span| {
+            (
+                i64::from(part.start) - i64::from(whole.start),
+                i64::from(whole.end) - i64::from(part.end),
+            )
+        };
+        let (before, after) = beyond(b, overlap.on_b);
+        let is_reverse = overlap.strand().is_reverse();
         Self {
-            of_a: beyond(a.along(Strand::Forward), overlap.on_a.along(Strand::Forward)),
-            of_b: beyond(b.along(strand), overlap.on_b.along(strand)),
+            of_a: beyond(a, overlap.on_a).into(),
+            of_b: select_unpredictable(is_reverse, (after, before), (before, after)).into(),
             aligned: i64::from(overlap.len()),
         }
     }

@@ -2,7 +2,11 @@
 
 use rayon::prelude::*;
 
+use super::depth::Depth;
 use super::{Index, Overlap, ReadId, Reads, Span};
+
+/// Reads that a thread takes at a time.
+const BATCH: usize = 256;
 
 /// Where other reads bear one read out.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,41 +46,59 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
 
 /// Trims every read.
 pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> Vec<Trimmed> {
-    (0..reads.len() as u32)
-        .into_par_iter()
-        .map(ReadId)
-        .map_init(<(Profile, Vec<Overlap>)>::default, |(profile, buffer), read| {
-            profile.trim(index.fetch(read, buffer), reads.length(read), rule)
-        })
-        .collect()
+    let mut trimmed = vec![Trimmed::default(); reads.len()];
+    let batches = trimmed.par_chunks_mut(BATCH).enumerate();
+    batches.for_each_init(Trimmer::default, |trimmer, (batch, trimmed)| {
+        // Compiled once for each instruction set, and chosen at run time.
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (trimmed, read) in trimmed.iter_mut().zip((batch * BATCH) as u32..) {
+                    let read = ReadId(read);
+                    *trimmed = trimmer.trim(index, read, reads.length(read), rule);
+                }
+            },
+        );
+    });
+    trimmed
 }
 
-/// The depth along one read. Its buffers serve read after read.
+/// Its buffers serve read after read.
 #[derive(Default)]
-struct Profile {
-    /// Positions, doubled, plus 1 where an overlap starts: at a tie, ends sort first.
-    events: Vec<u32>,
-    /// Each position at which the depth changes, and the depth from there on.
-    steps: Vec<(u32, u32)>,
-    /// Bases at each depth.
-    histogram: Vec<u32>,
+struct Trimmer {
+    depth: Depth,
+    spans: Vec<Span>,
 }
 
-impl Profile {
-    fn trim(&mut self, overlaps: &[Overlap], length: u32, rule: Rule) -> Trimmed {
-        self.measure(overlaps, length, rule.margin);
-        let needed = rule.min_depth.unwrap_or_else(|| {
-            let usual = self.usual_depth();
-            while let Some(notch) = self.notch(usual, rule.margin) {
-                self.cut(notch, rule.margin);
+impl Trimmer {
+    #[inline(always)]
+    fn trim(&mut self, index: &Index, read: ReadId, length: u32, rule: Rule) -> Trimmed {
+        let around = |place: u32| Span {
+            start: place.saturating_sub(rule.margin),
+            end: place + rule.margin,
+        };
+        index.aligned(read, &mut self.spans);
+        self.depth.measure(&self.spans, rule.margin);
+        if let Some(fold) = index.with_itself(read).iter().find_map(|own| fold_point(own, length)) {
+            self.depth.cut(around(fold));
+        }
+        let needed = match rule.min_depth {
+            Some(given) => given,
+            None => {
+                let usual = self.depth.usual();
+                while let Some(notch) = self.notch(usual, rule.margin) {
+                    self.depth.cut(around(notch));
+                }
+                depth_needed(usual)
             }
-            depth_needed(usual)
-        });
-        let longest = |depth| self.stretches(depth).max_by_key(|stretch| stretch.len());
-        let solid = longest(needed);
+        };
+        let longest = |spans: &[Span]| spans.iter().copied().max_by_key(|span| span.len());
+        self.depth.stretches(needed, &mut self.spans);
+        let solid = longest(&self.spans);
+        self.depth.stretches(1, &mut self.spans);
         let loose = match solid {
-            Some(solid) => self.stretches(1).find(|stretch| stretch.end >= solid.end),
-            None => longest(1),
+            Some(solid) => self.spans.iter().copied().find(|stretch| stretch.end >= solid.end),
+            None => longest(&self.spans),
         };
         let widen = |stretch: Option<Span>| {
             stretch.map_or_else(Span::default, |stretch| Span {
@@ -87,81 +109,16 @@ impl Profile {
         Trimmed { solid: widen(solid), loose: widen(loose) }
     }
 
-    fn measure(&mut self, overlaps: &[Overlap], length: u32, margin: u32) {
-        self.events.clear();
-        let mut fold = None;
-        for overlap in overlaps {
-            if overlap.a == overlap.b {
-                fold = fold.or(fold_point(overlap, length));
-            } else {
-                self.add(overlap.on_a, margin);
-            }
-        }
-        self.events.sort_unstable();
-        self.steps.clear();
-        let mut depth = 0;
-        self.steps.extend(self.events.iter().map(|&event| {
-            depth = depth + 2 * (event & 1) - 1;
-            (event >> 1, depth)
-        }));
-        if let Some(fold) = fold {
-            self.cut(fold, margin);
-        }
-    }
-
-    fn add(&mut self, span: Span, margin: u32) {
-        if span.len() > 2 * margin {
-            self.events.extend([(span.start + margin) << 1 | 1, (span.end - margin) << 1]);
-        }
-    }
-
     /// A point that few overlaps span although most reach it from both sides: a junction that
     /// several chimeras share, as when amplicons are ligated end to end. True dips are gradual.
-    fn notch(&self, usual: u32, margin: u32) -> Option<u32> {
-        let mut high = self.stretches(usual.div_ceil(2)).peekable();
-        std::iter::from_fn(|| Some(Span { start: high.next()?.end, end: high.peek()?.start }))
-            .filter(|gap| gap.len() <= 4 * margin + 100)
-            .find_map(|gap| {
-                let inside =
-                    self.steps.iter().filter(|step| (gap.start..gap.end).contains(&step.0));
-                let &(position, depth) = inside.min_by_key(|step| step.1)?;
-                (1..=usual / 4).contains(&depth).then_some(position)
-            })
-    }
-
-    /// Sets the depth to zero within `margin` of a position.
-    fn cut(&mut self, position: u32, margin: u32) {
-        let (start, end) = (position.saturating_sub(margin), position + margin);
-        let first = self.steps.partition_point(|step| step.0 < start);
-        let past = self.steps.partition_point(|step| step.0 <= end);
-        let depth_after = self.steps[..past].last().map_or(0, |step| step.1);
-        self.steps.splice(first..past, [(start, 0), (end, depth_after)]);
-    }
-
-    /// The depth that three quarters of the covered bases reach. A median would rise on a read
-    /// that lies half in a repeat of many copies.
-    fn usual_depth(&mut self) -> u32 {
-        self.histogram.clear();
-        self.histogram.resize(self.events.len() / 2 + 2, 0);
-        for pair in self.steps.windows(2) {
-            self.histogram[pair[0].1 as usize] += pair[1].0 - pair[0].0;
-        }
-        let covered: u32 = self.histogram[1..].iter().sum();
-        let mut shallower = 0;
-        let reached = self.histogram[1..].iter().position(|bases| {
-            shallower += bases;
-            shallower >= covered / 4
-        });
-        reached.map_or(0, |depth| depth as u32 + 1)
-    }
-
-    /// The maximal stretches of at least `depth`, from left to right.
-    fn stretches(&self, depth: u32) -> impl Iterator<Item = Span> + '_ {
-        let mut steps = self.steps.iter();
-        std::iter::from_fn(move || {
-            let start = steps.find(|step| step.1 >= depth)?.0;
-            let end = steps.find(|step| step.1 < depth)?.0;
-            Some(Span { start, end })
+    #[inline(always)]
+    fn notch(&mut self, usual: u32, margin: u32) -> Option<u32> {
+        self.depth.stretches(usual.div_ceil(2), &mut self.spans);
+        let gaps =
+            self.spans.windows(2).map(|high| Span { start: high[0].end, end: high[1].start });
+        gaps.filter(|gap| gap.len() <= 4 * margin + 100).find_map(|gap| {
+            let (position, depth) = self.depth.lowest(gap)?;
+            (1..=usual / 4).contains(&depth).then_some(position)
         })
     }
 }
@@ -185,7 +142,7 @@ mod tests {
 
     fn trim_read(overlaps: &[Overlap], min_depth: u32) -> Trimmed {
         let rule = Rule { min_depth: Some(min_depth), margin: 100 };
-        Profile::default().trim(overlaps, 10_000, rule)
+        Trimmer::default().trim(&Index::new(5, overlaps.to_vec(), 0), ReadId(0), 10_000, rule)
     }
 
     #[test]

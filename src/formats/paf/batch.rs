@@ -108,7 +108,9 @@ impl<'a> Lookups<'a> {
         self.by_row.clear();
         self.by_row.extend(rows.iter().enumerate().map(|(target, row)| {
             let query = lookup(&row.sides[0]);
-            if !last.is_some_and(|last| last.length == query.length && same_name(last.name, query.name)) {
+            if !last
+                .is_some_and(|last| last.length == query.length && same_name(last.name, query.name))
+            {
                 all.push(query);
                 last = Some(query);
             }

@@ -375,7 +375,8 @@ mod tests {
 
     #[test]
     fn minimap_s_lines_take_the_fast_path() {
-        let line = "channel_17\t1234567\t1000000\t1200000\t-\tb\t2345678\t2000000\t2200000\t9\t9\t0\n";
+        let line =
+            "channel_17\t1234567\t1000000\t1200000\t-\tb\t2345678\t2000000\t2200000\t9\t9\t0\n";
         let padded = [line.as_bytes(), &[0; PADDING]].concat();
         let mut rows = Vec::new();
         Scanner::new(&padded).start_rows(&mut rows, Portable);

@@ -1,14 +1,14 @@
 //! Gathering overlaps in any order into their one canonical form.
 
 use std::cmp::Reverse;
-use std::collections::HashSet;
 
-use rayon::prelude::*;
+use hashbrown::HashSet;
 
 use super::cap::Cap;
-use super::sort::{Repeats, same_pair, sort};
+use super::sort::{Repeats, sort};
 use super::{NameTable, Overlaps, ReadOptions};
-use crate::overlap::{Overlap, Span};
+use crate::overlap::compact::{compact, retain, thin_pairs};
+use crate::overlap::{Overlap, Span, Strand};
 use crate::{Error, Result};
 
 /// Fewer records than this (2 MB) are not worth compacting before the end.
@@ -34,11 +34,14 @@ impl Builder {
     pub(crate) fn extend(&mut self, records: &[Overlap]) -> Result<()> {
         self.reserve(records.len())?;
         self.records_read += records.len() as u64;
-        for record in records {
-            if is_trivial(record) {
-                self.trivial += 1;
-            } else if self.cap.as_ref().is_none_or(|cap| cap.admits(record)) {
-                self.records.push(*record);
+        for run in records.split_inclusive(is_trivial) {
+            let trivial = usize::from(run.last().is_some_and(is_trivial));
+            self.trivial += trivial as u64;
+            let start = self.records.len();
+            self.records.extend_from_slice(&run[..run.len() - trivial]);
+            if let Some(cap) = &self.cap {
+                let kept = cap.retain(&mut self.records[start..]);
+                self.records.truncate(start + kept);
             }
         }
         Ok(())
@@ -69,26 +72,27 @@ impl Builder {
     pub(crate) fn compact(&mut self, names: &NameTable) {
         self.sort_distinct(names.len(), |record| record);
         if let Some(cap) = &mut self.cap {
-            cap.apply(&mut self.records, names.len(), |read| names.name(read));
+            cap.survey(&self.records, names.len(), |read| names.name(read));
+            compact(&mut self.records, |block| cap.retain(block));
         }
         self.compacted = self.records.len();
     }
 
     pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
         let (reads, places) = names.into_sorted();
-        let repeats = self.sort_distinct(reads.len(), |mut record| {
+        self.sort_distinct(reads.len(), |mut record| {
             (record.a, record.b) = (places[record.a.index()], places[record.b.index()]);
             record
         });
         // The floors so far are by the old ids, so the last cap starts afresh.
-        let capped_reads = self.cap.map_or(0, |cap| {
-            let name = |read| reads.name(read).as_bytes();
-            Cap::new(cap.per_read()).apply(&mut self.records, reads.len(), name)
+        let mut cap = Cap::new(self.cap.map_or(u32::MAX, |cap| cap.per_read()));
+        let capped_reads =
+            cap.survey(&self.records, reads.len(), |read| reads.name(read).as_bytes());
+        // Twins go after the cap, which has treated them as distinct all along.
+        compact(&mut self.records, |block| {
+            let (kept, mut twins) = (cap.retain(block), Twins::default());
+            thin_pairs(&mut block[..kept], |pair| twins.drop(pair))
         });
-        // After the cap, which has treated twins as distinct all along.
-        if repeats > Repeats::Nothing {
-            drop_twins(&mut self.records);
-        }
         self.records.shrink_to_fit();
         Overlaps {
             reads,
@@ -99,45 +103,50 @@ impl Builder {
         }
     }
 
-    fn sort_distinct(
-        &mut self,
-        reads: usize,
-        renumbered: impl Fn(Overlap) -> Overlap + Sync,
-    ) -> Repeats {
-        self.records.par_chunks_mut(MIN_COMPACTED).for_each(|chunk| {
-            chunk.iter_mut().for_each(|record| *record = oriented(renumbered(*record)));
-        });
-        let repeats = sort(&mut self.records, 0..reads);
-        if repeats == Repeats::Records {
-            self.records.dedup();
+    fn sort_distinct(&mut self, reads: usize, renumbered: impl Fn(Overlap) -> Overlap + Sync) {
+        let prepared = |record| oriented(renumbered(record));
+        if sort(&mut self.records, reads, prepared) == Repeats::Some {
+            compact(&mut self.records, |block| thin_pairs(block, drop_equal));
         }
-        repeats
     }
 }
 
-/// Of a pair's alignments that start or end at the same base of both reads, keeps the longest. They
-/// are one overlap, chained a little differently from each read's side (`minimap2 --dual=yes`).
-fn drop_twins(sorted: &mut Vec<Overlap>) {
-    let mut corners = HashSet::new();
-    let mut has_twins = false;
-    for pair in sorted.chunk_by_mut(same_pair).filter(|pair| pair.len() > 1) {
-        let mut longest_first: Vec<_> = pair.iter_mut().collect();
-        longest_first.sort_by_key(|record| Reverse(record.len()));
-        corners.clear();
-        for record in longest_first {
+fn drop_equal(sorted: &mut [Overlap]) -> usize {
+    let mut last = 0;
+    for index in 1..sorted.len() {
+        last += usize::from(sorted[index] != sorted[last]);
+        sorted[last] = sorted[index];
+    }
+    last + 1
+}
+
+/// Room to find a pair's alignments that start or end at the same base of both reads. They are one
+/// overlap, chained a little differently from each read's side (`minimap2 --dual=yes`).
+#[derive(Default)]
+struct Twins {
+    corners: HashSet<(Strand, bool, u32, u32)>,
+    longest_first: Vec<usize>,
+}
+
+impl Twins {
+    /// Moves the longest of each set of twins to the front, and counts them.
+    fn drop(&mut self, pair: &mut [Overlap]) -> usize {
+        self.longest_first.clear();
+        self.longest_first.extend(0..pair.len());
+        self.longest_first.sort_by_key(|&index| Reverse(pair[index].len()));
+        self.corners.clear();
+        for &index in &self.longest_first {
+            let record = &mut pair[index];
             let (Span { start, end }, on_b, strand) = (record.on_a, record.on_b, record.strand());
             let on_b =
                 if strand.is_reverse() { [on_b.end, on_b.start] } else { [on_b.start, on_b.end] };
-            if !(corners.insert((strand, false, start, on_b[0]))
-                & corners.insert((strand, true, end, on_b[1])))
+            if !(self.corners.insert((strand, false, start, on_b[0]))
+                & self.corners.insert((strand, true, end, on_b[1])))
             {
                 record.on_a = Span::default();
-                has_twins = true;
             }
         }
-    }
-    if has_twins {
-        sorted.retain(|record| !record.on_a.is_empty());
+        retain(pair, |record| !record.on_a.is_empty())
     }
 }
 
@@ -167,7 +176,7 @@ mod tests {
     use rand::seq::SliceRandom;
 
     use super::*;
-    use crate::overlap::{ReadId, Strand};
+    use crate::overlap::ReadId;
 
     const READS: u32 = 40;
 

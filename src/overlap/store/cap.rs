@@ -7,17 +7,22 @@
 use rayon::prelude::*;
 
 use crate::overlap::compact::retain;
+use crate::overlap::lists::Runs;
 use crate::overlap::{Overlap, ReadId, Span};
 
 /// A rank is a floating-point number with this many bits after its leading one.
 const MANTISSA_BITS: u32 = 27;
 
+/// Longer overlaps, which no read yet gives, rank as if they had this length.
+const MOST_RANKED: u32 = 1 << MANTISSA_BITS;
+
 pub(super) struct Cap {
     per_read: u32,
     /// A hash of each read's name, which breaks ties the same way however the reads are numbered.
     fingerprints: Vec<u32>,
-    /// The lowest rank that each read keeps. Reads beyond the end keep all.
-    floors: Vec<u32>,
+    /// The lowest rank that each read keeps, and its length in the high half, which settles nearly
+    /// every record. Reads beyond the end keep all.
+    floors: Vec<u64>,
 }
 
 impl Cap {
@@ -32,64 +37,76 @@ impl Cap {
     /// Whether one of its reads would keep `record`, as far as is known.
     #[inline]
     pub(super) fn admits(&self, record: &Overlap) -> bool {
-        let floor = |read: ReadId| self.floors.get(read.index()).copied().unwrap_or(0);
-        floor(record.a) == 0 || {
-            let floor = floor(record.a).min(floor(record.b));
-            floor == 0 || self.rank(record) >= floor
-        }
+        let floor = |read: ReadId| self.floors.get(read.index()).copied().unwrap_or_default();
+        let floor = floor(record.a).min(floor(record.b));
+        let (floor, len) =
+            (floor as u32, record.len().min(MOST_RANKED).cmp(&((floor >> 32) as u32)));
+        len.is_gt() | (len.is_eq() && self.rank(record) >= floor)
     }
 
-    /// Drops the `records`, which must be distinct, that neither read keeps. Returns how many of the
+    /// Raises the floors by `records`, which must be sorted and distinct. Returns how many of the
     /// `reads` are full.
-    pub(super) fn apply<'a>(
+    pub(super) fn survey<'a>(
         &mut self,
-        records: &mut Vec<Overlap>,
+        records: &[Overlap],
         reads: usize,
-        name: impl Fn(ReadId) -> &'a [u8],
+        name: impl Fn(ReadId) -> &'a [u8] + Sync,
     ) -> usize {
-        let mut counts = vec![0_u32; reads];
-        for record in records.iter() {
-            counts[record.a.index()] += 1;
-            counts[record.b.index()] += u32::from(record.a != record.b);
+        let (firsts, mut seconds) =
+            Runs::with_seconds(reads, records, |record| record.a != record.b);
+        let (per_read, mut full) = (self.per_read as usize, 0);
+        let mut is_crowded = vec![false; reads];
+        for (is_crowded, read) in is_crowded.iter_mut().zip((0..).map(ReadId)) {
+            let count = firsts.of(read).len() + seconds.of(read);
+            full += usize::from(count >= per_read);
+            *is_crowded = count > per_read;
+            if !*is_crowded {
+                seconds.leave_out(read);
+            }
         }
-        let full = counts.iter().filter(|&&count| count >= self.per_read).count();
-        counts.iter_mut().filter(|count| **count <= self.per_read).for_each(|count| *count = 0);
-        if counts.iter().any(|&count| count > 0) {
-            let unnamed = (self.fingerprints.len()..reads).map(|read| ReadId(read as u32));
-            self.fingerprints.extend(unnamed.map(|read| fingerprint(name(read))));
-            self.raise_floors(records, &counts);
-            retain(records, |record| self.admits(record));
+        if !is_crowded.contains(&true) {
+            return full;
         }
+        let unnamed = (self.fingerprints.len()..reads).into_par_iter();
+        self.fingerprints.par_extend(unnamed.map(|read| fingerprint(name(ReadId(read as u32)))));
+        let seconds = seconds.fill(|share, (), mut filler| {
+            let mut picked = [0_u8; 256];
+            for block in records[share].chunks(picked.len()) {
+                // Without a branch, as the choice is all but random.
+                let mut count = 0;
+                for (offset, record) in block.iter().enumerate() {
+                    picked[count % 256] = offset as u8;
+                    count += usize::from(is_crowded[record.b.index()] & (record.a != record.b));
+                }
+                for record in picked[..count].iter().map(|&offset| &block[usize::from(offset)]) {
+                    filler.push(record.b, [self.rank(record)]);
+                }
+            }
+        });
+        let floor = |ranks: &mut Vec<u32>, read: usize| {
+            let old = self.floors.get(read).copied().unwrap_or_default();
+            if !is_crowded[read] {
+                return old;
+            }
+            let read = ReadId(read as u32);
+            ranks.clear();
+            ranks.extend_from_slice(seconds.of(read).as_flattened());
+            ranks.extend(records[firsts.of(read)].iter().map(|record| self.rank(record)));
+            let lowest = ranks.len() - per_read;
+            let rank = *ranks.select_nth_unstable(lowest).1;
+            u64::from(length_of(rank)) << 32 | u64::from(rank)
+        };
+        self.floors = (0..reads).into_par_iter().map_init(Vec::new, floor).collect();
         full
     }
 
-    /// `counts` has the overlaps of each read with too many, and 0 for the others.
-    fn raise_floors(&mut self, records: &[Overlap], counts: &[u32]) {
-        // Where each read's next rank goes. All reads without a count share place 0 and stay there.
-        let mut total = 1;
-        let mut next: Vec<_> = counts.iter().map(|&count| count as usize).collect();
-        for place in next.iter_mut().filter(|count| **count > 0) {
-            total += std::mem::replace(place, total);
+    /// Moves the records that either read keeps to the front of `block`, and counts them.
+    pub(super) fn retain(&self, block: &mut [Overlap]) -> usize {
+        if self.floors.is_empty() {
+            block.len()
+        } else {
+            retain(block, |record| self.admits(record))
         }
-        let mut ranks = vec![0; total];
-        // Unlike `next`, this fits the cache, so records of reads without a count cost little.
-        let has_count: Vec<bool> = counts.iter().map(|&count| count > 0).collect();
-        for record in records {
-            if has_count[record.a.index()] | has_count[record.b.index()] {
-                let (a, b) = (next[record.a.index()], next[record.b.index()]);
-                let rank = self.rank(record);
-                (ranks[a], next[record.a.index()]) = (rank, a + usize::from(a != 0));
-                (ranks[b], next[record.b.index()]) = (rank, b + usize::from(b != 0));
-            }
-        }
-        self.floors.resize(counts.len(), 0);
-        let mut rest = &mut ranks[1..];
-        let crowded = self.floors.iter_mut().zip(counts).filter(|&(_, &count)| count > 0);
-        let crowded = crowded
-            .filter_map(|(floor, &count)| Some((floor, rest.split_off_mut(..count as usize)?)));
-        crowded.collect::<Vec<_>>().into_par_iter().for_each(|(floor, ranks)| {
-            *floor = *ranks.select_nth_unstable(ranks.len() - self.per_read as usize).1;
-        });
     }
 
     /// The length, with a fraction that breaks ties and is the same for a record's mirror image.
@@ -101,12 +118,18 @@ impl Cap {
         };
         let fraction =
             scramble(side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b)));
-        let exponent = record.len().max(1).ilog2();
-        let mantissa =
-            (u64::from(record.len()) << 32 | fraction >> 32) >> (exponent + 32 - MANTISSA_BITS);
+        let len = record.len().clamp(1, MOST_RANKED);
+        let exponent = len.ilog2();
+        let mantissa = (u64::from(len) << 32 | fraction >> 32) >> (exponent + 32 - MANTISSA_BITS);
         // The leading one adds to the exponent, which keeps the order.
-        (exponent << MANTISSA_BITS).saturating_add(mantissa as u32)
+        (exponent << MANTISSA_BITS) + mantissa as u32
     }
+}
+
+/// The length that a rank was made from.
+fn length_of(rank: u32) -> u32 {
+    let exponent = (rank >> MANTISSA_BITS) - 1;
+    (rank - (exponent << MANTISSA_BITS)) >> (MANTISSA_BITS - exponent)
 }
 
 /// Written out, unlike a library's hash, because the layout must be the same on every platform.

@@ -5,68 +5,98 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::names::prefetch;
-use crate::overlap::Overlap;
+use crate::overlap::{Overlap, network};
 
 /// A pass writes to this many places at once, which the cache and the TLB can still follow.
-const BUCKETS: usize = 512;
+const MOST_BUCKETS: usize = 512;
 
 /// This many records and a copy of them fit a core's own cache.
 const LEAF_RECORDS: usize = 1 << 15;
 
-/// Sorts `records`, whose first reads are all in `reads`.
-pub(super) fn sort(records: &mut [Overlap], reads: Range<usize>) -> Repeats {
-    sort_with(records, reads, &mut Scratch::default())
+/// Sorts `records` after `prepared` has changed each. There are fewer than `reads` reads.
+pub(super) fn sort(
+    records: &mut [Overlap],
+    reads: usize,
+    prepared: impl Fn(Overlap) -> Overlap + Sync,
+) -> Repeats {
+    let buckets = Buckets::new(0..reads, records.len());
+    let sizes = buckets.count(records, |record| *record = prepared(*record));
+    buckets.sort(records, &sizes, reads)
 }
 
-/// What recurs among some records. Knowing it saves passes over them.
+/// Whether any records are equal. Knowing it saves a pass over them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Repeats {
-    Nothing,
-    /// Some pair of reads has several records.
-    Pairs,
-    /// Some records are equal.
-    Records,
+    None,
+    Some,
 }
 
-#[derive(Default)]
-struct Scratch {
-    counts: Vec<u32>,
-    /// A record's second read above its index.
-    keys: Vec<u64>,
-    copy: Vec<Overlap>,
+/// Equal ranges of first reads.
+struct Buckets {
+    reads: Range<usize>,
+    /// A bucket has two to the power of this many reads.
+    shift: u32,
 }
 
-fn sort_with(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch) -> Repeats {
-    if reads.len() <= 1 || records.len() <= 2 {
-        records.sort_unstable();
-        return sort_pairs(records);
+impl Buckets {
+    fn new(reads: Range<usize>, records: usize) -> Self {
+        let count = (records * 8 / LEAF_RECORDS).clamp(2, MOST_BUCKETS);
+        Self { shift: reads.len().div_ceil(count).next_power_of_two().ilog2(), reads }
     }
-    if records.len() <= LEAF_RECORDS {
-        return sort_leaf(records, reads, scratch);
+
+    #[inline]
+    fn of(&self, record: &Overlap) -> usize {
+        (record.a.index() - self.reads.start) >> self.shift
     }
-    let buckets = (records.len() * 8 / LEAF_RECORDS).min(BUCKETS);
-    let shift = reads.len().div_ceil(buckets).next_power_of_two().ilog2();
-    let bucket_of = |record: &Overlap| (record.a.index() - reads.start) >> shift;
-    let parts = partition(records, reads.len().div_ceil(1 << shift), bucket_of);
-    let sorted =
-        parts.into_par_iter().enumerate().map_init(Scratch::default, |scratch, (bucket, part)| {
-            let first = reads.start + (bucket << shift);
-            sort_with(part, first..reads.end.min(first + (1 << shift)), scratch)
-        });
-    sorted.max().unwrap_or(Repeats::Nothing)
+
+    fn count(&self, records: &mut [Overlap], prepare: impl Fn(&mut Overlap) + Sync) -> Vec<usize> {
+        let none = || vec![0; self.reads.len().div_ceil(1 << self.shift)];
+        let count = |mut sizes: Vec<usize>, chunk: &mut [Overlap]| {
+            for record in chunk {
+                prepare(record);
+                sizes[self.of(record)] += 1;
+            }
+            sizes
+        };
+        let sum = |one: Vec<usize>, other| {
+            one.into_iter().zip(other).map(|(x, y): (_, usize)| x + y).collect()
+        };
+        records.par_chunks_mut(LEAF_RECORDS).fold(none, count).reduce(none, sum)
+    }
+
+    /// `all_reads` bounds the second reads.
+    fn sort(&self, records: &mut [Overlap], sizes: &[usize], all_reads: usize) -> Repeats {
+        partition(records, sizes, |record| self.of(record));
+        let mut rest = records;
+        let parts: Vec<_> = sizes.iter().filter_map(|&size| rest.split_off_mut(..size)).collect();
+        let sort = |leaf: &mut Leaf, (bucket, part): (usize, &mut [Overlap])| {
+            let first = self.reads.start + (bucket << self.shift);
+            let reads = first..self.reads.end.min(first + (1 << self.shift));
+            if part.len() <= LEAF_RECORDS {
+                leaf.sort(part, reads, all_reads)
+            } else if reads.len() == 1 {
+                sort_whole(part)
+            } else {
+                let buckets = Self::new(reads, part.len());
+                let sizes = buckets.count(part, |_| ());
+                buckets.sort(part, &sizes, all_reads)
+            }
+        };
+        parts
+            .into_par_iter()
+            .enumerate()
+            .map_init(Leaf::default, sort)
+            .max()
+            .unwrap_or(Repeats::None)
+    }
 }
 
 /// Gathers each bucket's records, in the order of the buckets.
-fn partition(
-    records: &mut [Overlap],
-    buckets: usize,
-    bucket_of: impl Fn(&Overlap) -> usize,
-) -> Vec<&mut [Overlap]> {
-    let mut sizes = vec![0; buckets];
-    records.iter().for_each(|record| sizes[bucket_of(record)] += 1);
+fn partition(records: &mut [Overlap], sizes: &[usize], bucket_of: impl Fn(&Overlap) -> usize) {
+    let buckets = sizes.len();
     // The part of each bucket that does not hold its own records yet.
     let mut open: Vec<Range<usize>> = Vec::with_capacity(buckets);
-    for size in &sizes {
+    for size in sizes {
         let start = open.last().map_or(0, |before| before.end);
         open.push(start..start + size);
     }
@@ -82,50 +112,67 @@ fn partition(
             }
         }
     }
-    let mut rest = records;
-    sizes.into_iter().filter_map(|size| rest.split_off_mut(..size)).collect()
 }
 
-/// A counting sort on the first read, then a sort of each read's few keys.
-fn sort_leaf(records: &mut [Overlap], reads: Range<usize>, scratch: &mut Scratch) -> Repeats {
-    let Scratch { counts, keys, copy } = scratch;
-    counts.clear();
-    counts.resize(reads.len(), 0);
-    records.iter().for_each(|record| counts[record.a.index() - reads.start] += 1);
-    let mut total = 0;
-    for count in counts.iter_mut() {
-        total += std::mem::replace(count, total);
-    }
-    keys.resize(records.len(), 0);
-    for (index, record) in (0..).zip(records.iter()) {
-        let next = &mut counts[record.a.index() - reads.start];
-        keys[*next as usize] = u64::from(record.b.0) << 32 | index;
-        *next += 1;
-    }
-    let mut start = 0;
-    for &end in counts.iter() {
-        keys[start..end as usize].sort_unstable();
-        start = end as usize;
-    }
-    copy.clear();
-    copy.extend_from_slice(records);
-    for (record, &key) in records.iter_mut().zip(keys.iter()) {
-        *record = copy[key as u32 as usize];
-    }
-    sort_pairs(records)
+/// Room to sort records that fit the cache.
+#[derive(Default)]
+struct Leaf {
+    /// By first read: where its next record goes.
+    next: Vec<u32>,
+    /// The records, by first read.
+    grouped: Vec<Overlap>,
+    /// The leading bits of a record's second read, above its place among those of its first.
+    keys: Vec<u32>,
 }
 
-/// Finishes sorting `records` that are in the order of their pairs of reads.
-fn sort_pairs(records: &mut [Overlap]) -> Repeats {
-    let repeats = records.chunk_by_mut(same_pair).filter(|pair| pair.len() > 1).map(|pair| {
-        pair.sort_unstable();
-        if pair.is_sorted_by(|x, y| x != y) { Repeats::Pairs } else { Repeats::Records }
-    });
-    repeats.max().unwrap_or(Repeats::Nothing)
+impl Leaf {
+    /// A counting sort on the first read, then a sort of each read's few keys.
+    fn sort(&mut self, records: &mut [Overlap], reads: Range<usize>, all_reads: usize) -> Repeats {
+        let Self { next, grouped, keys } = self;
+        let Some(&any) = records.first() else { return Repeats::None };
+        next.clear();
+        next.resize(reads.len(), 0);
+        records.iter().for_each(|record| next[record.a.index() - reads.start] += 1);
+        let mut total = 0;
+        for count in next.iter_mut() {
+            total += std::mem::replace(count, total);
+        }
+        grouped.resize(grouped.len().max(records.len()), any);
+        for record in records.iter() {
+            let next = &mut next[record.a.index() - reads.start];
+            grouped[*next as usize] = *record;
+            *next += 1;
+        }
+        let (mut start, mut repeats) = (0, Repeats::None);
+        let spare_bits = (all_reads as u32).leading_zeros();
+        for &end in next.iter() {
+            let run = std::mem::replace(&mut start, end as usize)..end as usize;
+            let (from, to) = (&grouped[run.clone()], &mut records[run]);
+            let places = from.len().next_power_of_two() as u32 - 1;
+            keys.clear();
+            keys.extend(
+                from.iter().zip(0..).map(|(record, at)| record.b.0 << spare_bits & !places | at),
+            );
+            network::sort(keys);
+            to.iter_mut()
+                .zip(keys.iter())
+                .for_each(|(to, key)| *to = from[(key & places) as usize]);
+            let is_tie = |two: &[u32]| two[0] ^ two[1] <= places;
+            let mut searched = 0;
+            while let Some(offset) = keys[searched..].windows(2).position(is_tie) {
+                let first = searched + offset;
+                searched =
+                    first + 1 + keys[first..].windows(2).take_while(|two| is_tie(two)).count();
+                repeats = repeats.max(sort_whole(&mut to[first..searched]));
+            }
+        }
+        repeats
+    }
 }
 
-pub(super) fn same_pair(x: &Overlap, y: &Overlap) -> bool {
-    (x.a == y.a) & (x.b == y.b)
+fn sort_whole(records: &mut [Overlap]) -> Repeats {
+    records.sort_unstable();
+    if records.is_sorted_by(|one, next| one != next) { Repeats::None } else { Repeats::Some }
 }
 
 #[cfg(test)]
@@ -148,8 +195,8 @@ mod tests {
                 (0..count).map(|_| Overlap::new(side(), side(), Strand::Forward, 1)).collect();
             let mut expected = records.clone();
             expected.sort();
-            let repeats = sort(&mut records, 0..reads as usize);
-            assert_eq!(repeats == Repeats::Records, expected.windows(2).any(|it| it[0] == it[1]));
+            let repeats = sort(&mut records, reads as usize, |record| record);
+            assert_eq!(repeats == Repeats::Some, expected.windows(2).any(|it| it[0] == it[1]));
             assert!(records == expected, "{reads} reads, {count} records");
         }
     }

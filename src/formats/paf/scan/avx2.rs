@@ -57,7 +57,8 @@ impl Kernel for Avx2 {
             let pairs = _mm256_maddubs_epi16(digits, _mm256_set1_epi16(1 << 8 | 10));
             let fours = _mm256_madd_epi16(pairs, _mm256_set1_epi32(1 << 16 | 100));
             let (low, high) = (_mm256_castsi256_si128(fours), _mm256_extracti128_si256::<1>(fours));
-            let wholes = _mm_madd_epi16(_mm_packus_epi32(low, high), _mm_set1_epi32(1 << 16 | 10_000));
+            let wholes =
+                _mm_madd_epi16(_mm_packus_epi32(low, high), _mm_set1_epi32(1 << 16 | 10_000));
             (transmute::<__m128i, [u32; 4]>(wholes), !_mm256_movemask_epi8(before) as u32)
         }
     }
