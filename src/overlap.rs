@@ -2,6 +2,9 @@
 
 mod accuracy;
 mod backbone;
+pub(crate) mod cache;
+mod census;
+mod class;
 mod compact;
 mod depth;
 mod geometry;
@@ -20,7 +23,8 @@ mod trim;
 
 pub(crate) use accuracy::Accuracy;
 pub(crate) use backbone::{Backbone, Dovetail};
-pub(crate) use geometry::{Class, Geometry};
+use class::Class;
+pub(crate) use geometry::Geometry;
 pub(crate) use index::{Buffer, Index};
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};

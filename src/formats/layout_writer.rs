@@ -4,36 +4,54 @@ mod summary;
 
 use std::io::{self, Write};
 
+use rayon::prelude::*;
 pub(crate) use summary::{InputCounts, Run, write_summary};
 
 use super::sequences::Sequences;
-use crate::layout::{Layout, UnplacedReason};
+use crate::layout::{Contig, Layout, Placement, UnplacedReason};
+use crate::overlap::Reads;
+
+/// Rows that a thread spells at a time.
+const PIECE_ROWS: usize = 512;
+
+/// Pieces that are spelt before any is written: about a megabyte.
+const WAVE_PIECES: usize = 16;
 
 /// Writes one row for each placed read. Ranks count from 0 on each contig.
 pub(crate) fn write_table(out: &mut dyn Write, layout: &Layout) -> io::Result<()> {
     writeln!(out, "contig\trank\tread\tstrand\tstart\tend\tread_start\tread_end\tconfidence")?;
-    // `write!` for each number is several times slower, which shows in a whole run.
-    let (mut row, mut digits) = (String::new(), itoa::Buffer::new());
-    for contig in &layout.contigs {
-        for (rank, placed) in contig.placements.iter().enumerate() {
-            let strand = if placed.strand.is_reverse() { "-" } else { "+" };
-            row.clear();
-            for text in [&contig.name, digits.format(rank), layout.reads.name(placed.read), strand]
-            {
-                row.extend([text, "\t"]);
-            }
-            for number in
-                [placed.start, placed.end, placed.used.start.into(), placed.used.end.into()]
-            {
-                row.extend([digits.format(number), "\t"]);
-            }
-            let percent = (placed.confidence * 100.0).round() as u8;
-            let digit = |value: u8| char::from(b'0' + value % 10);
-            row.extend([digit(percent / 100), '.', digit(percent / 10), digit(percent), '\n']);
-            out.write_all(row.as_bytes())?;
-        }
+    let pieces = layout.contigs.iter().flat_map(|contig| {
+        let ranks = (0..).step_by(PIECE_ROWS);
+        contig.placements.chunks(PIECE_ROWS).zip(ranks).map(move |(rows, rank)| (contig, rows, rank))
+    });
+    for wave in pieces.collect::<Vec<_>>().chunks(WAVE_PIECES) {
+        let text = |&(contig, placements, rank)| rows(&layout.reads, contig, placements, rank);
+        let texts: Vec<_> = wave.par_iter().map(text).collect();
+        texts.iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
     }
     Ok(())
+}
+
+/// The rows of some `placements` of a contig, from `first_rank` on.
+fn rows(reads: &Reads, contig: &Contig, placements: &[Placement], first_rank: usize) -> String {
+    // `write!` for each number is several times slower, which shows in a whole run.
+    let (mut text, mut digits) = (String::new(), itoa::Buffer::new());
+    let names = reads.names_of(placements.iter().map(|placed| placed.read));
+    for ((placed, name), rank) in placements.iter().zip(names).zip(first_rank..) {
+        let strand = if placed.strand.is_reverse() { "-" } else { "+" };
+        for field in [&contig.name, digits.format(rank), name, strand] {
+            text.push_str(field);
+            text.push('\t');
+        }
+        for number in [placed.start, placed.end, placed.used.start.into(), placed.used.end.into()] {
+            text.push_str(digits.format(number));
+            text.push('\t');
+        }
+        let percent = (placed.confidence * 100.0).round() as u8;
+        let digit = |value: u8| char::from(b'0' + value % 10);
+        text.extend([digit(percent / 100), '.', digit(percent / 10), digit(percent), '\n']);
+    }
+    text
 }
 
 /// Writes one row for each other read, by name; with `sequences`, also for those not in the PAF.

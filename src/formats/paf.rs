@@ -105,12 +105,12 @@ impl<'a> Reader<'a> {
     fn finish(self, files: &str) -> Result<Overlaps> {
         let table = self.table.into_inner().unwrap_or_else(PoisonError::into_inner);
         let refused = |fault: String| Err(Error::in_file(files, fault));
-        if table.len() == 0 {
+        if table.reads().is_empty() {
             return refused(format!(
                 "no overlaps: the input is empty; check that {OVERLAP_COMMAND} ran to its end"
             ));
         }
-        if let Some(evidence) = self.roles.mapping(&table) {
+        if let Some(evidence) = self.roles.mapping(table.reads()) {
             return refused(format!(
                 "these are reads mapped to a reference, not overlaps ({evidence}); give that to \
                  --truth, and make overlaps with {OVERLAP_COMMAND}"
@@ -156,7 +156,7 @@ impl Pipeline<'_> {
                 return Ok(());
             }
             // Between rounds, because compacting needs the threads that parse.
-            collector.builder.compact(&locks::read(self.table));
+            collector.builder.compact(locks::read(self.table).reads());
         }
     }
 

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::UnplacedReason;
 use super::spot::{Atlas, Spot};
 use super::vote::{Ballot, Site};
-use crate::overlap::{Accuracy, Buffer, Geometry, Overlap, ReadId, Reads, Span};
+use crate::overlap::cache::prefetch_whole;
+use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
 /// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
@@ -17,6 +18,9 @@ const SETTLED: f32 = 0.75;
 
 /// Between identical copies of a repeat, chance makes one match about this much better.
 const CLEARLY_BETTER: f64 = 1.03;
+
+/// Reads that a thread takes at a time.
+const BATCH: usize = 64;
 
 /// A read's place, with the part of it that is used as the spot's span.
 #[derive(Debug, Clone, Copy)]
@@ -38,14 +42,9 @@ pub(super) type Outcome = Result<Place, UnplacedReason>;
 /// Every read's place, or why it has none.
 pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> Vec<Outcome> {
     let voter = Voter { reads, atlas, geometry, accuracy: Accuracy::new(geometry) };
-    let index = &geometry.index;
     let on_chain: Vec<bool> = reads.ids().map(|read| atlas.address(read).is_some()).collect();
-    let first = |(ballot, buffer): &mut Desk, read| {
-        let overlaps = index.fetch(read, |other| on_chain[other.index()], buffer);
-        voter.place(read, overlaps, ballot, |other| atlas.spot(other))
-    };
-    let ids = (0..reads.len() as u32).into_par_iter().map(ReadId);
-    let mut outcomes: Vec<_> = ids.map_init(Desk::default, first).collect();
+    let all: Vec<_> = reads.ids().collect();
+    let mut outcomes = voter.place_each(&all, &on_chain, |other| atlas.spot(other));
     for round in 0..FURTHER_ROUNDS {
         let is_open = |read: &ReadId| match outcomes[read.index()] {
             Ok(place) => round == 0 && place.confidence < SETTLED,
@@ -58,22 +57,11 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
             (!place.contested).then_some(&place.spot)
         };
         let votes: Vec<bool> = reads.ids().map(|read| placed(read).is_some()).collect();
-        let again = |(ballot, buffer): &mut Desk, &read| {
-            voter.place(
-                read,
-                index.fetch(read, |other| votes[other.index()], buffer),
-                ballot,
-                placed,
-            )
-        };
-        let found: Vec<_> = open.par_iter().map_init(Desk::default, again).collect();
+        let found = voter.place_each(&open, &votes, placed);
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     outcomes
 }
-
-/// A thread's buffers.
-type Desk = (Ballot, Buffer);
 
 struct Voter<'a> {
     reads: &'a Reads,
@@ -83,6 +71,24 @@ struct Voter<'a> {
 }
 
 impl Voter<'_> {
+    /// `votes` tells by read whether `spot_of` has a spot for it, and fits the cache better.
+    fn place_each<'s>(
+        &self,
+        reads: &[ReadId],
+        votes: &[bool],
+        spot_of: impl Fn(ReadId) -> Option<&'s Spot> + Copy + Sync,
+    ) -> Vec<Outcome> {
+        let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
+        let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
+        batches.for_each_init(Ballot::default, |ballot, (reads, outcomes)| {
+            let mut at = 0;
+            self.geometry.index.fetch_each(reads, |other| votes[other.index()], |read, overlaps| {
+                outcomes[at] = self.place(read, overlaps, ballot, spot_of);
+                at += 1;
+            });
+        });
+        outcomes
+    }
     fn place<'s>(
         &self,
         read: ReadId,
@@ -100,6 +106,10 @@ impl Voter<'_> {
         ballot.clear();
         // An alignment within one twice as long can neither move nor rival the read's place.
         let longest = votes()
+            .inspect(|(overlap, spot)| {
+                prefetch_whole(*spot);
+                self.geometry.prefetch(overlap.b);
+            })
             .map(|(overlap, _)| overlap.on_a)
             .max_by_key(|span| span.len())
             .unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Geometry, Overlap, ReadId};
+use super::{Buffer, Geometry, Overlap, ReadId};
 
 /// Each read's accuracy, measured on demand.
 ///
@@ -30,13 +30,15 @@ impl<'a> Accuracy<'a> {
 
     /// A read's matches over those that its partners' factors alone would give.
     fn share(&self, read: ReadId, factor: impl Fn(ReadId) -> f32) -> f32 {
-        let add = |(found, expected): (f32, f32), overlap: Overlap| {
+        let add = |(found, expected): (f32, f32), overlap: &Overlap| {
             (
                 found + overlap.matches() as f32,
                 expected + overlap.on_a.len() as f32 * factor(overlap.b),
             )
         };
-        let (found, expected) = self.geometry.index.of(read).fold((0.0, 0.0), add);
+        let mut buffer = Buffer::default();
+        let overlaps = self.geometry.index.fetch(read, |_| true, &mut buffer);
+        let (found, expected) = overlaps.iter().fold((0.0, 0.0), add);
         found / expected.max(f32::MIN_POSITIVE)
     }
 }

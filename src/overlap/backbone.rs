@@ -42,7 +42,7 @@ impl Backbone {
     pub(crate) fn new(geometry: &Geometry) -> Self {
         let ids = (0..geometry.read_count() as u32).into_par_iter().map(ReadId);
         let is_left = |buffer: &mut Buffer, read| {
-            geometry.is_solid(read) && !is_contained(read, geometry, buffer)
+            geometry.is_solid(read) && !geometry.is_contained(read, buffer)
         };
         let left: Vec<bool> = ids.map_init(Buffer::default, is_left).collect();
         let is_aside = |read: ReadId| !left[read.index()];
@@ -86,20 +86,5 @@ impl Backbone {
             let rivals = dovetail.ends().map(|(read, side)| best[read.index()][side as usize]);
             2 * dovetail.weight >= rivals[0].min(rivals[1])
         });
-    }
-}
-
-/// Whether a longer solid read contains `read`.
-fn is_contained(read: ReadId, geometry: &Geometry, buffer: &mut Buffer) -> bool {
-    let own = geometry.seniority(read);
-    let is_senior = |other| geometry.is_solid(other) & (geometry.seniority(other) > own);
-    let plainly = |overlap: &Overlap| geometry.plainly_contains(overlap);
-    // Most reads are settled by one of the first few records, and need nothing fetched.
-    let later = geometry.index.with_later_reads(read);
-    later.iter().filter(|overlap| is_senior(overlap.b)).any(plainly) || {
-        let overlaps = geometry.index.fetch(read, is_senior, buffer);
-        // Only the few reads that are left are worth asking about repeats.
-        overlaps.iter().take_while(|overlap| overlap.b < read).any(plainly)
-            || overlaps.iter().any(|overlap| geometry.classify(overlap) == Class::Containment)
     }
 }

@@ -1,36 +1,51 @@
 //! Dropping records in place, on all threads.
 
 use std::ops::Range;
+use std::ptr::from_ref;
 
 use rayon::prelude::*;
 
 use super::Overlap;
+use super::cache::prefetch;
 use super::lists::{run_end, shares};
 
-/// Records that are judged at a time. They stay in a core's own cache meanwhile.
-const BLOCK: usize = 1 << 10;
+/// Records that are judged at a time, while about as many more are on their way from memory.
+const BLOCK: usize = 1 << 6;
 
 /// Lets `keep` move the records that stay to the front of each block and count them, and closes
 /// the gaps. Neighbours that have the same first read are in the same block.
-pub(super) fn compact(records: &mut Vec<Overlap>, keep: impl Fn(&mut [Overlap]) -> usize + Sync) {
+///
+/// Each thread's share of the records has a state that `start` makes. Returns each share's new
+/// place with its state.
+pub(super) fn compact<S: Send>(
+    records: &mut Vec<Overlap>,
+    start: impl Fn() -> S + Sync,
+    keep: impl Fn(&mut S, &mut [Overlap]) -> usize + Sync,
+) -> Vec<(Range<usize>, S)> {
     let shares = shares(records);
     let mut rest = &mut records[..];
     let parts: Vec<_> =
         shares.iter().filter_map(|share| rest.split_off_mut(..share.len())).collect();
     let compacted = |part: &mut [Overlap]| {
-        let (mut from, mut to) = (0, 0);
+        let (mut from, mut to, mut state) = (0, 0, start());
         while from < part.len() {
             let end = run_end(part, from + BLOCK);
-            let kept = keep(&mut part[from..end]);
+            // Two records are less than a cache line.
+            part[from..end].iter().step_by(2).for_each(|record| prefetch(from_ref(record).wrapping_add(BLOCK)));
+            let kept = keep(&mut state, &mut part[from..end]);
             to = move_down(part, from..from + kept, to);
             from = end;
         }
-        to
+        (0..to, state)
     };
-    let counts: Vec<_> = parts.into_par_iter().map(compacted).collect();
-    let kept = shares.iter().zip(counts).map(|(share, kept)| share.start..share.start + kept);
-    let len = kept.fold(0, |to, kept| move_down(records, kept, to));
+    let mut kept: Vec<_> = parts.into_par_iter().map(compacted).collect();
+    let mut len = 0;
+    for (share, (kept, _)) in shares.iter().zip(&mut kept) {
+        *kept = len..move_down(records, share.start..share.start + kept.len(), len);
+        len = kept.end;
+    }
     records.truncate(len);
+    kept
 }
 
 /// Returns where the records end at their new place.
@@ -46,9 +61,9 @@ fn move_down(records: &mut [Overlap], from: Range<usize>, to: usize) -> usize {
 pub(super) fn retain(block: &mut [Overlap], stays: impl Fn(&Overlap) -> bool) -> usize {
     let Some(mut kept) = block.iter().position(|record| !stays(record)) else { return block.len() };
     for index in kept + 1..block.len() {
-        let record = block[index];
-        block[kept] = record;
-        kept += usize::from(stays(&record));
+        let is_kept = stays(&block[index]);
+        block[kept] = block[index];
+        kept += usize::from(is_kept);
     }
     kept
 }
@@ -84,10 +99,10 @@ mod tests {
     #[test]
     fn retains_what_a_vector_would_across_shares() {
         let record = |number: u32| overlap(number / 1000, 0..number + 1, '+', number, 0..9);
-        let mut records: Vec<_> = (0..30 * BLOCK as u32 + 7).map(record).collect();
+        let mut records: Vec<_> = (0..300 * BLOCK as u32 + 7).map(record).collect();
         let stays = |record: &Overlap| record.b.0 % 7 < 3;
         let expected: Vec<_> = records.iter().copied().filter(stays).collect();
-        compact(&mut records, |block| retain(block, stays));
+        compact(&mut records, || (), |(), block| retain(block, stays));
         assert_eq!(records, expected);
     }
 

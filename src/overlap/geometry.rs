@@ -2,10 +2,13 @@
 
 use std::cmp::Reverse;
 
+use super::cache::prefetch;
+use super::class::{Class, Containments, seniority};
 use super::repeats::{Evidence, Repeats};
+use super::stops::Stops;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
-use super::{Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
+use super::{Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
 
 /// How many of a read's neighbours to ask about reads that it has no alignment with: a few cover
 /// it from end to end, and more only cost time.
@@ -19,18 +22,9 @@ pub(crate) struct Geometry {
     /// What the hot loops need of `trimmed`, packed to stay in cache.
     spans: Vec<Span>,
     solid: Vec<bool>,
+    /// By [`Containments`].
+    plainly_contained: Vec<bool>,
     repeats: Repeats,
-}
-
-/// What an overlap says about its two reads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Class {
-    /// Too short, or the reads part beside it.
-    Internal,
-    /// The shorter read adds nothing to the other.
-    Containment,
-    /// Read `b` goes on from this end of read `a`, and they share this many bases.
-    Dovetail(Side, u32),
 }
 
 impl Geometry {
@@ -41,10 +35,14 @@ impl Geometry {
         let trimmed = trim(reads, &index, trim_rule(reads, given));
         let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
-        let solid = trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
-        let repeats =
-            Repeats::new(Evidence { index: &index, spans: &spans, thresholds: &thresholds });
-        Self { index, thresholds, trimmed, spans, solid, repeats }
+        let solid: Vec<_> =
+            trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
+        let containments = Containments::new(&spans, &solid, &thresholds);
+        let stops = Stops::new(&index, &spans, &thresholds, |overlap, flanks| containments.note(overlap, flanks));
+        let plainly_contained = containments.finish();
+        let evidence = Evidence { index: &index, spans: &spans, thresholds: &thresholds };
+        let repeats = Repeats::new(stops, evidence);
+        Self { index, thresholds, trimmed, spans, solid, plainly_contained, repeats }
     }
 
     pub(crate) fn read_count(&self) -> usize {
@@ -60,6 +58,12 @@ impl Geometry {
     #[inline]
     pub(crate) fn span(&self, read: ReadId) -> Span {
         self.spans[read.index()]
+    }
+
+    /// Asks for a read's span.
+    #[inline]
+    pub(crate) fn prefetch(&self, read: ReadId) {
+        prefetch(self.spans.as_ptr().wrapping_add(read.index()));
     }
 
     /// Whether enough of a read survives trimming for it to carry a contig.
@@ -85,43 +89,22 @@ impl Geometry {
         Flanks::new(overlap, self.span(overlap.a), self.span(overlap.b))
     }
 
-    /// Of two reads, a containment sets aside the one for which this is less. That is always the
-    /// shorter, whatever the noisy coordinates say, so that no ring of reads can contain each other.
-    #[inline]
-    pub(crate) fn seniority(&self, read: ReadId) -> u64 {
-        u64::from(self.span(read).len()) << 32 | u64::from(read.0)
+    /// Whether a longer solid read contains `read`, which is solid.
+    pub(crate) fn is_contained(&self, read: ReadId, buffer: &mut Buffer) -> bool {
+        let own = seniority(read, self.span(read));
+        let is_senior = |other| self.is_solid(other) & (seniority(other, self.span(other)) > own);
+        let contains = |overlap: &Overlap| self.classify(overlap) == Class::Containment;
+        // Only the few reads that are left are worth asking about repeats.
+        self.plainly_contained[read.index()]
+            || self.index.fetch(read, is_senior, buffer).iter().any(contains)
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
-        match self.classify_within(overlap, self.thresholds.max_overhang) {
+        match Class::of(&self.flanks(overlap), &self.thresholds) {
             Class::Internal => Class::Internal,
             _ if self.parts_at_repeat(overlap) => Class::Internal,
             class => class,
         }
-    }
-
-    /// Whether an overlap is a containment that leaves too little unaligned to be a repeat's.
-    /// This is cheaper than [`Geometry::classify`], and true of most containments.
-    #[inline]
-    pub(crate) fn plainly_contains(&self, overlap: &Overlap) -> bool {
-        let overhang = self.thresholds.end_slack.min(self.thresholds.max_overhang);
-        self.classify_within(overlap, overhang) == Class::Containment
-    }
-
-    #[inline]
-    fn classify_within(&self, overlap: &Overlap, max_overhang: u32) -> Class {
-        let flanks = self.flanks(overlap);
-        let shared = flanks.shared();
-        let overhang = flanks.overhang(Side::Left).max(flanks.overhang(Side::Right));
-        if shared < self.thresholds.min_overlap || overhang > max_overhang.min(shared) {
-            return Class::Internal;
-        }
-        let (left, right) = (flanks.lead(Side::Left), flanks.lead(Side::Right));
-        let fuzz = i64::from(self.thresholds.fuzz());
-        if left.signum() == right.signum() || left.abs().min(right.abs()) <= fuzz {
-            return Class::Containment;
-        }
-        Class::Dovetail(if right < 0 { Side::Right } else { Side::Left }, shared)
     }
 
     /// Whether the reads seem to part at the boundary of a repeat, on `side` of read `a`.

@@ -1,8 +1,9 @@
 //! Each read's overlaps, whichever side of a record it is on.
 
-use super::compact::{compact, retain, thin_pairs};
-use super::lists::{Lists, Runs};
-use super::store::prefetch;
+use super::cache::{prefetch, prefetch_whole, sweep_past};
+use super::census::{Runs, census};
+use super::compact::{retain, thin_pairs};
+use super::lists::Lists;
 use super::{Overlap, ReadId, Span};
 
 /// How many records ahead to ask for, so that they arrive from memory in time.
@@ -13,7 +14,8 @@ pub(crate) struct Index {
     /// Sorted by their first read.
     records: Vec<Overlap>,
     by_first: Runs,
-    /// A record's first read and its number. With the read at hand, most records need not be fetched.
+    /// A record's first read, if that is another, and its number. With the read at hand, most
+    /// records need not be fetched.
     by_second: Lists<2>,
 }
 
@@ -23,17 +25,19 @@ impl Index {
 
     /// Takes sorted records, less those in which under `min_match_percent` of the bases match.
     pub(crate) fn new(reads: usize, mut records: Vec<Overlap>, min_match_percent: u32) -> Self {
-        compact(&mut records, |block| {
+        let (by_first, seconds) = census(reads, &mut records, |block| {
             let kept = match min_match_percent {
                 0 => block.len(),
                 least => retain(block, |overlap| overlap.matches_at_least(least)),
             };
             thin_pairs(&mut block[..kept], drop_restatements)
         });
-        let (by_first, seconds) = Runs::with_seconds(reads, &records, |_| true);
         let by_second = seconds.fill(|share, (), mut filler| {
             for (record, number) in records[share.clone()].iter().zip(share.start as u32..) {
-                filler.push(record.b, [record.a.0, number]);
+                sweep_past(record);
+                if record.a != record.b {
+                    filler.push(record.b, [record.a.0, number]);
+                }
             }
         });
         Self { records, by_first, by_second }
@@ -57,8 +61,10 @@ impl Index {
         wanted: impl Fn(ReadId) -> bool + Copy,
     ) -> impl Iterator<Item = Overlap> {
         let seconds = self.by_second.of(read).iter().filter(move |entry| wanted(ReadId(entry[0])));
+        let own = self.with_itself(read).iter().filter(move |_| wanted(read));
         let firsts = self.with_later_reads(read).iter().filter(move |record| wanted(record.b));
-        seconds.map(|entry| self.records[entry[1] as usize].mirrored()).chain(firsts.copied())
+        let mirrored = seconds.map(|entry| &self.records[entry[1] as usize]).chain(own);
+        mirrored.map(Overlap::mirrored).chain(firsts.copied())
     }
 
     /// The records that have `read` as their first read.
@@ -75,26 +81,67 @@ impl Index {
         wanted: impl Fn(ReadId) -> bool,
         buffer: &'b mut Buffer,
     ) -> &'b [Overlap] {
-        let (seconds, firsts) = (self.by_second.of(read), self.with_later_reads(read));
-        let Buffer { numbers, overlaps } = buffer;
-        if numbers.len() <= seconds.len() + firsts.len() {
-            numbers.resize(seconds.len() + firsts.len() + 1, 0);
+        self.request(read, wanted, &mut buffer.request);
+        self.deliver(&buffer.request, &mut buffer.overlaps)
+    }
+
+    /// Calls `visit` with what [`Index::fetch`] gives for each read, fetching the next meanwhile.
+    #[inline]
+    pub(crate) fn fetch_each(
+        &self,
+        reads: &[ReadId],
+        wanted: impl Fn(ReadId) -> bool + Copy,
+        mut visit: impl FnMut(ReadId, &[Overlap]),
+    ) {
+        let (mut buffer, mut next) = (Buffer::default(), Request::default());
+        for at in 0..=reads.len() {
+            std::mem::swap(&mut buffer.request, &mut next);
+            if let Some(&read) = reads.get(at) {
+                self.request(read, wanted, &mut next);
+            }
+            if let Some(before) = at.checked_sub(1) {
+                visit(reads[before], self.deliver(&buffer.request, &mut buffer.overlaps));
+            }
         }
+    }
+
+    /// Picks a read's records with `wanted` reads, and asks for them.
+    #[inline]
+    fn request(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool, request: &mut Request) {
+        let (seconds, firsts) = (self.by_second.of(read), self.by_first.of(read));
+        let own = if wanted(read) { self.with_itself(read).len() } else { 0 };
+        let room = seconds.len() + own + firsts.len() + 1;
+        request.numbers.resize(room.max(request.numbers.len()), 0);
+        let numbers = &mut request.numbers[..];
         // Without a branch, as the choice is all but random.
         let mut count = 0;
-        for &[other, number] in seconds {
+        for entry @ &[other, number] in seconds {
+            sweep_past(entry);
             numbers[count] = number;
             count += usize::from(wanted(ReadId(other)));
         }
-        let mirrored = count;
-        numbers[..mirrored].iter().for_each(|&number| self.prefetch(number));
-        for (record, number) in firsts.iter().zip(0..) {
+        for &number in &numbers[..count] {
+            prefetch_whole(self.records.as_ptr().wrapping_add(number as usize));
+        }
+        for number in firsts.start..firsts.start + own {
+            numbers[count] = number as u32;
+            count += 1;
+        }
+        request.mirrored = count;
+        for (record, number) in self.records[firsts.clone()].iter().zip(firsts.start as u32..) {
+            sweep_past(record);
             numbers[count] = number;
             count += usize::from(wanted(record.b));
         }
+        request.count = count;
+    }
+
+    #[inline]
+    fn deliver<'b>(&self, request: &Request, overlaps: &'b mut Vec<Overlap>) -> &'b [Overlap] {
+        let (mirrored, straight) = request.numbers[..request.count].split_at(request.mirrored);
         overlaps.clear();
-        overlaps.extend(numbers[..mirrored].iter().map(|&at| self.records[at as usize].mirrored()));
-        overlaps.extend(numbers[mirrored..count].iter().map(|&at| firsts[at as usize]));
+        overlaps.extend(mirrored.iter().map(|&number| self.records[number as usize].mirrored()));
+        overlaps.extend(straight.iter().map(|&number| self.records[number as usize]));
         overlaps
     }
 
@@ -102,18 +149,20 @@ impl Index {
     /// reads are taken in order.
     #[inline(always)]
     pub(super) fn aligned(&self, read: ReadId, spans: &mut Vec<Span>) {
-        // Matches with itself lie between those with earlier and with later reads.
-        let own = self.with_itself(read).len();
         let (seconds, onward) = (self.by_second.of(read), self.by_second.from(read));
         spans.clear();
-        spans.extend(seconds[..seconds.len() - own].iter().zip(AHEAD..).map(|(entry, ahead)| {
+        spans.extend(seconds.iter().zip(AHEAD..).map(|(entry, ahead)| {
             if let Some(&[_, upcoming]) = onward.get(ahead) {
                 let record = self.records.as_ptr().wrapping_add(upcoming as usize);
                 prefetch(record.wrapping_byte_add(std::mem::offset_of!(Overlap, on_b)));
             }
             self.records[entry[1] as usize].on_b
         }));
-        spans.extend(self.with_later_reads(read)[own..].iter().map(|record| record.on_a));
+        let firsts = &self.with_later_reads(read)[self.with_itself(read).len()..];
+        spans.extend(firsts.iter().map(|record| {
+            sweep_past(record);
+            record.on_a
+        }));
     }
 
     /// A read's matches with itself, each once.
@@ -122,21 +171,23 @@ impl Index {
         let later = self.with_later_reads(read);
         &later[..later.iter().take_while(|record| record.b == read).count()]
     }
-
-    /// A record may straddle two cache lines.
-    #[inline]
-    fn prefetch(&self, number: u32) {
-        let record = self.records.as_ptr().wrapping_add(number as usize);
-        prefetch(record);
-        prefetch(record.wrapping_add(1).wrapping_byte_sub(1));
-    }
 }
 
 /// Room for [`Index::fetch`], to serve read after read.
 #[derive(Default)]
 pub(crate) struct Buffer {
-    numbers: Vec<u32>,
+    request: Request,
     overlaps: Vec<Overlap>,
+}
+
+/// Some of a read's records.
+#[derive(Default)]
+struct Request {
+    /// The first `count` are theirs.
+    numbers: Vec<u32>,
+    count: usize,
+    /// How many of them, at the front, have the read as their second.
+    mirrored: usize,
 }
 
 /// Keeps the longest of a pair's alignments that state the same thing.
@@ -187,6 +238,10 @@ mod tests {
         let expected = [records[1].mirrored(), records[3]];
         assert_eq!(index.fetch(read, is_odd, &mut Buffer::default()), expected);
         assert_eq!(Vec::from_iter(index.between(read, is_odd)), expected);
+        let mut visited = Vec::new();
+        index.fetch_each(&[read, ReadId(4)], |_| true, |_, all| visited.push(all.to_vec()));
+        assert_eq!(visited, [read, ReadId(4)].map(|read| Vec::from_iter(index.of(read))));
+        assert_eq!(visited[0][2..4], [records[2].mirrored(), records[2]]);
         let mut spans = Vec::new();
         index.aligned(read, &mut spans);
         assert_eq!(spans, [100..1000, 100..1000, 0..900, 0..900].map(span));

@@ -1,7 +1,7 @@
 //! Numbers grouped by read, and the counting sort that groups them.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -27,7 +27,7 @@ pub(super) fn run_end(records: &[Overlap], at: usize) -> usize {
 /// How many entries each read will get from each share of some records.
 pub(super) struct Tally<T> {
     /// With the counts by read, and whatever else the counting found.
-    shares: Vec<(Range<usize>, Vec<u32>, T)>,
+    pub(super) shares: Vec<(Range<usize>, Vec<u32>, T)>,
 }
 
 impl<T: Send> Tally<T> {
@@ -139,38 +139,6 @@ impl Lists<1> {
     }
 }
 
-/// Where each read's records lie, among records that are sorted by their first read.
-pub(super) struct Runs(Vec<usize>);
-
-impl Runs {
-    /// Also counts the records that are `listed` under their second reads.
-    pub(super) fn with_seconds(
-        reads: usize,
-        records: &[Overlap],
-        listed: impl Fn(&Overlap) -> bool + Sync,
-    ) -> (Self, Tally<()>) {
-        let ends: Vec<_> = (0..=reads).map(|_| AtomicUsize::new(0)).collect();
-        let tally = Tally::new(reads, records, |share, counts| {
-            let ends = &ends[1..];
-            for (record, end) in records[share.clone()].iter().zip(share.start + 1..) {
-                ends[record.a.index()].store(end, Relaxed);
-                counts[record.b.index()] += u32::from(listed(record));
-            }
-        });
-        let mut farthest = 0;
-        let border = |end: AtomicUsize| {
-            farthest = farthest.max(end.into_inner());
-            farthest
-        };
-        (Self(ends.into_iter().map(border).collect()), tally)
-    }
-
-    #[inline]
-    pub(super) fn of(&self, read: ReadId) -> Range<usize> {
-        self.0[read.index()]..self.0[read.index() + 1]
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -181,14 +149,13 @@ mod tests {
         let records: Vec<_> = (0..10).map(|n| overlap(n / 4 * 2, 0..9, '+', n % 3, 0..9)).collect();
         for threads in [1, 3, 16] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let (runs, tally) = pool.install(|| Runs::with_seconds(5, &records, |_| true));
+            let count = |share: Range<usize>, counts: &mut [u32]| {
+                records[share].iter().for_each(|record| counts[record.b.index()] += 1);
+            };
+            let tally = pool.install(|| Tally::new(5, &records, count));
             let mut lists = tally.fill(|share, (), mut filler| {
                 share.for_each(|number| filler.push(records[number].b, [9 - number as u32]));
             });
-            assert_eq!(
-                [0, 1, 2, 3, 4].map(|read| runs.of(ReadId(read))),
-                [0..4, 4..4, 4..8, 8..8, 8..10]
-            );
             let found = |lists: &Lists<1>| [0, 1, 2, 3].map(|read| lists.of(ReadId(read)).concat());
             assert_eq!(found(&lists), [vec![9, 6, 3, 0], vec![8, 5, 2], vec![7, 4, 1], vec![]]);
             lists.sort_each();

@@ -58,8 +58,7 @@ struct Marks {
 }
 
 impl Repeats {
-    pub(crate) fn new(evidence: Evidence<'_>) -> Self {
-        let stops = Stops::new(evidence.index, evidence.spans, evidence.thresholds);
+    pub(super) fn new(stops: Stops, evidence: Evidence<'_>) -> Self {
         let marks = std::iter::repeat_with(OnceLock::new).take(evidence.spans.len()).collect();
         Self { stops, marks, slack: evidence.thresholds.end_slack }
     }
@@ -105,7 +104,9 @@ impl Repeats {
         let own = evidence.index.fetch(read, |_| true, &mut buffer);
         let is_mutual =
             |stop: &Stop| self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap));
-        let mut stops: Vec<_> = evidence.stops(own).filter(is_mutual).collect();
+        let mut stops = evidence.stops(own);
+        stops.iter().for_each(|stop| self.stops.prefetch(stop.overlap.b));
+        stops.retain(is_mutual);
         stops.sort_by_cached_key(Stop::point);
         let points: Vec<_> = stops.iter().map(Stop::point).collect();
         let boundaries = self.stops.piles(&points);
@@ -190,12 +191,17 @@ impl Evidence<'_> {
         Flanks::new(overlap, self.spans[overlap.a.index()], self.spans[overlap.b.index()])
     }
 
-    fn stops(&self, overlaps: &[Overlap]) -> impl Iterator<Item = Stop> {
-        overlaps.iter().flat_map(move |&overlap| {
-            let stopped = stopped(&self.flanks(&overlap), self.thresholds.end_slack);
-            let sides = Side::BOTH.into_iter().filter(move |&side| stopped[side as usize]);
-            sides.map(move |side| Stop { side, overlap, closed: stopped == [true; 2] })
-        })
+    fn stops(&self, overlaps: &[Overlap]) -> Vec<Stop> {
+        // First for all, so that no mispredicted branch holds up the look-ups.
+        let sides = |overlap| stopped(&self.flanks(overlap), self.thresholds.end_slack);
+        let all: Vec<_> = overlaps.iter().map(sides).collect();
+        let mut stops = Vec::with_capacity(overlaps.len());
+        for (&overlap, stopped) in overlaps.iter().zip(all) {
+            for side in Side::BOTH.into_iter().filter(|&side| stopped[side as usize]) {
+                stops.push(Stop { side, overlap, closed: stopped == [true; 2] });
+            }
+        }
+        stops
     }
 
     /// Whether a third read shows that the two go on together after all. Overlappers skip

@@ -1,11 +1,14 @@
 //! Where alignments stop although both reads go on, and where such stops pile up.
 
+use super::cache::{prefetch, sweep_past};
 use super::lists::{Lists, Tally};
-use super::store::prefetch;
 use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 
 /// Records whose stops are picked at a time. Their numbers, doubled, fit two bytes.
 const BLOCK: usize = 1 << 10;
+
+/// How many records ahead to ask for a read's span.
+const AHEAD: usize = 16;
 
 /// Where alignments to other copies of a repeat stop.
 #[derive(Debug, Clone, Copy)]
@@ -44,13 +47,18 @@ pub(super) struct Stops {
 }
 
 impl Stops {
-    /// `spans` has the part of each read that counts.
-    pub(super) fn new(index: &Index, spans: &[Span], thresholds: &Thresholds) -> Self {
+    /// `spans` has the part of each read that counts. The sweep shows every record to `inspect` too.
+    pub(super) fn new(
+        index: &Index,
+        spans: &[Span],
+        thresholds: &Thresholds,
+        inspect: impl Fn(&Overlap, &Flanks) + Copy + Sync,
+    ) -> Self {
         let (records, slack) = (index.records(), thresholds.end_slack);
         let tally = Tally::new(spans.len(), records, |share, counts| {
             let mut codes = [0; 2 * BLOCK];
             let picked = |block: &[Overlap]| {
-                let codes = pick(block, spans, slack, &mut codes);
+                let codes = pick(block, spans, slack, inspect, &mut codes);
                 for record in codes.iter().map(|&code| &block[usize::from(code / 2)]) {
                     counts[record.a.index()] += 1;
                     counts[record.b.index()] += 1;
@@ -75,6 +83,11 @@ impl Stops {
 
     fn of(&self, read: ReadId) -> &[u32] {
         self.points.of(read).as_flattened()
+    }
+
+    /// Asks for a read's stops.
+    pub(super) fn prefetch(&self, read: ReadId) {
+        prefetch(self.of(read).as_ptr());
     }
 
     /// Whether enough of a read's alignments stop near a point.
@@ -103,11 +116,16 @@ fn pick<'a>(
     block: &[Overlap],
     spans: &[Span],
     slack: u32,
+    inspect: impl Fn(&Overlap, &Flanks),
     codes: &'a mut [u16; 2 * BLOCK],
 ) -> &'a [u16] {
     let mut count = 0;
-    for (record, code) in block.iter().zip((0..).step_by(2)) {
+    for (offset, record) in block.iter().enumerate() {
+        sweep_past(record);
+        prefetch(spans.as_ptr().wrapping_add(block.get(offset + AHEAD).unwrap_or(record).b.index()));
         let flanks = Flanks::new(record, spans[record.a.index()], spans[record.b.index()]);
+        inspect(record, &flanks);
+        let code = 2 * offset as u16;
         let [left, right] = stopped(&flanks, slack);
         // Without a branch, as the choice is all but random.
         codes[count % (2 * BLOCK)] = code;

@@ -7,11 +7,12 @@ mod sort;
 
 use std::cmp::Ordering;
 use std::num::NonZero;
+use std::ops::Range;
 
 pub(crate) use builder::Builder;
-pub(super) use names::prefetch;
-pub(crate) use names::{Guess, NameTable, same_name};
+pub(crate) use names::{Key, NameTable};
 
+use super::cache::prefetch;
 use super::{Overlap, ReadId};
 
 /// The longest read, in bases. Sums and differences of two positions then fit 32 bits.
@@ -60,12 +61,33 @@ impl Reads {
     }
 
     /// A read's name.
+    #[inline]
     pub fn name(&self, read: ReadId) -> &str {
+        &self.names[self.bytes_of(read)]
+    }
+
+    /// The names of reads that come in any order. Fetching them ahead makes it several times
+    /// faster than asking for each.
+    pub(crate) fn names_of(&self, reads: impl Iterator<Item = ReadId>) -> impl Iterator<Item = &str> {
+        const AHEAD: usize = 16;
+        let places: Vec<_> = reads.map(|read| self.bytes_of(read)).collect();
+        (0..places.len()).map(move |at| {
+            if let Some(upcoming) = places.get(at + AHEAD) {
+                prefetch(self.names.as_ptr().wrapping_add(upcoming.start));
+                prefetch(self.names.as_ptr().wrapping_add(upcoming.end));
+            }
+            &self.names[places[at].clone()]
+        })
+    }
+
+    #[inline]
+    fn bytes_of(&self, read: ReadId) -> Range<usize> {
         let start = read.index().checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.names[start..self.ends[read.index()]]
+        start..self.ends[read.index()]
     }
 
     /// A read's length in bases.
+    #[inline]
     pub fn length(&self, read: ReadId) -> u32 {
         self.lengths[read.index()]
     }
@@ -84,7 +106,7 @@ impl Reads {
         None
     }
 
-    /// Adds a read whose name sorts after all others.
+    /// Adds a read. [`Reads::find`] needs them added in the order of their names.
     pub(crate) fn push(&mut self, name: &str, length: u32) {
         self.names.push_str(name);
         self.ends.push(self.names.len());

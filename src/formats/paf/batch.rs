@@ -5,7 +5,7 @@ use std::sync::RwLock;
 
 use super::locks;
 use super::scan::{Columns, GROUP, Row, Scanner};
-use crate::overlap::store::{Guess, NameTable, same_name};
+use crate::overlap::store::{Key, NameTable};
 use crate::overlap::{Overlap, ReadId};
 
 /// A read that the name table did not have, or had with another length.
@@ -40,33 +40,30 @@ impl Batch {
         let (mut rows, mut lookups) = (Vec::with_capacity(GROUP), Lookups::default());
         loop {
             let flow = scanner.fill(&mut rows);
-            lookups.list(&rows, padded);
-            lookups.run(&locks::read(table));
-            batch.add(&rows, &lookups);
+            lookups.run(&rows, padded, &locks::read(table));
+            batch.add(&rows, padded, &lookups);
             if let ControlFlow::Break(fault) = flow {
                 return Self { lines: scanner.lines, fault, ..batch };
             }
         }
     }
 
-    fn add(&mut self, rows: &[Row], lookups: &Lookups<'_>) {
+    fn add(&mut self, rows: &[Row], text: &[u8], lookups: &Lookups) {
         let first = self.records.len();
-        let numbered = || rows.iter().zip(&lookups.by_row);
-        let id = |number: u8| lookups.all[usize::from(number)].id;
-        self.records.extend(numbered().map(|(row, &[query, target])| {
-            let (a, b) = ((id(query), row.sides[0].span()), (id(target), row.sides[1].span()));
-            Overlap::new(a, b, row.strand(), row.matches())
+        self.records.extend(rows.iter().enumerate().map(|(number, row)| {
+            let ([a, b], [query, target]) = (lookups.ids_of(number), &row.sides);
+            Overlap::new((a, query.span()), (b, target.span()), row.strand(), row.matches())
         }));
-        if lookups.all.iter().all(|lookup| lookup.id != STRANGER) {
+        if !lookups.has_strangers {
             return;
         }
-        for ((row, numbers), record) in numbered().zip(first..) {
-            for (&number, is_target) in numbers.iter().zip([false, true]) {
-                let Lookup { name, length, id, .. } = lookups.all[usize::from(number)];
+        for (number, row) in rows.iter().enumerate() {
+            for ((side, id), is_target) in row.sides.iter().zip(lookups.ids_of(number)).zip([false, true]) {
                 if id == STRANGER {
                     let start = self.names.len();
-                    self.names.extend_from_slice(name);
-                    let (line, name) = (row.line, start..self.names.len());
+                    self.names.extend_from_slice(side.name(text));
+                    let (record, name) = (first + number, start..self.names.len());
+                    let (line, length) = (row.line, side.length());
                     self.strangers.push(Stranger { record, is_target, line, name, length });
                 }
             }
@@ -77,53 +74,54 @@ impl Batch {
 /// Stands in for a stranger's id until the batch is collected.
 const STRANGER: ReadId = ReadId(u32::MAX);
 
-#[derive(Clone, Copy)]
-struct Lookup<'a> {
-    name: &'a [u8],
-    length: u32,
-    hash: u64,
-    guess: Guess,
-    id: ReadId,
-}
-
 /// The names of a group of rows. They are looked up in step, so that their cache misses overlap.
-#[derive(Default)]
-struct Lookups<'a> {
-    all: Vec<Lookup<'a>>,
-    /// Which of them are each row's query and target.
-    by_row: Vec<[u8; 2]>,
+struct Lookups {
+    /// Each row's target, and then each run of one query, as minimap mostly writes them.
+    keys: [Key; 2 * GROUP],
+    ids: [ReadId; 2 * GROUP],
+    /// By row: which of those is its query.
+    queries: [u8; GROUP],
+    has_strangers: bool,
 }
 
-impl<'a> Lookups<'a> {
-    /// Lists a run of one query, as minimap mostly writes them, only once.
-    fn list(&mut self, rows: &[Row], text: &'a [u8]) {
-        let all = &mut self.all;
-        let lookup = |side: &Columns| {
-            let (name, length) = (side.name(text), side.length());
-            Lookup { name, length, hash: 0, guess: Guess::default(), id: STRANGER }
+impl Default for Lookups {
+    fn default() -> Self {
+        let (keys, ids) = ([Key::default(); 2 * GROUP], [STRANGER; 2 * GROUP]);
+        Self { keys, ids, queries: [0; GROUP], has_strangers: false }
+    }
+}
+
+impl Lookups {
+    fn run(&mut self, rows: &[Row], text: &[u8], table: &NameTable) {
+        let key_of = |side: &Columns| {
+            let key = table.keys.of(side.name(text), side.length());
+            table.prefetch(key);
+            key
         };
-        all.clear();
-        all.extend(rows.iter().map(|row| lookup(&row.sides[1])));
-        let mut last: Option<Lookup<'a>> = None;
-        self.by_row.clear();
-        self.by_row.extend(rows.iter().enumerate().map(|(target, row)| {
-            let query = lookup(&row.sides[0]);
-            if !last
-                .is_some_and(|last| last.length == query.length && same_name(last.name, query.name))
-            {
-                all.push(query);
-                last = Some(query);
+        for (key, row) in self.keys.iter_mut().zip(rows) {
+            *key = key_of(&row.sides[1]);
+        }
+        // No read has this length.
+        let (mut count, mut last) = (rows.len(), (&text[..0], u32::MAX));
+        for (number, Row { sides: [query, _], .. }) in self.queries.iter_mut().zip(rows) {
+            if query.length() != last.1 || query.name(text) != last.0 {
+                last = (query.name(text), query.length());
+                self.keys[count] = key_of(query);
+                count += 1;
             }
-            [(all.len() - 1) as u8, target as u8]
-        }));
+            *number = (count - 1) as u8;
+        }
+        self.has_strangers = false;
+        for (id, &key) in self.ids.iter_mut().zip(&self.keys[..count]) {
+            *id = table.get(key).unwrap_or_else(|| {
+                self.has_strangers = true;
+                STRANGER
+            });
+        }
     }
 
-    fn run(&mut self, table: &NameTable) {
-        self.all.iter_mut().for_each(|lookup| lookup.hash = table.hash(lookup.name));
-        self.all.iter_mut().for_each(|lookup| lookup.guess = table.guess(lookup.hash));
-        for Lookup { name, length, hash, guess, id } in &mut self.all {
-            let known = table.confirm(name, *hash, *guess);
-            *id = known.filter(|known| known.length == *length).map_or(STRANGER, |known| known.id);
-        }
+    #[inline(always)]
+    fn ids_of(&self, row: usize) -> [ReadId; 2] {
+        [self.ids[usize::from(self.queries[row])], self.ids[row]]
     }
 }

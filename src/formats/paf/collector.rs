@@ -34,7 +34,7 @@ impl<'a> Collector<'a> {
         builder: &'a mut Builder,
         roles: &'a mut Roles,
     ) -> Self {
-        let reads = locks::read(table).len();
+        let reads = locks::read(table).reads().len();
         let early = BTreeMap::new();
         Self { file, table, builder, roles, early, next_chunk: 0, lines: 0, reads, fault: None }
     }
@@ -68,7 +68,7 @@ impl<'a> Collector<'a> {
                 let record = &mut batch.records[stranger.record];
                 *(if stranger.is_target { &mut record.b } else { &mut record.a }) = id;
             }
-            self.reads = table.len();
+            self.reads = table.reads().len();
         }
         if let Some(fault) = batch.fault {
             return Err(self.at_line(batch.lines, fault));
@@ -88,25 +88,26 @@ fn identify(
     names: &[u8],
     table: &mut NameTable,
 ) -> std::result::Result<ReadId, String> {
-    let find = |table: &NameTable, name: &[u8]| table.find(name, table.hash(name));
     let column = &names[stranger.name.clone()];
-    let known = match find(table, column) {
-        Some(known) => known,
+    let id = match table.find(column) {
+        Some(id) => id,
         None => {
             let name = read_name(column)?;
-            find(table, name.as_bytes())
-                .or_else(|| table.insert(name, stranger.length))
-                .ok_or_else(|| format!("this read passes the limit of {} reads", table.len()))?
+            let tidied = (name.len() < column.len()).then(|| table.find(name.as_bytes()));
+            (tidied.flatten().or_else(|| table.insert(name, stranger.length))).ok_or_else(|| {
+                format!("this read passes the limit of {} reads", table.reads().len())
+            })?
         }
     };
-    if known.length == stranger.length {
-        return Ok(known.id);
+    let known = table.reads().length(id);
+    if known == stranger.length {
+        return Ok(id);
     }
     Err(format!(
         "read {} has length {} here and {} earlier; give each read a name of its own (`seqkit \
          rename`), and overlap one version of the reads",
         read_name(column)?,
         stranger.length,
-        known.length,
+        known,
     ))
 }

@@ -5,8 +5,7 @@
 //! have a mapping quality, which minimap never gives to overlaps.
 
 use super::line;
-use crate::overlap::Overlap;
-use crate::overlap::store::NameTable;
+use crate::overlap::{Overlap, Reads};
 
 /// Fewer reads than this show nothing.
 const MIN_QUERIES: u64 = 20;
@@ -60,7 +59,7 @@ impl Roles {
     }
 
     /// If all that was counted is a mapping to a reference, says how that shows.
-    pub(super) fn mapping(&self, names: &NameTable) -> Option<String> {
+    pub(super) fn mapping(&self, names: &Reads) -> Option<String> {
         if self.mixed {
             return None;
         }
@@ -75,7 +74,7 @@ impl Roles {
             && self.hits <= MAX_HITS_PER_QUERY * queries
             && (dwarfs || self.quality_votes > 0);
         is_mapping.then(|| {
-            let (name, length) = (line::quoted(names.name(longest)), names.length(longest));
+            let (name, length) = (line::quoted(names.name(longest).as_bytes()), names.length(longest));
             format!(
                 "{queries} queries but only {targets} target(s), such as {name} of {length} bases"
             )

@@ -5,8 +5,10 @@ use std::cmp::Reverse;
 use hashbrown::HashSet;
 
 use super::cap::Cap;
-use super::sort::{Repeats, sort};
-use super::{NameTable, Overlaps, ReadOptions};
+use super::sort::sort;
+use super::{NameTable, Overlaps, ReadOptions, Reads};
+use crate::overlap::census::{Runs, census};
+use crate::overlap::lists::Tally;
 use crate::overlap::compact::{compact, retain, thin_pairs};
 use crate::overlap::{Overlap, Span, Strand};
 use crate::{Error, Result};
@@ -69,28 +71,28 @@ impl Builder {
     }
 
     /// Drops what the end would drop anyway.
-    pub(crate) fn compact(&mut self, names: &NameTable) {
-        self.sort_distinct(names.len(), |record| record);
+    pub(crate) fn compact(&mut self, reads: &Reads) {
+        let counts = sort_distinct(&mut self.records, reads.len(), |record| record);
         if let Some(cap) = &mut self.cap {
-            cap.survey(&self.records, names.len(), |read| names.name(read));
-            compact(&mut self.records, |block| cap.retain(block));
+            cap.survey(&self.records, counts, reads);
+            compact(&mut self.records, || (), |(), block| cap.retain(block));
         }
         self.compacted = self.records.len();
     }
 
     pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
         let (reads, places) = names.into_sorted();
-        self.sort_distinct(reads.len(), |mut record| {
+        let counts = sort_distinct(&mut self.records, reads.len(), |mut record| {
             (record.a, record.b) = (places[record.a.index()], places[record.b.index()]);
             record
         });
         // The floors so far are by the old ids, so the last cap starts afresh.
         let mut cap = Cap::new(self.cap.map_or(u32::MAX, |cap| cap.per_read()));
         let capped_reads =
-            cap.survey(&self.records, reads.len(), |read| reads.name(read).as_bytes());
+            cap.survey(&self.records, counts, &reads);
         // Twins go after the cap, which has treated them as distinct all along.
-        compact(&mut self.records, |block| {
-            let (kept, mut twins) = (cap.retain(block), Twins::default());
+        compact(&mut self.records, Twins::default, |twins, block| {
+            let kept = cap.retain(block);
             thin_pairs(&mut block[..kept], |pair| twins.drop(pair))
         });
         self.records.shrink_to_fit();
@@ -102,13 +104,16 @@ impl Builder {
             records: self.records,
         }
     }
+}
 
-    fn sort_distinct(&mut self, reads: usize, renumbered: impl Fn(Overlap) -> Overlap + Sync) {
-        let prepared = |record| oriented(renumbered(record));
-        if sort(&mut self.records, reads, prepared) == Repeats::Some {
-            compact(&mut self.records, |block| thin_pairs(block, drop_equal));
-        }
-    }
+/// Returns the [`census`] of what is left.
+fn sort_distinct(
+    records: &mut Vec<Overlap>,
+    reads: usize,
+    renumbered: impl Fn(Overlap) -> Overlap + Sync,
+) -> (Runs, Tally<()>) {
+    sort(records, reads, |record| oriented(renumbered(record)));
+    census(reads, records, |block| thin_pairs(block, drop_equal))
 }
 
 fn drop_equal(sorted: &mut [Overlap]) -> usize {
@@ -187,14 +192,14 @@ mod tests {
         let mut names = NameTable::default();
         let mut ids = [ReadId(0); READS as usize];
         for read in arrival {
-            ids[read as usize] = names.insert(&format!("r{read:02}"), 9000).unwrap().id;
+            ids[read as usize] = names.insert(&format!("r{read:02}"), 9000).unwrap();
         }
         let mut builder = Builder::new(&ReadOptions { overlaps_per_read: NonZero::new(per_read) });
         for chunk in records.chunks(every) {
             let mut chunk = chunk.to_vec();
             chunk.iter_mut().for_each(|r| (r.a, r.b) = (ids[r.a.index()], ids[r.b.index()]));
             builder.extend(&chunk).unwrap();
-            builder.compact(&names);
+            builder.compact(names.reads());
         }
         builder.finish(names)
     }

@@ -6,23 +6,22 @@
 
 use rayon::prelude::*;
 
+use super::Reads;
+use crate::overlap::cache::sweep_past;
+use crate::overlap::census::Runs;
 use crate::overlap::compact::retain;
-use crate::overlap::lists::Runs;
+use crate::overlap::lists::Tally;
 use crate::overlap::{Overlap, ReadId, Span};
 
 /// A rank is a floating-point number with this many bits after its leading one.
 const MANTISSA_BITS: u32 = 27;
 
-/// Longer overlaps, which no read yet gives, rank as if they had this length.
-const MOST_RANKED: u32 = 1 << MANTISSA_BITS;
-
 pub(super) struct Cap {
     per_read: u32,
     /// A hash of each read's name, which breaks ties the same way however the reads are numbered.
     fingerprints: Vec<u32>,
-    /// The lowest rank that each read keeps, and its length in the high half, which settles nearly
-    /// every record. Reads beyond the end keep all.
-    floors: Vec<u64>,
+    /// The lowest rank that each read keeps. Reads beyond the end keep all.
+    floors: Vec<u32>,
 }
 
 impl Cap {
@@ -37,26 +36,27 @@ impl Cap {
     /// Whether one of its reads would keep `record`, as far as is known.
     #[inline]
     pub(super) fn admits(&self, record: &Overlap) -> bool {
-        let floor = |read: ReadId| self.floors.get(read.index()).copied().unwrap_or_default();
-        let floor = floor(record.a).min(floor(record.b));
-        let (floor, len) =
-            (floor as u32, record.len().min(MOST_RANKED).cmp(&((floor >> 32) as u32)));
-        len.is_gt() | (len.is_eq() && self.rank(record) >= floor)
+        let floor = |read: ReadId| self.floors.get(read.index()).copied().unwrap_or(0);
+        let floor = match floor(record.a) {
+            0 => return true,
+            first => first.min(floor(record.b)),
+        };
+        // The length alone settles nearly every record.
+        let (least, most) = (rank_of(record.len(), 0), rank_of(record.len(), u32::MAX));
+        if (least < floor) & (floor <= most) { self.rank(record) >= floor } else { least >= floor }
     }
 
-    /// Raises the floors by `records`, which must be sorted and distinct. Returns how many of the
-    /// `reads` are full.
-    pub(super) fn survey<'a>(
+    /// Raises the floors by `records`, which must be sorted and distinct, and have been counted.
+    /// Returns how many of the `reads` are full.
+    pub(super) fn survey(
         &mut self,
         records: &[Overlap],
-        reads: usize,
-        name: impl Fn(ReadId) -> &'a [u8] + Sync,
+        (firsts, mut seconds): (Runs, Tally<()>),
+        reads: &Reads,
     ) -> usize {
-        let (firsts, mut seconds) =
-            Runs::with_seconds(reads, records, |record| record.a != record.b);
         let (per_read, mut full) = (self.per_read as usize, 0);
-        let mut is_crowded = vec![false; reads];
-        for (is_crowded, read) in is_crowded.iter_mut().zip((0..).map(ReadId)) {
+        let mut is_crowded = vec![false; reads.len()];
+        for (is_crowded, read) in is_crowded.iter_mut().zip(reads.ids()) {
             let count = firsts.of(read).len() + seconds.of(read);
             full += usize::from(count >= per_read);
             *is_crowded = count > per_read;
@@ -67,14 +67,15 @@ impl Cap {
         if !is_crowded.contains(&true) {
             return full;
         }
-        let unnamed = (self.fingerprints.len()..reads).into_par_iter();
-        self.fingerprints.par_extend(unnamed.map(|read| fingerprint(name(ReadId(read as u32)))));
+        let unnamed = (self.fingerprints.len() as u32..reads.len() as u32).into_par_iter();
+        self.fingerprints.par_extend(unnamed.map(|read| fingerprint(reads.name(ReadId(read)).as_bytes())));
         let seconds = seconds.fill(|share, (), mut filler| {
             let mut picked = [0_u8; 256];
             for block in records[share].chunks(picked.len()) {
                 // Without a branch, as the choice is all but random.
                 let mut count = 0;
                 for (offset, record) in block.iter().enumerate() {
+                    sweep_past(record);
                     picked[count % 256] = offset as u8;
                     count += usize::from(is_crowded[record.b.index()] & (record.a != record.b));
                 }
@@ -91,12 +92,14 @@ impl Cap {
             let read = ReadId(read as u32);
             ranks.clear();
             ranks.extend_from_slice(seconds.of(read).as_flattened());
-            ranks.extend(records[firsts.of(read)].iter().map(|record| self.rank(record)));
+            ranks.extend(records[firsts.of(read)].iter().map(|record| {
+                sweep_past(record);
+                self.rank(record)
+            }));
             let lowest = ranks.len() - per_read;
-            let rank = *ranks.select_nth_unstable(lowest).1;
-            u64::from(length_of(rank)) << 32 | u64::from(rank)
+            *ranks.select_nth_unstable(lowest).1
         };
-        self.floors = (0..reads).into_par_iter().map_init(Vec::new, floor).collect();
+        self.floors = (0..reads.len()).into_par_iter().map_init(Vec::new, floor).collect();
         full
     }
 
@@ -118,18 +121,16 @@ impl Cap {
         };
         let fraction =
             scramble(side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b)));
-        let len = record.len().clamp(1, MOST_RANKED);
-        let exponent = len.ilog2();
-        let mantissa = (u64::from(len) << 32 | fraction >> 32) >> (exponent + 32 - MANTISSA_BITS);
-        // The leading one adds to the exponent, which keeps the order.
-        (exponent << MANTISSA_BITS) + mantissa as u32
+        rank_of(record.len(), (fraction >> 32) as u32)
     }
 }
 
-/// The length that a rank was made from.
-fn length_of(rank: u32) -> u32 {
-    let exponent = (rank >> MANTISSA_BITS) - 1;
-    (rank - (exponent << MANTISSA_BITS)) >> (MANTISSA_BITS - exponent)
+#[inline]
+fn rank_of(len: u32, fraction: u32) -> u32 {
+    let exponent = len.max(1).ilog2();
+    let mantissa = (u64::from(len) << 32 | u64::from(fraction)) >> (exponent + 32 - MANTISSA_BITS);
+    // The leading one adds to the exponent, which keeps the order.
+    (exponent << MANTISSA_BITS).saturating_add(mantissa as u32)
 }
 
 /// Written out, unlike a library's hash, because the layout must be the same on every platform.

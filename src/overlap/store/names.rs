@@ -1,224 +1,176 @@
 //! Turning read names into numbers as they arrive.
 //!
-//! In a shuffled file nearly every look-up misses the cache twice. A general hash map cannot be told
-//! to fetch ahead, so this table splits a look-up into steps that a caller runs over many names.
+//! Nearly every look-up misses the cache. So the table can be told to fetch ahead, which a general
+//! hash map cannot, and it knows a name by 96 bits of its hash, which saves a second miss to compare
+//! it. Among a billion reads, two have the same bits with a chance below one in 10^11.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::{BuildHasher, RandomState};
+use std::hint::select_unpredictable;
 
-use foldhash::fast::RandomState;
 use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::Reads;
 use crate::overlap::ReadId;
+use crate::overlap::cache::prefetch;
 
-/// A slot holds an entry's offset in its low bits (1 TB of names) and part of the hash above them.
-const OFFSET_MASK: u64 = (1 << 40) - 1;
-const EMPTY: u64 = u64::MAX;
-const FIRST_SLOTS: usize = 1 << 10;
-const CACHE_LINE: usize = 64;
+const FIRST_BUCKETS: usize = 1 << 9;
 
-/// An entry is a read's number, its length and the size of its name, as `u32`s, and then the name.
-const HEADER_BYTES: usize = 12;
+/// A slot has a read's number in these bits, and those of its [`Key`] in the others.
+const ID_BITS: u128 = u32::MAX as u128;
+const EMPTY: u128 = 0;
 
-/// A read in the table.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Known {
-    /// By order of arrival, until [`NameTable::into_sorted`].
-    pub(crate) id: ReadId,
-    pub(crate) length: u32,
+/// The slots of one cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Bucket([u128; 4]);
+
+/// The hash of a name, with the read's length mixed into the top 32 bits. The lowest 32 choose
+/// the bucket.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Key(u128);
+
+/// Makes the keys of one table.
+#[derive(Clone, Copy)]
+pub(crate) struct Keys {
+    /// Random, so that no file can be made to crowd one bucket.
+    seed: u64,
 }
 
-/// Where an entry starts, or a place past them all.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Guess(usize);
+impl Keys {
+    #[inline(always)]
+    pub(crate) fn of(self, name: &[u8], length: u32) -> Key {
+        Key(xxh3_128_with_seed(name, self.seed) ^ u128::from(length) << 96)
+    }
+}
 
 pub(crate) struct NameTable {
-    hasher: RandomState,
-    /// Open addressing with linear probing; a power of two, at most half full.
-    slots: Vec<u64>,
-    entries: Vec<u8>,
-    /// Where each read's entry starts.
-    offsets: Vec<usize>,
-    /// In bytes, less one.
-    longest_entry: usize,
+    pub(crate) keys: Keys,
+    /// A power of two, at most five eighths full. A full one overflows into the next.
+    buckets: Vec<Bucket>,
+    /// By order of arrival, not yet of names.
+    reads: Reads,
 }
 
 impl Default for NameTable {
     fn default() -> Self {
-        let slots = vec![EMPTY; FIRST_SLOTS];
-        let (entries, offsets) = (Vec::new(), Vec::new());
-        Self { hasher: RandomState::default(), slots, entries, offsets, longest_entry: 0 }
+        let keys = Keys { seed: RandomState::new().hash_one(()) };
+        Self { keys, buckets: vec![Bucket::default(); FIRST_BUCKETS], reads: Reads::default() }
     }
 }
 
 impl NameTable {
-    pub(crate) fn len(&self) -> usize {
-        self.offsets.len()
+    /// The reads so far, by order of arrival.
+    pub(crate) fn reads(&self) -> &Reads {
+        &self.reads
     }
 
-    /// The first step of a look-up: hashes `name` and starts to fetch its slot.
     #[inline(always)]
-    pub(crate) fn hash(&self, name: &[u8]) -> u64 {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(name);
-        let hash = hasher.finish();
-        prefetch(self.slots.as_ptr().wrapping_add(self.home(hash)));
-        hash
+    pub(crate) fn prefetch(&self, key: Key) {
+        prefetch(self.buckets.as_ptr().wrapping_add(self.home(key)));
     }
 
-    /// The second step: starts to fetch the entry that most likely has the name.
+    /// The read that has both the name and the length of `key`. It misses one that shares 64 bits
+    /// with a neighbour, which [`Self::find`] does not.
     #[inline(always)]
-    pub(crate) fn guess(&self, hash: u64) -> Guess {
-        // Nine names in ten lie in their first or second slot.
-        let first = self.slots[self.home(hash)];
-        let second = self.slots[self.home(hash.wrapping_add(1))];
-        let slot = std::hint::select_unpredictable((first ^ hash) <= OFFSET_MASK, first, second);
-        let offset = (slot & OFFSET_MASK) as usize;
-        let entry = self.entries.as_ptr().wrapping_add(offset);
-        prefetch(entry);
-        prefetch(entry.wrapping_add(self.longest_entry.min(CACHE_LINE)));
-        Guess(offset)
-    }
-
-    /// The last step, with the result of [`Self::find`].
-    #[inline(always)]
-    pub(crate) fn confirm(&self, name: &[u8], hash: u64, guess: Guess) -> Option<Known> {
-        if guess.0 < self.entries.len()
-            && let (known, stored) = self.entry(guess.0)
-            && same_name(stored, name)
-        {
-            return Some(known);
-        }
-        self.find(name, hash)
-    }
-
-    #[inline(never)]
-    pub(crate) fn find(&self, name: &[u8], hash: u64) -> Option<Known> {
-        let mut at = self.home(hash);
+    pub(crate) fn get(&self, key: Key) -> Option<ReadId> {
+        let wanted = key.0 & !ID_BITS;
+        let mut at = self.home(key);
         loop {
-            let slot = self.slots[at];
-            if slot == EMPTY {
+            let slots = &self.buckets[at].0;
+            // Without a branch on which slot it is.
+            let is_alike = |slot: usize| (slots[slot] >> 64) as u64 == (wanted >> 64) as u64;
+            let likeliest = (1..4).fold(0, |found, slot| select_unpredictable(is_alike(slot), slot, found));
+            let difference = slots[likeliest] ^ wanted;
+            if difference <= ID_BITS {
+                return Some(ReadId(difference as u32));
+            } else if slots[3] == EMPTY {
                 return None;
             }
-            if (slot ^ hash) <= OFFSET_MASK {
-                let (known, stored) = self.entry((slot & OFFSET_MASK) as usize);
-                if same_name(stored, name) {
-                    return Some(known);
-                }
-            }
-            at = self.home(at as u64 + 1);
+            at = (at + 1) & (self.buckets.len() - 1);
         }
+    }
+
+    /// The read of this name, whatever its length.
+    pub(crate) fn find(&self, name: &[u8]) -> Option<ReadId> {
+        let key = self.keys.of(name, 0);
+        let unmixed = |bits: u128| (bits >> 32) as u64;
+        let buckets = self.buckets[self.home(key)..].iter().chain(&self.buckets);
+        let slots = buckets.flat_map(|bucket| bucket.0).take_while(|&slot| slot != EMPTY);
+        let alike = slots.filter(|&slot| unmixed(slot) == unmixed(key.0));
+        alike.map(|slot| ReadId(slot as u32)).find(|&read| self.reads.name(read).as_bytes() == name)
     }
 
     /// Adds a name that is not in the table. `None` if the table can number no more reads.
-    pub(crate) fn insert(&mut self, name: &str, length: u32) -> Option<Known> {
+    pub(crate) fn insert(&mut self, name: &str, length: u32) -> Option<ReadId> {
         // Two ends for each read, and a value to spare, still fit 32 bits.
-        let id = u32::try_from(self.len()).ok().filter(|&id| id < i32::MAX as u32)?;
-        self.offsets.push(self.entries.len());
-        for field in [id, length, name.len() as u32] {
-            self.entries.extend_from_slice(&field.to_ne_bytes());
+        let id = u32::try_from(self.reads.len()).ok().filter(|&id| id < i32::MAX as u32)?;
+        self.reads.push(name, length);
+        let mut first = id;
+        if 2 * self.reads.len() > 5 * self.buckets.len() {
+            (self.buckets, first) = (vec![Bucket::default(); self.buckets.len() * 2], 0);
         }
-        self.entries.extend_from_slice(name.as_bytes());
-        self.longest_entry = self.longest_entry.max(HEADER_BYTES + name.len() - 1);
-        if self.len() * 2 > self.slots.len() {
-            self.slots = vec![EMPTY; self.slots.len() * 2];
-            (0..id).for_each(|earlier| self.index(ReadId(earlier)));
+        for read in (first..=id).map(ReadId) {
+            let key = self.keys.of(self.reads.name(read).as_bytes(), self.reads.length(read));
+            let mut at = self.home(key);
+            while self.buckets[at].0[3] != EMPTY {
+                at = (at + 1) & (self.buckets.len() - 1);
+            }
+            let slots = &mut self.buckets[at].0;
+            slots[slots.iter().filter(|&&slot| slot != EMPTY).count()] =
+                key.0 & !ID_BITS | u128::from(read.0);
         }
-        self.index(ReadId(id));
-        Some(Known { id: ReadId(id), length })
-    }
-
-    pub(crate) fn name(&self, id: ReadId) -> &[u8] {
-        self.entry(self.offsets[id.index()]).1
-    }
-
-    pub(crate) fn length(&self, id: ReadId) -> u32 {
-        self.entry(self.offsets[id.index()]).0.length
-    }
-
-    pub(crate) fn ids(&self) -> impl Iterator<Item = ReadId> + use<> {
-        (0..self.len() as u32).map(ReadId)
+        Some(ReadId(id))
     }
 
     /// The reads in the byte order of their names, and each one's place there by its id here.
-    pub(super) fn into_sorted(mut self) -> (Reads, Vec<ReadId>) {
-        self.slots = Vec::new();
+    pub(super) fn into_sorted(self) -> (Reads, Vec<ReadId>) {
+        let Self { reads: arrived, buckets, .. } = self;
+        drop(buckets);
         // The first eight bytes after what all names share decide nearly every comparison.
-        let shared = self.shared_prefix();
-        let head = |id| {
-            let mut bytes = [0; 8];
-            bytes.iter_mut().zip(&self.name(id)[shared..]).for_each(|(to, from)| *to = *from);
-            u64::from_be_bytes(bytes)
+        let shared = shared_prefix(&arrived);
+        let head = |read| {
+            let rest = &arrived.name(read).as_bytes()[shared..];
+            let padded = || std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+            u64::from_be_bytes(rest.first_chunk().copied().unwrap_or_else(padded))
         };
-        let mut order: Vec<(u64, ReadId)> = self.ids().map(|id| (head(id), id)).collect();
+        let mut order: Vec<_> = arrived.ids().map(|read| (head(read), read)).collect();
         order.par_sort_unstable_by(|x, y| {
-            x.0.cmp(&y.0).then_with(|| self.name(x.1).cmp(self.name(y.1)))
+            x.0.cmp(&y.0).then_with(|| arrived.name(x.1).cmp(arrived.name(y.1)))
         });
-        let mut reads = Reads::default();
-        reads.names.reserve_exact(self.entries.len() - self.len() * HEADER_BYTES);
-        let mut places = vec![ReadId(0); self.len()];
-        for (place, &(_, id)) in order.iter().enumerate() {
-            reads.push(&String::from_utf8_lossy(self.name(id)), self.length(id));
-            places[id.index()] = ReadId(place as u32);
-        }
-        (reads, places)
+        let order = || order.iter().map(|&(_, read)| read);
+        let reordered = || {
+            let mut reads = Reads::default();
+            reads.names.reserve_exact(arrived.names.len());
+            reads.lengths = order().map(|read| arrived.length(read)).collect();
+            let add = |name| {
+                reads.names.push_str(name);
+                reads.names.len()
+            };
+            reads.ends = arrived.names_of(order()).map(add).collect();
+            reads
+        };
+        let places = || {
+            let mut places = vec![ReadId(0); arrived.len()];
+            order().zip(0..).for_each(|(read, place)| places[read.index()] = ReadId(place));
+            places
+        };
+        rayon::join(reordered, places)
     }
 
-    fn shared_prefix(&self) -> usize {
-        let names = self.ids().map(|id| self.name(id));
-        let shared = names.reduce(|shared, name| match name.starts_with(shared) {
-            true => shared,
-            false => &shared[..shared.iter().zip(name).take_while(|(x, y)| x == y).count()],
-        });
-        shared.map_or(0, <[u8]>::len)
-    }
-
-    #[inline]
-    fn home(&self, hash: u64) -> usize {
-        hash as usize & (self.slots.len() - 1)
-    }
-
-    #[inline]
-    fn entry(&self, offset: usize) -> (Known, &[u8]) {
-        let (header, rest) = self.entries[offset..].split_at(HEADER_BYTES);
-        let field = |index: usize| u32::from_ne_bytes(header.as_chunks().0[index]);
-        (Known { id: ReadId(field(0)), length: field(1) }, &rest[..field(2) as usize])
-    }
-
-    fn index(&mut self, id: ReadId) {
-        let hash = self.hash(self.name(id));
-        let mut at = self.home(hash);
-        while self.slots[at] != EMPTY {
-            at = self.home(at as u64 + 1);
-        }
-        self.slots[at] = hash & !OFFSET_MASK | self.offsets[id.index()] as u64;
-    }
-}
-
-/// `x == y` without a call to `memcmp`. The ends come first, as names mostly differ there.
-#[inline(always)]
-pub(crate) fn same_name(x: &[u8], y: &[u8]) -> bool {
     #[inline(always)]
-    fn by_words<const N: usize>(x: &[u8], y: &[u8]) -> bool {
-        let mut words = x.as_chunks::<N>().0.iter().zip(y.as_chunks::<N>().0);
-        x.last_chunk::<N>() == y.last_chunk::<N>() && words.all(|(x, y)| x == y)
+    fn home(&self, key: Key) -> usize {
+        key.0 as u32 as usize & (self.buckets.len() - 1)
     }
-    x.len() == y.len()
-        && match x.len() {
-            16.. => by_words::<16>(x, y),
-            4.. => by_words::<4>(x, y),
-            _ => by_words::<1>(x, y),
-        }
 }
 
-#[inline]
-pub(crate) fn prefetch<T>(_address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE, and a prefetch of any address is harmless.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
-    }
+fn shared_prefix(reads: &Reads) -> usize {
+    let names = reads.ids().map(|read| reads.name(read).as_bytes());
+    let shared = names.reduce(|shared, name| match name.starts_with(shared) {
+        true => shared,
+        false => &shared[..shared.iter().zip(name).take_while(|(x, y)| x == y).count()],
+    });
+    shared.map_or(0, <[u8]>::len)
 }
 
 #[cfg(test)]
@@ -226,28 +178,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_are_the_same_only_if_every_byte_is() {
-        for len in 0..70 {
-            let name = vec![b'a'; len];
-            assert!(same_name(&name, &name.clone()) && !same_name(&name, &vec![b'a'; len + 1]));
-            for at in 0..len {
-                assert!(!same_name(&name, &[&name[..at], b"b", &name[at + 1..]].concat()));
-            }
-        }
-    }
-
-    #[test]
     fn names_are_found_after_growth_and_come_out_sorted() {
         let names: Vec<_> =
             (0..5000).map(|n| format!("run/{}/long-tail-{n}", n * 7 % 13)).collect();
         let mut table = NameTable::default();
         for (length, name) in names.iter().enumerate() {
-            assert_eq!(table.find(name.as_bytes(), table.hash(name.as_bytes())), None);
+            assert_eq!(table.find(name.as_bytes()), None);
             table.insert(name, length as u32).unwrap();
         }
         for (index, name) in (0..).zip(&names) {
-            let found = table.find(name.as_bytes(), table.hash(name.as_bytes()));
-            assert_eq!(found, Some(Known { id: ReadId(index), length: index }));
+            let with_length = |length| table.get(table.keys.of(name.as_bytes(), length));
+            assert_eq!((with_length(index), with_length(index + 1)), (Some(ReadId(index)), None));
+            assert_eq!(table.find(name.as_bytes()), Some(ReadId(index)));
         }
         let (reads, places) = table.into_sorted();
         assert!(reads.ids().map(|id| reads.name(id)).is_sorted());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::names::prefetch;
+use crate::overlap::cache::{prefetch, sweep_past};
 use crate::overlap::{Overlap, network};
 
 /// A pass writes to this many places at once, which the cache and the TLB can still follow.
@@ -18,17 +18,10 @@ pub(super) fn sort(
     records: &mut [Overlap],
     reads: usize,
     prepared: impl Fn(Overlap) -> Overlap + Sync,
-) -> Repeats {
+) {
     let buckets = Buckets::new(0..reads, records.len());
     let sizes = buckets.count(records, |record| *record = prepared(*record));
-    buckets.sort(records, &sizes, reads)
-}
-
-/// Whether any records are equal. Knowing it saves a pass over them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Repeats {
-    None,
-    Some,
+    buckets.sort(records, &sizes, reads);
 }
 
 /// Equal ranges of first reads.
@@ -53,6 +46,7 @@ impl Buckets {
         let none = || vec![0; self.reads.len().div_ceil(1 << self.shift)];
         let count = |mut sizes: Vec<usize>, chunk: &mut [Overlap]| {
             for record in chunk {
+                sweep_past(record);
                 prepare(record);
                 sizes[self.of(record)] += 1;
             }
@@ -65,7 +59,7 @@ impl Buckets {
     }
 
     /// `all_reads` bounds the second reads.
-    fn sort(&self, records: &mut [Overlap], sizes: &[usize], all_reads: usize) -> Repeats {
+    fn sort(&self, records: &mut [Overlap], sizes: &[usize], all_reads: usize) {
         partition(records, sizes, |record| self.of(record));
         let mut rest = records;
         let parts: Vec<_> = sizes.iter().filter_map(|&size| rest.split_off_mut(..size)).collect();
@@ -75,7 +69,7 @@ impl Buckets {
             if part.len() <= LEAF_RECORDS {
                 leaf.sort(part, reads, all_reads)
             } else if reads.len() == 1 {
-                sort_whole(part)
+                part.sort_unstable()
             } else {
                 let buckets = Self::new(reads, part.len());
                 let sizes = buckets.count(part, |_| ());
@@ -85,9 +79,7 @@ impl Buckets {
         parts
             .into_par_iter()
             .enumerate()
-            .map_init(Leaf::default, sort)
-            .max()
-            .unwrap_or(Repeats::None)
+            .for_each_init(Leaf::default, sort);
     }
 }
 
@@ -105,9 +97,10 @@ fn partition(records: &mut [Overlap], sizes: &[usize], bucket_of: impl Fn(&Overl
     while open.iter().any(|part| !part.is_empty()) {
         for bucket in 0..buckets {
             for at in open[bucket].clone() {
+                sweep_past(&records[at]);
                 let home = &mut open[bucket_of(&records[at])].start;
                 records.swap(at, *home);
-                prefetch(records.as_ptr().wrapping_add(*home + 4));
+                prefetch(records.as_ptr().wrapping_add(*home + 12));
                 *home += 1;
             }
         }
@@ -127,12 +120,15 @@ struct Leaf {
 
 impl Leaf {
     /// A counting sort on the first read, then a sort of each read's few keys.
-    fn sort(&mut self, records: &mut [Overlap], reads: Range<usize>, all_reads: usize) -> Repeats {
+    fn sort(&mut self, records: &mut [Overlap], reads: Range<usize>, all_reads: usize) {
         let Self { next, grouped, keys } = self;
-        let Some(&any) = records.first() else { return Repeats::None };
+        let Some(&any) = records.first() else { return };
         next.clear();
         next.resize(reads.len(), 0);
-        records.iter().for_each(|record| next[record.a.index() - reads.start] += 1);
+        for record in records.iter() {
+            sweep_past(record);
+            next[record.a.index() - reads.start] += 1;
+        }
         let mut total = 0;
         for count in next.iter_mut() {
             total += std::mem::replace(count, total);
@@ -143,7 +139,7 @@ impl Leaf {
             grouped[*next as usize] = *record;
             *next += 1;
         }
-        let (mut start, mut repeats) = (0, Repeats::None);
+        let mut start = 0;
         let spare_bits = (all_reads as u32).leading_zeros();
         for &end in next.iter() {
             let run = std::mem::replace(&mut start, end as usize)..end as usize;
@@ -163,16 +159,10 @@ impl Leaf {
                 let first = searched + offset;
                 searched =
                     first + 1 + keys[first..].windows(2).take_while(|two| is_tie(two)).count();
-                repeats = repeats.max(sort_whole(&mut to[first..searched]));
+                to[first..searched].sort_unstable();
             }
         }
-        repeats
     }
-}
-
-fn sort_whole(records: &mut [Overlap]) -> Repeats {
-    records.sort_unstable();
-    if records.is_sorted_by(|one, next| one != next) { Repeats::None } else { Repeats::Some }
 }
 
 #[cfg(test)]
@@ -195,8 +185,7 @@ mod tests {
                 (0..count).map(|_| Overlap::new(side(), side(), Strand::Forward, 1)).collect();
             let mut expected = records.clone();
             expected.sort();
-            let repeats = sort(&mut records, reads as usize, |record| record);
-            assert_eq!(repeats == Repeats::Some, expected.windows(2).any(|it| it[0] == it[1]));
+            sort(&mut records, reads as usize, |record| record);
             assert!(records == expected, "{reads} reads, {count} records");
         }
     }
