@@ -16,10 +16,12 @@ mod repeats;
 mod shape;
 mod stops;
 pub(crate) mod store;
+mod sweep;
 #[cfg(test)]
 pub(crate) mod testing;
 mod thresholds;
 mod trim;
+mod vectors;
 
 pub(crate) use accuracy::Accuracy;
 pub(crate) use backbone::{Backbone, Dovetail};

@@ -22,7 +22,11 @@ pub(crate) fn write_table(out: &mut dyn Write, layout: &Layout) -> io::Result<()
     writeln!(out, "contig\trank\tread\tstrand\tstart\tend\tread_start\tread_end\tconfidence")?;
     let pieces = layout.contigs.iter().flat_map(|contig| {
         let ranks = (0..).step_by(PIECE_ROWS);
-        contig.placements.chunks(PIECE_ROWS).zip(ranks).map(move |(rows, rank)| (contig, rows, rank))
+        contig
+            .placements
+            .chunks(PIECE_ROWS)
+            .zip(ranks)
+            .map(move |(rows, rank)| (contig, rows, rank))
     });
     for wave in pieces.collect::<Vec<_>>().chunks(WAVE_PIECES) {
         let text = |&(contig, placements, rank)| rows(&layout.reads, contig, placements, rank);

@@ -82,10 +82,14 @@ impl Voter<'_> {
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
         batches.for_each_init(Ballot::default, |ballot, (reads, outcomes)| {
             let mut at = 0;
-            self.geometry.index.fetch_each(reads, |other| votes[other.index()], |read, overlaps| {
-                outcomes[at] = self.place(read, overlaps, ballot, spot_of);
-                at += 1;
-            });
+            self.geometry.index.fetch_each(
+                reads,
+                |other| votes[other.index()],
+                |read, overlaps| {
+                    outcomes[at] = self.place(read, overlaps, ballot, spot_of);
+                    at += 1;
+                },
+            );
         });
         outcomes
     }

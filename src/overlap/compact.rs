@@ -31,7 +31,10 @@ pub(super) fn compact<S: Send>(
         while from < part.len() {
             let end = run_end(part, from + BLOCK);
             // Two records are less than a cache line.
-            part[from..end].iter().step_by(2).for_each(|record| prefetch(from_ref(record).wrapping_add(BLOCK)));
+            part[from..end]
+                .iter()
+                .step_by(2)
+                .for_each(|record| prefetch(from_ref(record).wrapping_add(BLOCK)));
             let kept = keep(&mut state, &mut part[from..end]);
             to = move_down(part, from..from + kept, to);
             from = end;

@@ -4,28 +4,43 @@
 //! some start `i + d - 1` and end `i`. So every question is a comparison of two slices, which the
 //! compiler vectorises.
 
+use std::hint::select_unpredictable;
+
 use super::{Span, network};
+
+/// Numbers that are compared at a time.
+const LANES: usize = 8;
+
+/// Sorts after every place.
+const NOWHERE: u32 = u32::MAX;
 
 /// Its buffers serve read after read.
 #[derive(Default)]
 pub(super) struct Depth {
+    /// Each has `count` places, and then [`NOWHERE`] at least [`LANES`] times, so that no loop
+    /// needs a tail.
     starts: Vec<u32>,
     ends: Vec<u32>,
+    count: usize,
 }
 
 impl Depth {
     /// Takes the spans, each shrunk by `margin` at both ends.
     #[inline(always)]
     pub(super) fn measure(&mut self, spans: &[Span], margin: u32) {
-        // A span that shrinks to nothing sorts last in both lists.
-        let if_left = |span: &Span, place| if span.len() > 2 * margin { place } else { u32::MAX };
-        self.starts.clear();
-        self.starts.extend(spans.iter().map(|span| if_left(span, span.start + margin)));
-        self.ends.clear();
-        self.ends.extend(spans.iter().map(|span| if_left(span, span.end.wrapping_sub(margin))));
+        let mut count = 0;
+        self.starts.resize(spans.len(), 0);
+        self.ends.resize(spans.len(), 0);
+        for ((span, start), end) in spans.iter().zip(&mut self.starts).zip(&mut self.ends) {
+            let is_left = span.len() > 2 * margin;
+            *start = if is_left { span.start + margin } else { NOWHERE };
+            *end = if is_left { span.end - margin } else { NOWHERE };
+            count += u32::from(is_left);
+        }
+        self.count = count as usize;
         for places in [&mut self.starts, &mut self.ends] {
             network::sort(places);
-            places.truncate(places.partition_point(|&place| place < u32::MAX));
+            places.extend([NOWHERE; LANES]);
         }
     }
 
@@ -37,64 +52,74 @@ impl Depth {
         };
         let (starts, ends) = (within(&self.starts), within(&self.ends));
         let (before, after) = (starts.start - ends.start, starts.end - ends.end);
+        self.count = self.count + after - starts.len();
         self.starts.splice(starts, std::iter::repeat_n(gap.end, after));
         self.ends.splice(ends, std::iter::repeat_n(gap.start, before));
     }
 
-    /// The starts and the ends that pair up for `depth`, which is at least 1.
+    /// How many bases have at least `depth`, which is from 1 to `count`.
     #[inline(always)]
-    fn paired(&self, depth: u32) -> (&[u32], &[u32]) {
-        let starts = self.starts.get(depth as usize - 1..).unwrap_or_default();
-        (starts, &self.ends[..starts.len()])
-    }
-
-    /// How many bases have at least `depth`.
-    #[inline(always)]
-    fn bases(&self, depth: u32) -> u32 {
-        let ([first, starts @ ..], ends) = self.paired(depth) else { return 0 };
-        let pieces = starts.iter().zip(ends).zip(&ends[1..]);
-        let mut bases = ends[0].saturating_sub(*first);
-        for ((&start, &end_before), &end) in pieces {
-            bases += end.saturating_sub(start.max(end_before));
+    fn bases(&self, depth: usize) -> u32 {
+        let starts = self.starts[depth..].as_chunks::<LANES>().0;
+        let pieces = starts
+            .iter()
+            .zip(self.ends.as_chunks::<LANES>().0)
+            .zip(self.ends[1..].as_chunks::<LANES>().0);
+        let mut sums = [0; LANES];
+        for ((starts, ends_before), ends) in pieces {
+            for lane in 0..LANES {
+                sums[lane] += ends[lane].saturating_sub(starts[lane].max(ends_before[lane]));
+            }
+            // Keeps the compiler from vectorising across the rounds of this loop instead.
+            std::hint::black_box(());
         }
-        bases
+        sums.iter().sum::<u32>() + self.ends[0].saturating_sub(self.starts[depth - 1])
     }
 
     /// The depth that three quarters of the covered bases reach. A median would rise on a read
     /// that lies half in a repeat of many copies.
     #[inline(always)]
     pub(super) fn usual(&self) -> u32 {
-        let covered = self.bases(1);
-        let (mut low, mut high) = (1, self.starts.len() as u32);
+        let covered = if self.count > 0 { self.bases(1) } else { 0 };
+        let (mut low, mut high) = (1, self.count);
         while low < high {
             let middle = low.midpoint(high);
             let is_enough = covered - self.bases(middle + 1) >= covered / 4;
-            (low, high) =
-                std::hint::select_unpredictable(is_enough, (low, middle), (middle + 1, high));
+            low = select_unpredictable(is_enough, low, middle + 1);
+            high = select_unpredictable(is_enough, middle, high);
         }
-        low
+        low as u32
     }
 
     /// Replaces `found` with the maximal stretches of at least `depth`, from left to right. A
     /// stretch stops where one span ends just as the next starts.
     #[inline(always)]
     pub(super) fn stretches(&self, depth: u32, found: &mut Vec<Span>) {
+        let (depth, mut from) = (depth as usize, 0);
         found.clear();
-        let (starts, ends) = self.paired(depth);
-        let Some((&first, later)) = starts.split_first() else { return };
-        let mut is_unbroken = first < ends[0];
-        for (start, end_before) in later.iter().zip(ends) {
-            is_unbroken &= start < end_before;
+        while let Some(first) = self.position(from, depth - 1, true) {
+            let last = self.position(first, depth, false).unwrap_or(self.count - depth);
+            found.push(Span { start: self.starts[first + depth - 1], end: self.ends[last] });
+            from = last + 1;
         }
-        if is_unbroken {
-            return found.push(Span { start: first, end: ends[ends.len() - 1] });
-        }
-        for (&start, &end) in starts.iter().zip(ends).filter(|(start, end)| start < end) {
-            match found.last_mut() {
-                Some(last) if start < last.end => last.end = end,
-                _ => found.push(Span { start, end }),
+    }
+
+    /// The first end, from number `from` on, that `is_after` the start `skip` numbers later, or is not.
+    #[inline(always)]
+    fn position(&self, mut from: usize, skip: usize, is_after: bool) -> Option<usize> {
+        while from + skip < self.count {
+            let (starts, ends) =
+                (&self.starts[from + skip..][..LANES], &self.ends[from..][..LANES]);
+            let mut lanes = 0_u32;
+            for lane in 0..LANES {
+                lanes |= u32::from((starts[lane] < ends[lane]) == is_after) << lane;
             }
+            if lanes != 0 {
+                return Some(from + lanes.trailing_zeros() as usize);
+            }
+            from += LANES;
         }
+        None
     }
 
     /// The first place of least depth at which a span ends within `range`, and that depth.

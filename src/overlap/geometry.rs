@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::cache::prefetch;
-use super::class::{Class, Containments, seniority};
+use super::class::{Class, seniority};
 use super::repeats::{Evidence, Repeats};
-use super::stops::Stops;
+use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
 use super::{Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
@@ -22,7 +22,6 @@ pub(crate) struct Geometry {
     /// What the hot loops need of `trimmed`, packed to stay in cache.
     spans: Vec<Span>,
     solid: Vec<bool>,
-    /// By [`Containments`].
     plainly_contained: Vec<bool>,
     repeats: Repeats,
 }
@@ -37,9 +36,7 @@ impl Geometry {
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
         let solid: Vec<_> =
             trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
-        let containments = Containments::new(&spans, &solid, &thresholds);
-        let stops = Stops::new(&index, &spans, &thresholds, |overlap, flanks| containments.note(overlap, flanks));
-        let plainly_contained = containments.finish();
+        let (stops, plainly_contained) = sweep(&index, &spans, &solid, &thresholds);
         let evidence = Evidence { index: &index, spans: &spans, thresholds: &thresholds };
         let repeats = Repeats::new(stops, evidence);
         Self { index, thresholds, trimmed, spans, solid, plainly_contained, repeats }

@@ -216,7 +216,7 @@ impl Evidence<'_> {
             inferred.strand() == stop.overlap.strand()
                 && flanks.overhang(stop.side) <= slack.max(direct.overhang(stop.side) / 3)
                 && flanks.lead(stop.side).abs_diff(direct.lead(stop.side))
-                    <= u64::from(slack + direct.overhang(stop.side) / 10)
+                    <= slack + direct.overhang(stop.side) / 10
         };
         // Only an alignment that goes on past the stop can tell.
         let there = stop.side.across(stop.overlap.strand());

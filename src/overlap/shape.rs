@@ -48,31 +48,35 @@ impl Side {
 /// They are negative where the alignment runs past the part of the read that counts.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Flanks {
-    of_a: [i64; 2],
-    of_b: [i64; 2],
-    aligned: i64,
+    of_a: [i32; 2],
+    of_b: [i32; 2],
+    aligned: i32,
 }
 
 impl Flanks {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(overlap: &Overlap, a: Span, b: Span) -> Self {
+        Self::of_spans([overlap.on_a, overlap.on_b], overlap.strand(), [a, b])
+    }
+
+    /// Positions are at most 2^30, so this needs only 32 bits, and a vector holds eight.
+    #[inline(always)]
+    pub(super) fn of_spans([on_a, on_b]: [Span; 2], strand: Strand, [a, b]: [Span; 2]) -> Self {
         let beyond = |whole: Span, part: Span| {
-            (
-                i64::from(part.start) - i64::from(whole.start),
-                i64::from(whole.end) - i64::from(part.end),
-            )
+            [part.start as i32 - whole.start as i32, whole.end as i32 - part.end as i32]
         };
-        let (before, after) = beyond(b, overlap.on_b);
-        let is_reverse = overlap.strand().is_reverse();
+        let ([before, after], is_reverse) = (beyond(b, on_b), strand.is_reverse());
+        let left = select_unpredictable(is_reverse, after, before);
+        let right = select_unpredictable(is_reverse, before, after);
         Self {
-            of_a: beyond(a, overlap.on_a).into(),
-            of_b: select_unpredictable(is_reverse, (after, before), (before, after)).into(),
-            aligned: i64::from(overlap.len()),
+            of_a: beyond(a, on_a),
+            of_b: [left, right],
+            aligned: on_a.len().min(on_b.len()) as i32,
         }
     }
 
     #[inline]
-    fn shorter(&self, side: Side) -> i64 {
+    fn shorter(&self, side: Side) -> i32 {
         self.of_a[side as usize].min(self.of_b[side as usize])
     }
 
@@ -84,8 +88,8 @@ impl Flanks {
 
     /// How far `a` reaches past `b`; negative where `b` reaches farther.
     #[inline]
-    pub(crate) fn lead(&self, side: Side) -> i64 {
-        self.of_a[side as usize] - self.of_b[side as usize]
+    pub(crate) fn lead(&self, side: Side) -> i32 {
+        self.of_a[side as usize].saturating_sub(self.of_b[side as usize])
     }
 
     /// The aligned bases within the parts of both reads that count.

@@ -1,14 +1,13 @@
 //! Where alignments stop although both reads go on, and where such stops pile up.
 
+use std::num::NonZero;
+
 use super::cache::{prefetch, sweep_past};
 use super::lists::{Lists, Tally};
 use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 
-/// Records whose stops are picked at a time. Their numbers, doubled, fit two bytes.
-const BLOCK: usize = 1 << 10;
-
-/// How many records ahead to ask for a read's span.
-const AHEAD: usize = 16;
+/// Records that are judged at a time. Their stops fit a word of two bits for each.
+pub(super) const BLOCK: usize = 32;
 
 /// Where alignments to other copies of a repeat stop.
 #[derive(Debug, Clone, Copy)]
@@ -47,31 +46,33 @@ pub(super) struct Stops {
 }
 
 impl Stops {
-    /// `spans` has the part of each read that counts. The sweep shows every record to `inspect` too.
-    pub(super) fn new(
+    /// `judge` gives, by [`Side`], a bit for each record of a block that is [`stopped`] there. It has
+    /// a state for each thread.
+    pub(super) fn new<S: Default>(
         index: &Index,
-        spans: &[Span],
+        reads: usize,
         thresholds: &Thresholds,
-        inspect: impl Fn(&Overlap, &Flanks) + Copy + Sync,
+        judge: impl Fn(&[Overlap], &mut S) -> [u32; 2] + Sync,
     ) -> Self {
         let (records, slack) = (index.records(), thresholds.end_slack);
-        let tally = Tally::new(spans.len(), records, |share, counts| {
-            let mut codes = [0; 2 * BLOCK];
-            let picked = |block: &[Overlap]| {
-                let codes = pick(block, spans, slack, inspect, &mut codes);
-                for record in codes.iter().map(|&code| &block[usize::from(code / 2)]) {
+        let tally = Tally::new(reads, records, |share, counts| {
+            let mut state = S::default();
+            let counted = |block: &[Overlap]| {
+                let ([left, right], real) =
+                    (judge(block, &mut state), u32::MAX >> (BLOCK - block.len()));
+                let word = u64::from(left & real) | u64::from(right & real) << BLOCK;
+                for (record, _) in unpacked(word, block) {
                     counts[record.a.index()] += 1;
                     counts[record.b.index()] += 1;
                 }
-                codes.to_vec()
+                word
             };
-            records[share].chunks(BLOCK).map(picked).collect::<Vec<_>>()
+            records[share].chunks(BLOCK).map(counted).collect::<Vec<_>>()
         });
-        let mut points = tally.fill(|share, picked, mut filler| {
-            for (block, codes) in records[share].chunks(BLOCK).zip(picked) {
-                for code in codes.into_iter().map(usize::from) {
-                    let (record, side) = (&block[code / 2], Side::BOTH[code % 2]);
-                    prefetch(block.as_ptr().wrapping_add(code / 2 + BLOCK / 8));
+        let mut points = tally.fill(|share, words, mut filler| {
+            for (block, word) in records[share].chunks(BLOCK).zip(words) {
+                block.iter().step_by(2).for_each(sweep_past);
+                for (record, side) in unpacked(word, block) {
                     filler.push(record.a, [point(side, record.on_a)]);
                     filler.push(record.b, [far_point(side, record)]);
                 }
@@ -111,29 +112,13 @@ impl Stops {
     }
 }
 
-/// Each stop in `block`, as its record's number there, doubled, plus its side.
-fn pick<'a>(
-    block: &[Overlap],
-    spans: &[Span],
-    slack: u32,
-    inspect: impl Fn(&Overlap, &Flanks),
-    codes: &'a mut [u16; 2 * BLOCK],
-) -> &'a [u16] {
-    let mut count = 0;
-    for (offset, record) in block.iter().enumerate() {
-        sweep_past(record);
-        prefetch(spans.as_ptr().wrapping_add(block.get(offset + AHEAD).unwrap_or(record).b.index()));
-        let flanks = Flanks::new(record, spans[record.a.index()], spans[record.b.index()]);
-        inspect(record, &flanks);
-        let code = 2 * offset as u16;
-        let [left, right] = stopped(&flanks, slack);
-        // Without a branch, as the choice is all but random.
-        codes[count % (2 * BLOCK)] = code;
-        count += usize::from(left);
-        codes[count % (2 * BLOCK)] = code + 1;
-        count += usize::from(right);
-    }
-    &codes[..count]
+#[inline(always)]
+fn unpacked(mut word: u64, block: &[Overlap]) -> impl Iterator<Item = (&Overlap, Side)> {
+    std::iter::from_fn(move || {
+        let bit = NonZero::new(word)?.trailing_zeros() as usize;
+        word &= word - 1;
+        Some((&block[bit % BLOCK], Side::BOTH[bit / BLOCK]))
+    })
 }
 
 fn pile_up(points: &[u32], window: u32, support: usize) -> Vec<Boundary> {

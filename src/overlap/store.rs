@@ -2,6 +2,7 @@
 
 mod builder;
 mod cap;
+mod keys;
 mod names;
 mod sort;
 
@@ -10,7 +11,8 @@ use std::num::NonZero;
 use std::ops::Range;
 
 pub(crate) use builder::Builder;
-pub(crate) use names::{Key, NameTable};
+pub(crate) use keys::Key;
+pub(crate) use names::NameTable;
 
 use super::cache::prefetch;
 use super::{Overlap, ReadId};
@@ -68,7 +70,10 @@ impl Reads {
 
     /// The names of reads that come in any order. Fetching them ahead makes it several times
     /// faster than asking for each.
-    pub(crate) fn names_of(&self, reads: impl Iterator<Item = ReadId>) -> impl Iterator<Item = &str> {
+    pub(crate) fn names_of(
+        &self,
+        reads: impl Iterator<Item = ReadId>,
+    ) -> impl Iterator<Item = &str> {
         const AHEAD: usize = 16;
         let places: Vec<_> = reads.map(|read| self.bytes_of(read)).collect();
         (0..places.len()).map(move |at| {

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::depth::Depth;
+use super::vectors::vectorised;
 use super::{Index, Overlap, ReadId, Reads, Span};
 
 /// Reads that a thread takes at a time.
@@ -49,8 +50,7 @@ pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> Vec<Trimmed> {
     let mut trimmed = vec![Trimmed::default(); reads.len()];
     let batches = trimmed.par_chunks_mut(BATCH).enumerate();
     batches.for_each_init(Trimmer::default, |trimmer, (batch, trimmed)| {
-        // Compiled once for each instruction set, and chosen at run time.
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for (trimmed, read) in trimmed.iter_mut().zip((batch * BATCH) as u32..) {

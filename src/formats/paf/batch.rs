@@ -58,7 +58,9 @@ impl Batch {
             return;
         }
         for (number, row) in rows.iter().enumerate() {
-            for ((side, id), is_target) in row.sides.iter().zip(lookups.ids_of(number)).zip([false, true]) {
+            for ((side, id), is_target) in
+                row.sides.iter().zip(lookups.ids_of(number)).zip([false, true])
+            {
                 if id == STRANGER {
                     let start = self.names.len();
                     self.names.extend_from_slice(side.name(text));

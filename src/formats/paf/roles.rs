@@ -74,7 +74,8 @@ impl Roles {
             && self.hits <= MAX_HITS_PER_QUERY * queries
             && (dwarfs || self.quality_votes > 0);
         is_mapping.then(|| {
-            let (name, length) = (line::quoted(names.name(longest).as_bytes()), names.length(longest));
+            let (name, length) =
+                (line::quoted(names.name(longest).as_bytes()), names.length(longest));
             format!(
                 "{queries} queries but only {targets} target(s), such as {name} of {length} bases"
             )

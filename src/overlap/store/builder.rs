@@ -8,8 +8,8 @@ use super::cap::Cap;
 use super::sort::sort;
 use super::{NameTable, Overlaps, ReadOptions, Reads};
 use crate::overlap::census::{Runs, census};
-use crate::overlap::lists::Tally;
 use crate::overlap::compact::{compact, retain, thin_pairs};
+use crate::overlap::lists::Tally;
 use crate::overlap::{Overlap, Span, Strand};
 use crate::{Error, Result};
 
@@ -88,8 +88,7 @@ impl Builder {
         });
         // The floors so far are by the old ids, so the last cap starts afresh.
         let mut cap = Cap::new(self.cap.map_or(u32::MAX, |cap| cap.per_read()));
-        let capped_reads =
-            cap.survey(&self.records, counts, &reads);
+        let capped_reads = cap.survey(&self.records, counts, &reads);
         // Twins go after the cap, which has treated them as distinct all along.
         compact(&mut self.records, Twins::default, |twins, block| {
             let kept = cap.retain(block);

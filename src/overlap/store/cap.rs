@@ -68,7 +68,8 @@ impl Cap {
             return full;
         }
         let unnamed = (self.fingerprints.len() as u32..reads.len() as u32).into_par_iter();
-        self.fingerprints.par_extend(unnamed.map(|read| fingerprint(reads.name(ReadId(read)).as_bytes())));
+        self.fingerprints
+            .par_extend(unnamed.map(|read| fingerprint(reads.name(ReadId(read)).as_bytes())));
         let seconds = seconds.fill(|share, (), mut filler| {
             let mut picked = [0_u8; 256];
             for block in records[share].chunks(picked.len()) {

@@ -4,13 +4,12 @@
 //! hash map cannot, and it knows a name by 96 bits of its hash, which saves a second miss to compare
 //! it. Among a billion reads, two have the same bits with a chance below one in 10^11.
 
-use std::hash::{BuildHasher, RandomState};
 use std::hint::select_unpredictable;
 
 use rayon::prelude::*;
-use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::Reads;
+use super::keys::{Key, Keys};
 use crate::overlap::ReadId;
 use crate::overlap::cache::prefetch;
 
@@ -25,25 +24,6 @@ const EMPTY: u128 = 0;
 #[repr(align(64))]
 struct Bucket([u128; 4]);
 
-/// The hash of a name, with the read's length mixed into the top 32 bits. The lowest 32 choose
-/// the bucket.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Key(u128);
-
-/// Makes the keys of one table.
-#[derive(Clone, Copy)]
-pub(crate) struct Keys {
-    /// Random, so that no file can be made to crowd one bucket.
-    seed: u64,
-}
-
-impl Keys {
-    #[inline(always)]
-    pub(crate) fn of(self, name: &[u8], length: u32) -> Key {
-        Key(xxh3_128_with_seed(name, self.seed) ^ u128::from(length) << 96)
-    }
-}
-
 pub(crate) struct NameTable {
     pub(crate) keys: Keys,
     /// A power of two, at most five eighths full. A full one overflows into the next.
@@ -54,7 +34,7 @@ pub(crate) struct NameTable {
 
 impl Default for NameTable {
     fn default() -> Self {
-        let keys = Keys { seed: RandomState::new().hash_one(()) };
+        let keys = Keys::random();
         Self { keys, buckets: vec![Bucket::default(); FIRST_BUCKETS], reads: Reads::default() }
     }
 }
@@ -80,7 +60,8 @@ impl NameTable {
             let slots = &self.buckets[at].0;
             // Without a branch on which slot it is.
             let is_alike = |slot: usize| (slots[slot] >> 64) as u64 == (wanted >> 64) as u64;
-            let likeliest = (1..4).fold(0, |found, slot| select_unpredictable(is_alike(slot), slot, found));
+            let likeliest =
+                (1..4).fold(0, |found, slot| select_unpredictable(is_alike(slot), slot, found));
             let difference = slots[likeliest] ^ wanted;
             if difference <= ID_BITS {
                 return Some(ReadId(difference as u32));

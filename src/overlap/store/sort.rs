@@ -76,10 +76,7 @@ impl Buckets {
                 buckets.sort(part, &sizes, all_reads)
             }
         };
-        parts
-            .into_par_iter()
-            .enumerate()
-            .for_each_init(Leaf::default, sort);
+        parts.into_par_iter().enumerate().for_each_init(Leaf::default, sort);
     }
 }
 

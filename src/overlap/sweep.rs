@@ -1,0 +1,90 @@
+//! The one look at every record against the trimmed reads: where its alignment stops, and whether
+//! it plainly contains a read.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::cache::sweep_past;
+use super::class::{is_plain_containment, seniority};
+use super::stops::{BLOCK, Stops, stopped};
+use super::vectors::vectorised;
+use super::{Flanks, Index, Overlap, ReadId, Span, Strand, Thresholds};
+
+/// Returns every read's stops, and by read whether a solid one plainly contains it. `spans` has the
+/// part of each read that counts.
+pub(super) fn sweep(
+    index: &Index,
+    spans: &[Span],
+    solid: &[bool],
+    thresholds: &Thresholds,
+) -> (Stops, Vec<bool>) {
+    // One more stands for no read, and is set: so nearly every record finds nothing to do.
+    let none = ReadId(spans.len() as u32);
+    let contained: Vec<_> = (0..=none.0).map(|read| AtomicBool::new(read == none.0)).collect();
+    let stops = Stops::new(index, spans.len(), thresholds, |records, block: &mut Block| {
+        let sides = vectorised(
+            #[inline(always)]
+            || {
+                block.load(records, spans);
+                block.judge(thresholds, none)
+            },
+        );
+        for (record, junior) in records.iter().zip(&block.contained) {
+            let contained = &contained[junior.index()];
+            if !contained.load(Relaxed) && solid[record.a.index()] && solid[record.b.index()] {
+                contained.store(true, Relaxed);
+            }
+        }
+        sides
+    });
+    (stops, contained.into_iter().take(spans.len()).map(AtomicBool::into_inner).collect())
+}
+
+/// Records with an array for each field, so that the compiler can judge eight at once.
+struct Block {
+    reads: [[ReadId; BLOCK]; 2],
+    aligned: [[Span; BLOCK]; 2],
+    spans: [[Span; BLOCK]; 2],
+    is_reverse: [u32; BLOCK],
+    /// The read that each plainly contains.
+    contained: [ReadId; BLOCK],
+}
+
+impl Default for Block {
+    fn default() -> Self {
+        let (reads, spans) = ([[ReadId(0); BLOCK]; 2], [[Span::default(); BLOCK]; 2]);
+        Self { reads, aligned: spans, spans, is_reverse: [0; BLOCK], contained: reads[0] }
+    }
+}
+
+impl Block {
+    #[inline(always)]
+    fn load(&mut self, records: &[Overlap], spans: &[Span]) {
+        for (at, record) in (0..BLOCK).zip(records) {
+            sweep_past(record);
+            (self.reads[0][at], self.reads[1][at]) = (record.a, record.b);
+            (self.aligned[0][at], self.aligned[1][at]) = (record.on_a, record.on_b);
+            (self.spans[0][at], self.spans[1][at]) =
+                (spans[record.a.index()], spans[record.b.index()]);
+            self.is_reverse[at] = u32::from(record.strand().is_reverse());
+        }
+    }
+
+    /// Returns a bit for each record that stops, by side.
+    #[inline(always)]
+    fn judge(&mut self, thresholds: &Thresholds, none: ReadId) -> [u32; 2] {
+        let (thresholds, mut sides) = (*thresholds, [0; 2]);
+        for at in 0..BLOCK {
+            let (a, b) = (self.reads[0][at], self.reads[1][at]);
+            let spans = [self.spans[0][at], self.spans[1][at]];
+            let strand = Strand::from_reverse(self.is_reverse[at] != 0);
+            let flanks =
+                Flanks::of_spans([self.aligned[0][at], self.aligned[1][at]], strand, spans);
+            let [left, right] = stopped(&flanks, thresholds.end_slack);
+            sides = [sides[0] | u32::from(left) << at, sides[1] | u32::from(right) << at];
+            let junior = if seniority(a, spans[0]) < seniority(b, spans[1]) { a } else { b };
+            let is_plain = is_plain_containment(&flanks, &thresholds) & (a != b);
+            self.contained[at] = if is_plain { junior } else { none };
+        }
+        sides
+    }
+}
