@@ -19,6 +19,8 @@ pub(crate) struct Geometry {
     pub(crate) index: Index,
     pub(crate) thresholds: Thresholds,
     trimmed: Vec<Trimmed>,
+    /// By read: the share of bases that match in its overlaps.
+    pub(super) matching: Vec<f32>,
     /// What the hot loops need of `trimmed`, packed to stay in cache.
     spans: Vec<Span>,
     solid: Vec<bool>,
@@ -31,7 +33,7 @@ impl Geometry {
     pub(crate) fn new(reads: &Reads, records: Vec<Overlap>, given: &Overrides) -> Self {
         let min_match_percent = min_match_percent(&records, given);
         let index = Index::new(reads.len(), records, min_match_percent);
-        let trimmed = trim(reads, &index, trim_rule(reads, given));
+        let (trimmed, matching) = trim(reads, &index, trim_rule(reads, given));
         let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
         let solid: Vec<_> =
@@ -39,7 +41,7 @@ impl Geometry {
         let (stops, plainly_contained) = sweep(&index, &spans, &solid, &thresholds);
         let evidence = Evidence { index: &index, spans: &spans, thresholds: &thresholds };
         let repeats = Repeats::new(stops, evidence);
-        Self { index, thresholds, trimmed, spans, solid, plainly_contained, repeats }
+        Self { index, thresholds, trimmed, matching, spans, solid, plainly_contained, repeats }
     }
 
     pub(crate) fn read_count(&self) -> usize {

@@ -145,24 +145,30 @@ impl Index {
         overlaps
     }
 
-    /// Replaces `spans` with the stretches of `read` that align to other reads. It is fastest when
-    /// reads are taken in order.
+    /// Replaces `spans` with the stretches of `read` that align to other reads, and returns the matches
+    /// in them. It is fastest when reads are taken in order.
     #[inline(always)]
-    pub(super) fn aligned(&self, read: ReadId, spans: &mut Vec<Span>) {
+    pub(super) fn aligned(&self, read: ReadId, spans: &mut Vec<Span>) -> u64 {
+        let mut matches = 0;
         let (seconds, onward) = (self.by_second.of(read), self.by_second.from(read));
         spans.clear();
         spans.extend(seconds.iter().zip(AHEAD..).map(|(entry, ahead)| {
             if let Some(&[_, upcoming]) = onward.get(ahead) {
                 let record = self.records.as_ptr().wrapping_add(upcoming as usize);
                 prefetch(record.wrapping_byte_add(std::mem::offset_of!(Overlap, on_b)));
+                prefetch(record.wrapping_add(1).wrapping_byte_sub(1));
             }
-            self.records[entry[1] as usize].on_b
+            let record = &self.records[entry[1] as usize];
+            matches += u64::from(record.matches());
+            record.on_b
         }));
         let firsts = &self.with_later_reads(read)[self.with_itself(read).len()..];
         spans.extend(firsts.iter().map(|record| {
             sweep_past(record);
+            matches += u64::from(record.matches());
             record.on_a
         }));
+        matches
     }
 
     /// A read's matches with itself, each once.
@@ -243,7 +249,7 @@ mod tests {
         assert_eq!(visited, [read, ReadId(4)].map(|read| Vec::from_iter(index.of(read))));
         assert_eq!(visited[0][2..4], [records[2].mirrored(), records[2]]);
         let mut spans = Vec::new();
-        index.aligned(read, &mut spans);
+        assert_eq!(index.aligned(read, &mut spans), 4 * 900);
         assert_eq!(spans, [100..1000, 100..1000, 0..900, 0..900].map(span));
     }
 

@@ -110,6 +110,8 @@ impl Span {
 
 /// One alignment between two reads, or between two places of one read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+// The fields that trimming fetches together lie together.
+#[repr(C)]
 pub(crate) struct Overlap {
     pub(crate) a: ReadId,
     pub(crate) b: ReadId,

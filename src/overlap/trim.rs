@@ -45,22 +45,26 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
     }
 }
 
-/// Trims every read.
-pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> Vec<Trimmed> {
+/// Trims every read. With all its overlaps at hand, it also finds the share of their bases that match.
+pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> (Vec<Trimmed>, Vec<f32>) {
     let mut trimmed = vec![Trimmed::default(); reads.len()];
-    let batches = trimmed.par_chunks_mut(BATCH).enumerate();
-    batches.for_each_init(Trimmer::default, |trimmer, (batch, trimmed)| {
+    let mut matching = vec![0.0; reads.len()];
+    let batches = trimmed.par_chunks_mut(BATCH).zip(matching.par_chunks_mut(BATCH)).enumerate();
+    batches.for_each_init(Trimmer::default, |trimmer, (batch, (trimmed, matching))| {
         vectorised(
             #[inline(always)]
             || {
-                for (trimmed, read) in trimmed.iter_mut().zip((batch * BATCH) as u32..) {
+                for ((trimmed, matching), read) in
+                    trimmed.iter_mut().zip(matching).zip((batch * BATCH) as u32..)
+                {
                     let read = ReadId(read);
+                    *matching = trimmer.load(index, read);
                     *trimmed = trimmer.trim(index, read, reads.length(read), rule);
                 }
             },
         );
     });
-    trimmed
+    (trimmed, matching)
 }
 
 /// Its buffers serve read after read.
@@ -71,13 +75,21 @@ struct Trimmer {
 }
 
 impl Trimmer {
+    /// Fetches a read's overlaps, and returns the share of their bases that match.
+    #[inline(always)]
+    fn load(&mut self, index: &Index, read: ReadId) -> f32 {
+        let matches = index.aligned(read, &mut self.spans);
+        let bases: u64 = self.spans.iter().map(|span| u64::from(span.len())).sum();
+        matches as f32 / bases.max(1) as f32
+    }
+
+    /// Trims the read that is loaded.
     #[inline(always)]
     fn trim(&mut self, index: &Index, read: ReadId, length: u32, rule: Rule) -> Trimmed {
         let around = |place: u32| Span {
             start: place.saturating_sub(rule.margin),
             end: place + rule.margin,
         };
-        index.aligned(read, &mut self.spans);
         self.depth.measure(&self.spans, rule.margin);
         if let Some(fold) = index.with_itself(read).iter().find_map(|own| fold_point(own, length)) {
             self.depth.cut(around(fold));
@@ -142,7 +154,9 @@ mod tests {
 
     fn trim_read(overlaps: &[Overlap], min_depth: u32) -> Trimmed {
         let rule = Rule { min_depth: Some(min_depth), margin: 100 };
-        Trimmer::default().trim(&Index::new(5, overlaps.to_vec(), 0), ReadId(0), 10_000, rule)
+        let (mut trimmer, index) = (Trimmer::default(), Index::new(5, overlaps.to_vec(), 0));
+        trimmer.load(&index, ReadId(0));
+        trimmer.trim(&index, ReadId(0), 10_000, rule)
     }
 
     #[test]

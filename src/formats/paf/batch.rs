@@ -95,24 +95,20 @@ impl Default for Lookups {
 
 impl Lookups {
     fn run(&mut self, rows: &[Row], text: &[u8], table: &NameTable) {
-        let key_of = |side: &Columns| {
-            let key = table.keys.of(side.name(text), side.length());
-            table.prefetch(key);
-            key
-        };
-        for (key, row) in self.keys.iter_mut().zip(rows) {
-            *key = key_of(&row.sides[1]);
-        }
-        // No read has this length.
-        let (mut count, mut last) = (rows.len(), (&text[..0], u32::MAX));
-        for (number, Row { sides: [query, _], .. }) in self.queries.iter_mut().zip(rows) {
-            if query.length() != last.1 || query.name(text) != last.0 {
-                last = (query.name(text), query.length());
-                self.keys[count] = key_of(query);
-                count += 1;
+        let read = |side: &Columns| (side.name(text), side.length());
+        table.prepare(&mut self.keys, rows.iter().map(|row| read(&row.sides[1])));
+        // The rows that start a run. No read has the first length.
+        let (mut starts, mut runs, mut last) = ([0; GROUP], 0, (&text[..0], u32::MAX));
+        for (number, (query, row)) in self.queries.iter_mut().zip(rows).enumerate() {
+            let (name, length) = read(&row.sides[0]);
+            if length != last.1 || !is_same(name, last.0) {
+                (starts[runs], runs, last) = (number as u8, runs + 1, (name, length));
             }
-            *number = (count - 1) as u8;
+            *query = (rows.len() + runs - 1) as u8;
         }
+        let queries = starts[..runs].iter().map(|&row| read(&rows[usize::from(row)].sides[0]));
+        table.prepare(&mut self.keys[rows.len()..], queries);
+        let count = rows.len() + runs;
         self.has_strangers = false;
         for (id, &key) in self.ids.iter_mut().zip(&self.keys[..count]) {
             *id = table.get(key).unwrap_or_else(|| {
@@ -125,5 +121,29 @@ impl Lookups {
     #[inline(always)]
     fn ids_of(&self, row: usize) -> [ReadId; 2] {
         [self.ids[usize::from(self.queries[row])], self.ids[row]]
+    }
+}
+
+/// `x == y`, without a call to `memcmp` for all but short names.
+#[inline(always)]
+fn is_same(x: &[u8], y: &[u8]) -> bool {
+    let (Some(last), true) = (x.last_chunk::<16>(), x.len() == y.len()) else { return x == y };
+    let mut blocks = x.as_chunks::<16>().0.iter().zip(y.as_chunks().0);
+    Some(last) == y.last_chunk() && blocks.all(|(x, y)| x == y)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_the_same_only_if_every_byte_is() {
+        for len in 0..70 {
+            let name = vec![b'a'; len];
+            assert!(is_same(&name, &name.clone()) && !is_same(&name, &vec![b'a'; len + 1]));
+            for at in 0..len {
+                assert!(!is_same(&name, &[&name[..at], b"b", &name[at + 1..]].concat()));
+            }
+        }
     }
 }

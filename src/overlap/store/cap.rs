@@ -10,40 +10,51 @@ use super::Reads;
 use crate::overlap::cache::sweep_past;
 use crate::overlap::census::Runs;
 use crate::overlap::compact::retain;
-use crate::overlap::lists::Tally;
-use crate::overlap::{Overlap, ReadId, Span};
+use crate::overlap::lists::{Filler, Tally};
+use crate::overlap::{Overlap, ReadId};
 
-/// A rank is a floating-point number with this many bits after its leading one.
-const MANTISSA_BITS: u32 = 27;
+/// A rank is a length and this many bits that break ties. Overlaps of a megabase or more rank alike.
+const TIE_BITS: u32 = 12;
+
+/// What the cap knows of one read.
+#[derive(Clone, Copy)]
+struct Standing {
+    /// A hash of its name, which breaks ties the same way however the reads are numbered.
+    fingerprint: u32,
+    /// The lowest rank that it keeps.
+    floor: u32,
+}
 
 pub(super) struct Cap {
     per_read: u32,
-    /// A hash of each read's name, which breaks ties the same way however the reads are numbered.
-    fingerprints: Vec<u32>,
-    /// The lowest rank that each read keeps. Reads beyond the end keep all.
-    floors: Vec<u32>,
+    /// By read. Reads beyond the end keep all.
+    standings: Vec<Standing>,
 }
 
 impl Cap {
     pub(super) fn new(per_read: u32) -> Self {
-        Self { per_read, fingerprints: Vec::new(), floors: Vec::new() }
+        Self { per_read, standings: Vec::new() }
     }
 
     pub(super) fn per_read(&self) -> u32 {
         self.per_read
     }
 
-    /// Whether one of its reads would keep `record`, as far as is known.
-    #[inline]
-    pub(super) fn admits(&self, record: &Overlap) -> bool {
-        let floor = |read: ReadId| self.floors.get(read.index()).copied().unwrap_or(0);
-        let floor = match floor(record.a) {
-            0 => return true,
-            first => first.min(floor(record.b)),
-        };
-        // The length alone settles nearly every record.
-        let (least, most) = (rank_of(record.len(), 0), rank_of(record.len(), u32::MAX));
-        if (least < floor) & (floor <= most) { self.rank(record) >= floor } else { least >= floor }
+    /// Moves the records that either read keeps, as far as is known, to the front of `block`, and
+    /// counts them.
+    pub(super) fn retain(&self, block: &mut [Overlap]) -> usize {
+        let standings = &self.standings[..];
+        if standings.is_empty() {
+            return block.len();
+        }
+        retain(
+            block,
+            #[inline(always)]
+            |record| match (standings.get(record.a.index()), standings.get(record.b.index())) {
+                (Some(a), Some(b)) if a.floor > 0 => rank(record, a, b) >= a.floor.min(b.floor),
+                _ => true,
+            },
+        )
     }
 
     /// Raises the floors by `records`, which must be sorted and distinct, and have been counted.
@@ -64,80 +75,75 @@ impl Cap {
                 seconds.leave_out(read);
             }
         }
-        if !is_crowded.contains(&true) {
+        let crowded: Vec<_> = reads.ids().filter(|read| is_crowded[read.index()]).collect();
+        if crowded.is_empty() {
             return full;
         }
-        let unnamed = (self.fingerprints.len() as u32..reads.len() as u32).into_par_iter();
-        self.fingerprints
-            .par_extend(unnamed.map(|read| fingerprint(reads.name(ReadId(read)).as_bytes())));
-        let seconds = seconds.fill(|share, (), mut filler| {
-            let mut picked = [0_u8; 256];
-            for block in records[share].chunks(picked.len()) {
-                // Without a branch, as the choice is all but random.
-                let mut count = 0;
-                for (offset, record) in block.iter().enumerate() {
-                    sweep_past(record);
-                    picked[count % 256] = offset as u8;
-                    count += usize::from(is_crowded[record.b.index()] & (record.a != record.b));
-                }
-                for record in picked[..count].iter().map(|&offset| &block[usize::from(offset)]) {
-                    filler.push(record.b, [self.rank(record)]);
-                }
-            }
+        let new = (self.standings.len() as u32..reads.len() as u32).into_par_iter().map(ReadId);
+        let standing = |read| Standing { fingerprint: fingerprint(reads.name(read)), floor: 0 };
+        self.standings.par_extend(new.map(standing));
+
+        let standings = &self.standings[..];
+        let seconds = seconds.fill(|share, (), filler| {
+            rank_seconds(&records[share], &is_crowded, standings, filler);
         });
-        let floor = |ranks: &mut Vec<u32>, read: usize| {
-            let old = self.floors.get(read).copied().unwrap_or_default();
-            if !is_crowded[read] {
-                return old;
-            }
-            let read = ReadId(read as u32);
+        let floor = |ranks: &mut Vec<u32>, &read: &ReadId| {
+            let own = standings[read.index()];
             ranks.clear();
             ranks.extend_from_slice(seconds.of(read).as_flattened());
-            ranks.extend(records[firsts.of(read)].iter().map(|record| {
+            ranks.extend(records[firsts.of(read)].iter().map(move |record| {
                 sweep_past(record);
-                self.rank(record)
+                rank(record, &own, &standings[record.b.index()])
             }));
             let lowest = ranks.len() - per_read;
             *ranks.select_nth_unstable(lowest).1
         };
-        self.floors = (0..reads.len()).into_par_iter().map_init(Vec::new, floor).collect();
-        full
-    }
-
-    /// Moves the records that either read keeps to the front of `block`, and counts them.
-    pub(super) fn retain(&self, block: &mut [Overlap]) -> usize {
-        if self.floors.is_empty() {
-            block.len()
-        } else {
-            retain(block, |record| self.admits(record))
+        let floors: Vec<_> = crowded.par_iter().map_init(Vec::new, floor).collect();
+        for (read, floor) in crowded.iter().zip(floors) {
+            self.standings[read.index()].floor = floor;
         }
-    }
-
-    /// The length, with a fraction that breaks ties and is the same for a record's mirror image.
-    /// Overlaps that still tie with a floor all stay.
-    #[inline]
-    fn rank(&self, record: &Overlap) -> u32 {
-        let side = |read: ReadId, span: Span| {
-            scramble(u64::from(self.fingerprints[read.index()]) << 32 | u64::from(span.start))
-        };
-        let fraction =
-            scramble(side(record.a, record.on_a).wrapping_add(side(record.b, record.on_b)));
-        rank_of(record.len(), (fraction >> 32) as u32)
+        full
     }
 }
 
-#[inline]
-fn rank_of(len: u32, fraction: u32) -> u32 {
-    let exponent = len.max(1).ilog2();
-    let mantissa = (u64::from(len) << 32 | u64::from(fraction)) >> (exponent + 32 - MANTISSA_BITS);
-    // The leading one adds to the exponent, which keeps the order.
-    (exponent << MANTISSA_BITS).saturating_add(mantissa as u32)
+/// Lists the rank of each record under its second read, if that is another and crowded.
+fn rank_seconds(
+    records: &[Overlap],
+    is_crowded: &[bool],
+    standings: &[Standing],
+    mut filler: Filler<'_, 1>,
+) {
+    let mut picked = [0_u8; 256];
+    for block in records.chunks(picked.len()) {
+        // Without a branch, as the choice is all but random.
+        let mut count = 0;
+        for (offset, record) in block.iter().enumerate() {
+            sweep_past(record);
+            picked[count % 256] = offset as u8;
+            count += usize::from(is_crowded[record.b.index()]);
+        }
+        let picked = picked[..count].iter().map(|&offset| &block[usize::from(offset)]);
+        for record in picked.filter(|record| record.a != record.b) {
+            let (a, b) = (&standings[record.a.index()], &standings[record.b.index()]);
+            filler.push(record.b, [rank(record, a, b)]);
+        }
+    }
+}
+
+/// The same for a record's mirror image. Overlaps that still tie with a floor all stay.
+#[inline(always)]
+fn rank(record: &Overlap, a: &Standing, b: &Standing) -> u32 {
+    let sum = (a.fingerprint ^ record.on_a.start).wrapping_add(b.fingerprint ^ record.on_b.start);
+    let len = record.len().min(u32::MAX >> TIE_BITS);
+    len << TIE_BITS | scramble(sum.into()) as u32 & ((1 << TIE_BITS) - 1)
 }
 
 /// Written out, unlike a library's hash, because the layout must be the same on every platform.
-fn fingerprint(name: &[u8]) -> u32 {
-    let word = |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    name.chunks(8).fold(0, |hash, bytes| scramble(hash ^ word(bytes))) as u32
+fn fingerprint(name: &str) -> u32 {
+    let (words, rest) = name.as_bytes().as_chunks();
+    let last = rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    let words = words.iter().map(|&word| u64::from_be_bytes(word));
+    words.chain([last]).fold(0, |hash, word| scramble(hash ^ word)) as u32
 }
 
 /// Multiplies by 2^64 over the golden ratio, and folds the high half of the product into the low.

@@ -10,7 +10,7 @@ pub(crate) struct Key(pub(super) u128);
 
 /// Makes the keys of one table. No result depends on them.
 #[derive(Clone, Copy)]
-pub(crate) struct Keys {
+pub(super) struct Keys {
     /// Random, so that no file can be made to have equal hashes.
     secret: [u128; 5],
     /// Whether the processor has AES instructions, which are several times quicker than XXH3.
@@ -30,49 +30,75 @@ impl Keys {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn of(&self, name: &[u8], length: u32) -> Key {
-        Key(self.hash(name) ^ u128::from(length) << 96)
+    pub(super) fn of(&self, name: &[u8], length: u32) -> Key {
+        let mut key = [Key::default()];
+        self.fill(&mut key, [(name, length)].into_iter(), |_| ());
+        key[0]
     }
 
-    #[inline(always)]
-    fn hash(&self, name: &[u8]) -> u128 {
+    /// Fills `keys` with those of the `reads`, given by name and length, and shows each to `made`.
+    #[inline]
+    pub(super) fn fill<'a>(
+        &self,
+        keys: &mut [Key],
+        reads: impl Iterator<Item = (&'a [u8], u32)>,
+        made: impl Fn(Key),
+    ) {
         #[cfg(target_arch = "x86_64")]
-        if self.has_aes
-            && let Some((_, last)) = name.split_last_chunk()
-        {
+        if self.has_aes {
             // SAFETY: the processor has AES.
-            return unsafe { pelican(name, last, &self.secret) };
+            return unsafe { self.fill_by_aes(keys, reads, made) };
         }
-        self.xxh3(name)
+        fill_by(keys, reads, made, |name| self.xxh3(name));
     }
 
     #[inline(never)]
     fn xxh3(&self, name: &[u8]) -> u128 {
         xxh3_128_with_seed(name, self.secret[0] as u64)
     }
+
+    /// Hashes names of 16 bytes or more by the chain of Daemen and Rijmen's Pelican MAC: four rounds
+    /// of AES for each 16 bytes, after which no difference is likelier than about 2^-113.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "aes")]
+    fn fill_by_aes<'a>(
+        &self,
+        keys: &mut [Key],
+        reads: impl Iterator<Item = (&'a [u8], u32)>,
+        made: impl Fn(Key),
+    ) {
+        use std::arch::x86_64::{__m128i, _mm_aesenc_si128, _mm_xor_si128};
+        use std::mem::transmute;
+
+        // SAFETY: any 16 bytes are a valid vector.
+        let [start, rounds @ ..] = unsafe { transmute::<[u128; 5], [__m128i; 5]>(self.secret) };
+        let absorb = |state, block: &[u8; 16]| {
+            // SAFETY: as above.
+            let state = _mm_xor_si128(state, unsafe { transmute::<[u8; 16], __m128i>(*block) });
+            rounds.iter().fold(state, |state, &key| _mm_aesenc_si128(state, key))
+        };
+        fill_by(keys, reads, made, |name| {
+            // The last block may overlap the one before, so the size is mixed in too.
+            let Some(last) = name.last_chunk() else { return self.xxh3(name) };
+            let state = name[..name.len() - 1].as_chunks().0.iter().fold(start, absorb);
+            // SAFETY: any vector is a valid number.
+            let bits = unsafe { transmute::<__m128i, u128>(absorb(state, last)) };
+            bits ^ (name.len() as u128) << 64
+        });
+    }
 }
 
-/// The chain of Daemen and Rijmen's Pelican MAC: four rounds of AES for each 16 bytes, after which
-/// no difference is likelier than about 2^-113. The `last` 16 may overlap those before.
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "aes")]
-fn pelican(name: &[u8], last: &[u8; 16], secret: &[u128; 5]) -> u128 {
-    use std::arch::x86_64::{__m128i, _mm_aesenc_si128, _mm_xor_si128};
-    use std::mem::transmute;
-
-    // SAFETY: any 16 bytes are a valid vector.
-    let vector = |bits: u128| unsafe { transmute::<u128, __m128i>(bits) };
-    let absorb = |state, block: u128| {
-        let round = |state, key: &u128| _mm_aesenc_si128(state, vector(*key));
-        secret[1..].iter().fold(_mm_xor_si128(state, vector(block)), round)
-    };
-    let mut state = absorb(vector(secret[0]), name.len() as u128);
-    for block in name[..name.len() - 1].as_chunks().0 {
-        state = absorb(state, u128::from_ne_bytes(*block));
+#[inline(always)]
+fn fill_by<'a>(
+    keys: &mut [Key],
+    reads: impl Iterator<Item = (&'a [u8], u32)>,
+    made: impl Fn(Key),
+    hash: impl Fn(&[u8]) -> u128,
+) {
+    for (key, (name, length)) in keys.iter_mut().zip(reads) {
+        *key = Key(hash(name) ^ u128::from(length) << 96);
+        made(*key);
     }
-    // SAFETY: any vector is a valid number.
-    unsafe { transmute::<__m128i, u128>(absorb(state, u128::from_ne_bytes(*last))) }
 }
 
 #[cfg(test)]
@@ -88,7 +114,7 @@ mod tests {
             for at in 0..=len {
                 let name: Vec<_> = (0..len).map(|place| b'a' + u8::from(place == at)).collect();
                 let bits = keys.of(&name, 0).0;
-                assert!(seen.insert(bits as u64) && seen.insert((bits >> 64) as u64), "{len} {at}");
+                assert!(seen.insert((bits >> 32) as u64), "{len} {at}");
             }
         }
     }

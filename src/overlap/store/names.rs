@@ -25,7 +25,7 @@ const EMPTY: u128 = 0;
 struct Bucket([u128; 4]);
 
 pub(crate) struct NameTable {
-    pub(crate) keys: Keys,
+    keys: Keys,
     /// A power of two, at most five eighths full. A full one overflows into the next.
     buckets: Vec<Bucket>,
     /// By order of arrival, not yet of names.
@@ -45,9 +45,17 @@ impl NameTable {
         &self.reads
     }
 
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, key: Key) {
-        prefetch(self.buckets.as_ptr().wrapping_add(self.home(key)));
+    /// Fills `keys` with those of the `reads`, given by name and length, and asks for their buckets.
+    #[inline]
+    pub(crate) fn prepare<'a>(
+        &self,
+        keys: &mut [Key],
+        reads: impl Iterator<Item = (&'a [u8], u32)>,
+    ) {
+        let buckets = &self.buckets[..];
+        self.keys.fill(keys, reads, move |key| {
+            prefetch(buckets.as_ptr().wrapping_add(home(key, buckets)))
+        });
     }
 
     /// The read that has both the name and the length of `key`. It misses one that shares 64 bits
@@ -55,7 +63,7 @@ impl NameTable {
     #[inline(always)]
     pub(crate) fn get(&self, key: Key) -> Option<ReadId> {
         let wanted = key.0 & !ID_BITS;
-        let mut at = self.home(key);
+        let mut at = home(key, &self.buckets);
         loop {
             let slots = &self.buckets[at].0;
             // Without a branch on which slot it is.
@@ -76,7 +84,7 @@ impl NameTable {
     pub(crate) fn find(&self, name: &[u8]) -> Option<ReadId> {
         let key = self.keys.of(name, 0);
         let unmixed = |bits: u128| (bits >> 32) as u64;
-        let buckets = self.buckets[self.home(key)..].iter().chain(&self.buckets);
+        let buckets = self.buckets[home(key, &self.buckets)..].iter().chain(&self.buckets);
         let slots = buckets.flat_map(|bucket| bucket.0).take_while(|&slot| slot != EMPTY);
         let alike = slots.filter(|&slot| unmixed(slot) == unmixed(key.0));
         alike.map(|slot| ReadId(slot as u32)).find(|&read| self.reads.name(read).as_bytes() == name)
@@ -93,7 +101,7 @@ impl NameTable {
         }
         for read in (first..=id).map(ReadId) {
             let key = self.keys.of(self.reads.name(read).as_bytes(), self.reads.length(read));
-            let mut at = self.home(key);
+            let mut at = home(key, &self.buckets);
             while self.buckets[at].0[3] != EMPTY {
                 at = (at + 1) & (self.buckets.len() - 1);
             }
@@ -138,11 +146,11 @@ impl NameTable {
         };
         rayon::join(reordered, places)
     }
+}
 
-    #[inline(always)]
-    fn home(&self, key: Key) -> usize {
-        key.0 as u32 as usize & (self.buckets.len() - 1)
-    }
+#[inline(always)]
+fn home(key: Key, buckets: &[Bucket]) -> usize {
+    key.0 as u32 as usize & (buckets.len() - 1)
 }
 
 fn shared_prefix(reads: &Reads) -> usize {
