@@ -4,6 +4,7 @@ mod builder;
 mod cap;
 mod keys;
 mod names;
+mod partition;
 mod sort;
 
 use std::cmp::Ordering;

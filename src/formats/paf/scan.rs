@@ -1,4 +1,4 @@
-//! Parsing ordinary lines fast: delimiters are found 32 bytes at a time, and four numbers are checked
+//! Parsing ordinary lines fast: delimiters are found 64 bytes at a time, and numbers are checked
 //! and converted together.
 //!
 //! Each step of parsing a line waits for the one before. So a group of lines takes each step
@@ -6,7 +6,10 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
+mod words;
 
 use std::ops::{ControlFlow, Range};
 
@@ -18,22 +21,20 @@ use crate::overlap::{Span, Strand};
 /// Four columns of up to seven digits fit a window, each with its tab.
 const WINDOW: usize = 32;
 
-/// Digits are read from the eight bytes before a tab.
-const WORD: usize = 8;
-
 /// How far a scan may look past the last line.
 pub(super) const PADDING: usize = 2 * WINDOW;
 
 /// The most lines in a group.
 pub(super) const GROUP: usize = 64;
 
-/// The steps that each instruction set does in its own way. A mask has one bit for each byte, the
-/// first byte's lowest.
+/// What each instruction set does in its own way.
 trait Kernel: Copy {
-    fn places_of(self, byte: u8, window: &[u8; WINDOW]) -> u32;
+    /// A bit for each line feed, the first byte's lowest.
+    fn line_ends(self, bytes: &[u8; PADDING]) -> u64;
 
-    /// The number that each little-endian word ends with, or 0, and the mask of their digits.
-    fn numbers(self, words: [u64; 4]) -> ([u32; 4], u32);
+    /// Reads the rows in which every number is short and all is in order, and marks the others
+    /// [`UNUSUAL`]. Tells whether there are none of those.
+    fn read_ordinary(self, text: &[u8], rows: &mut [Row]) -> bool;
 }
 
 /// A line's hit, with the names as places in the text.
@@ -74,11 +75,6 @@ impl Columns {
     #[inline(always)]
     pub(super) fn span(&self) -> Span {
         Span { start: self.numbers[1], end: self.numbers[2] }
-    }
-
-    #[inline(always)]
-    fn fits(&self) -> bool {
-        self.span().start <= self.span().end && self.span().end <= self.length()
     }
 }
 
@@ -122,7 +118,9 @@ impl<'a> Scanner<'a> {
     /// the fault of the line just passed.
     pub(super) fn fill(&mut self, rows: &mut Vec<Row>) -> ControlFlow<Option<String>> {
         #[cfg(target_arch = "x86_64")]
-        if let Some(kernel) = avx2::Avx2::detect() {
+        if let Some(kernel) = avx512::Avx512::detect() {
+            return kernel.fill(self, rows);
+        } else if let Some(kernel) = avx2::Avx2::detect() {
             return kernel.fill(self, rows);
         }
         self.fill_with(rows, Portable)
@@ -138,7 +136,7 @@ impl<'a> Scanner<'a> {
         if rows.is_empty() {
             return ControlFlow::Break(None);
         }
-        if !read_ordinary(self.text, rows, kernel) {
+        if !kernel.read_ordinary(self.text, rows) {
             self.read_unusual(rows)?;
         }
         ControlFlow::Continue(())
@@ -150,7 +148,7 @@ impl<'a> Scanner<'a> {
         let (mut ends, mut count) = ([0; GROUP + PADDING], 0);
         let mut offset = self.at as u32;
         for bytes in self.text[self.at..].as_chunks().0 {
-            let mut places = places_of(b'\n', bytes, kernel);
+            let mut places = kernel.line_ends(bytes);
             // Writing an end even where there is none saves a branch that would be mispredicted.
             loop {
                 ends[count] = offset + places.trailing_zeros();
@@ -196,94 +194,9 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Reads the rows in which every number is short and all is in order. Tells whether they all are.
-#[inline(always)]
-fn read_ordinary(text: &[u8], rows: &mut [Row], kernel: impl Kernel) -> bool {
-    read_side::<0>(text, rows, kernel);
-    read_side::<1>(text, rows, kernel);
-    let mut all = true;
-    for row in rows {
-        // A tab after column 11 shows that there is a twelfth.
-        if next_tab(text, row, kernel) >= row.end || !row.sides[0].fits() || !row.sides[1].fits() {
-            (row.next, all) = (UNUSUAL, false);
-        }
-    }
-    all
-}
-
-#[inline(always)]
-fn read_side<const SIDE: usize>(text: &[u8], rows: &mut [Row], kernel: impl Kernel) {
-    for row in rows.iter_mut() {
-        row.sides[SIDE].name = row.next..next_tab(text, row, kernel);
-    }
-    for row in rows {
-        let columns = &mut row.sides[SIDE];
-        row.next = read_numbers(text, columns, SIDE == 0, kernel).unwrap_or(UNUSUAL);
-    }
-}
-
-/// Where a row's next column ends. At or past the end of the line if no tab ends it.
-#[inline(always)]
-fn next_tab(text: &[u8], row: &Row, kernel: impl Kernel) -> u32 {
-    let mut at = row.next;
-    while at < row.end
-        && let Some(bytes) = bytes_at(text, at)
-    {
-        let places = places_of(b'\t', bytes, kernel);
-        if places != 0 {
-            return at + places.trailing_zeros();
-        }
-        at += PADDING as u32;
-    }
-    UNUSUAL
-}
-
-/// Reads the four columns after a name, and returns where the next one starts.
-#[inline(always)]
-fn read_numbers(
-    text: &[u8],
-    columns: &mut Columns,
-    ends_with_strand: bool,
-    kernel: impl Kernel,
-) -> Option<u32> {
-    // Wrapping round gives a place past the text.
-    let first = columns.name.end.wrapping_add(1);
-    let around: &[u8; WORD + WINDOW] = bytes_at(text, first.wrapping_sub(WORD as u32))?;
-    let mut tabs = kernel.places_of(b'\t', around.last_chunk()?);
-    let (mut words, mut last) = ([0; 4], 0);
-    for word in &mut words {
-        last = tabs.trailing_zeros();
-        tabs &= tabs.wrapping_sub(1);
-        *word = u64::from_le_bytes(*bytes_at(around, last)?);
-    }
-    let digits;
-    (columns.numbers, digits) = kernel.numbers(words);
-    // The last byte of each number, and the bytes that are no digits, but for the last tab.
-    let (mut units, mut others) = (0x8080_8080, 3);
-    let mut is_sound = last < WINDOW as u32;
-    if ends_with_strand {
-        let (tab_and_sign, sign) = ((words[3] >> 48) as u16, (words[3] >> 56) as u32);
-        // One test for both signs: a branch on the strand would be mispredicted every other line.
-        is_sound &= tab_and_sign.wrapping_sub(TAB_PLUS) & !(TAB_MINUS - TAB_PLUS) == 0;
-        (columns.numbers[3], units, others) = (sign, 0x0080_8080, 4);
-    }
-    (is_sound && digits & units == units && digits.count_ones() + others == last)
-        .then_some(first + last + 1)
-}
-
-const TAB_PLUS: u16 = u16::from_le_bytes(*b"\t+");
-const TAB_MINUS: u16 = u16::from_le_bytes(*b"\t-");
-
 #[inline(always)]
 fn bytes_at<const N: usize>(text: &[u8], at: u32) -> Option<&[u8; N]> {
     text.get(at as usize..(at as usize).checked_add(N)?)?.first_chunk()
-}
-
-#[inline(always)]
-fn places_of(byte: u8, bytes: &[u8; 2 * WINDOW], kernel: impl Kernel) -> u64 {
-    let windows = bytes.as_chunks().0;
-    u64::from(kernel.places_of(byte, &windows[0]))
-        | u64::from(kernel.places_of(byte, &windows[1])) << WINDOW
 }
 
 #[cfg(test)]
@@ -320,13 +233,28 @@ mod tests {
         (hits, None)
     }
 
-    fn scanned(padded: &[u8], portable: bool) -> Parsed<'_> {
+    type Fill = Box<dyn Fn(&mut Scanner<'_>, &mut Vec<Row>) -> ControlFlow<Option<String>>>;
+
+    /// Every kernel that this processor can run.
+    fn kernels() -> Vec<Fill> {
+        let mut kernels: Vec<Fill> =
+            vec![Box::new(|scanner, rows| scanner.fill_with(rows, Portable))];
+        #[cfg(target_arch = "x86_64")]
+        {
+            if let Some(kernel) = avx2::Avx2::detect() {
+                kernels.push(Box::new(move |scanner, rows| kernel.fill(scanner, rows)));
+            }
+            if let Some(kernel) = avx512::Avx512::detect() {
+                kernels.push(Box::new(move |scanner, rows| kernel.fill(scanner, rows)));
+            }
+        }
+        kernels
+    }
+
+    fn scanned(padded: &[u8], fill: Fill) -> Parsed<'_> {
         let (mut scanner, mut rows, mut hits) = (Scanner::new(padded), Vec::new(), Vec::new());
         loop {
-            let flow = match portable {
-                true => scanner.fill_with(&mut rows, Portable),
-                false => scanner.fill(&mut rows),
-            };
+            let flow = fill(&mut scanner, &mut rows);
             hits.extend(rows.iter().map(|row| {
                 let sides = row.sides.each_ref().map(|side| Side {
                     name: side.name(padded).trim_ascii(),
@@ -344,13 +272,12 @@ mod tests {
     /// Returns how many hits there are.
     fn assert_agreement(text: &[u8], filler: u8) -> usize {
         let (expected, padded) = (by_definition(text), [text, &[filler; PADDING]].concat());
-        assert_eq!(scanned(&padded, false), expected);
-        assert_eq!(scanned(&padded, true), expected);
+        kernels().into_iter().for_each(|fill| assert_eq!(scanned(&padded, fill), expected));
         expected.0.len()
     }
 
     #[test]
-    fn both_fast_paths_agree_with_the_definition_on_damaged_lines() {
+    fn every_kernel_agrees_with_the_definition_on_damaged_lines() {
         let mut random = crate::random::generator(3, 0);
         let mut accepted = 0;
         for round in 0..20_000 {
@@ -378,8 +305,24 @@ mod tests {
         let line =
             "channel_17\t1234567\t1000000\t1200000\t-\tb\t2345678\t2000000\t2200000\t9\t9\t0\n";
         let padded = [line.as_bytes(), &[0; PADDING]].concat();
-        let mut rows = Vec::new();
-        Scanner::new(&padded).start_rows(&mut rows, Portable);
-        assert!(rows.len() == 1 && read_ordinary(&padded, &mut rows, Portable));
+        for fill in kernels() {
+            let mut rows = Vec::new();
+            assert!(fill(&mut Scanner::new(&padded), &mut rows).is_continue());
+            assert!(rows.len() == 1 && rows[0].next != UNUSUAL);
+        }
+    }
+
+    #[test]
+    fn distances_that_wrap_a_byte_or_two_are_not_mistaken() {
+        for extra in [248, 255, 256, 257, 65_535, 65_536] {
+            let (zeros, letters) = ("0".repeat(extra), "x".repeat(extra));
+            for line in [
+                format!("long_name{letters}\t900\t0\t500\t+\tb\t800\t0\t500\t9\t9\t0\n"),
+                format!("long_name\t900\t0\t500\t+\tb{letters}\t800\t0\t500\t9\t9\t0\n"),
+                format!("long_name\t{zeros}900\t0\t500\t+\tb\t800\t0\t500\t{zeros}9\t9\t0\n"),
+            ] {
+                assert_eq!(assert_agreement(line.as_bytes(), b'\t'), 1);
+            }
+        }
     }
 }

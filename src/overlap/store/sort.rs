@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::overlap::cache::{prefetch, sweep_past};
+use super::partition::partition;
+use crate::overlap::cache::sweep_past;
 use crate::overlap::{Overlap, network};
 
 /// A pass writes to this many places at once, which the cache and the TLB can still follow.
@@ -37,18 +38,20 @@ impl Buckets {
         Self { shift: reads.len().div_ceil(count).next_power_of_two().ilog2(), reads }
     }
 
-    #[inline]
-    fn of(&self, record: &Overlap) -> usize {
-        (record.a.index() - self.reads.start) >> self.shift
+    /// Gives a record's bucket, from values that stay in registers.
+    fn of(&self) -> impl Fn(&Overlap) -> usize + Copy + use<> {
+        let (first, shift) = (self.reads.start, self.shift);
+        move |record| (record.a.index() - first) >> shift
     }
 
     fn count(&self, records: &mut [Overlap], prepare: impl Fn(&mut Overlap) + Sync) -> Vec<usize> {
+        let bucket_of = self.of();
         let none = || vec![0; self.reads.len().div_ceil(1 << self.shift)];
         let count = |mut sizes: Vec<usize>, chunk: &mut [Overlap]| {
             for record in chunk {
                 sweep_past(record);
                 prepare(record);
-                sizes[self.of(record)] += 1;
+                sizes[bucket_of(record)] += 1;
             }
             sizes
         };
@@ -60,7 +63,8 @@ impl Buckets {
 
     /// `all_reads` bounds the second reads.
     fn sort(&self, records: &mut [Overlap], sizes: &[usize], all_reads: usize) {
-        partition(records, sizes, |record| self.of(record));
+        let bucket_of = self.of();
+        partition(records, sizes, bucket_of);
         let mut rest = records;
         let parts: Vec<_> = sizes.iter().filter_map(|&size| rest.split_off_mut(..size)).collect();
         let sort = |leaf: &mut Leaf, (bucket, part): (usize, &mut [Overlap])| {
@@ -77,30 +81,6 @@ impl Buckets {
             }
         };
         parts.into_par_iter().enumerate().for_each_init(Leaf::default, sort);
-    }
-}
-
-/// Gathers each bucket's records, in the order of the buckets.
-fn partition(records: &mut [Overlap], sizes: &[usize], bucket_of: impl Fn(&Overlap) -> usize) {
-    let buckets = sizes.len();
-    // The part of each bucket that does not hold its own records yet.
-    let mut open: Vec<Range<usize>> = Vec::with_capacity(buckets);
-    for size in sizes {
-        let start = open.last().map_or(0, |before| before.end);
-        open.push(start..start + size);
-    }
-    // Each swap settles one record. Unlike following one cycle, as American flag sort does, a sweep
-    // makes swaps that do not wait for each other.
-    while open.iter().any(|part| !part.is_empty()) {
-        for bucket in 0..buckets {
-            for at in open[bucket].clone() {
-                sweep_past(&records[at]);
-                let home = &mut open[bucket_of(&records[at])].start;
-                records.swap(at, *home);
-                prefetch(records.as_ptr().wrapping_add(*home + 12));
-                *home += 1;
-            }
-        }
     }
 }
 

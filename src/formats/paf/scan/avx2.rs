@@ -4,7 +4,8 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::ControlFlow;
 
-use super::{Kernel, Row, Scanner, WINDOW};
+use super::words::Words;
+use super::{Row, Scanner, WINDOW};
 
 /// Exists only if the processor has the instructions used here.
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ impl Avx2 {
     }
 }
 
-impl Kernel for Avx2 {
+impl Words for Avx2 {
     #[inline(always)]
     fn places_of(self, byte: u8, window: &[u8; WINDOW]) -> u32 {
         // SAFETY: `self` shows that there is AVX2, and any 32 bytes are a valid vector.

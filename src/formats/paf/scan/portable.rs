@@ -1,11 +1,12 @@
 //! The scanner's kernel for any processor: eight bytes at a time in an ordinary register.
 
-use super::{Kernel, WINDOW};
+use super::WINDOW;
+use super::words::Words;
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 
-impl Kernel for Portable {
+impl Words for Portable {
     #[inline(always)]
     fn places_of(self, byte: u8, window: &[u8; WINDOW]) -> u32 {
         let unequal = |word: &[u8; 8]| above(0, u64::from_le_bytes(*word) ^ each_byte(byte));
