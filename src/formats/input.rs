@@ -78,16 +78,29 @@ pub(crate) fn open(path: &Path) -> Result<Input<'static>> {
             let message = "no input: name a file, or pipe one in (see --help)";
             return Err(Error::Usage(message.into()));
         }
+        widen_pipe(&io::stdin());
         return Input::new(name, io::stdin());
     }
     check(path)?;
     let file = File::open(path).map_err(|source| Error::io(&name, source))?;
+    widen_pipe(&file);
     let file = Arc::new(file);
     // Files that the system makes up as they are read claim a size of 0.
     let regular = file.metadata().ok().filter(|found| found.is_file() && found.len() > 0);
     let plain_file = regular.map(|found| PlainFile { file: file.clone(), size: found.len() });
     Input { plain_file, ..Input::raw(name, Box::new(file)) }.decoded()
 }
+
+/// Lets a pipe's writer get a megabyte ahead, not 64 KiB, so that it need not stop while a chunk is
+/// parsed. On anything else, or past the system's limit, this fails and changes nothing.
+#[cfg(target_os = "linux")]
+fn widen_pipe(source: &impl std::os::fd::AsRawFd) {
+    // SAFETY: the descriptor is open, and the call changes none of its content.
+    unsafe { libc::fcntl(source.as_raw_fd(), libc::F_SETPIPE_SZ, 1 << 20) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn widen_pipe<T>(_source: &T) {}
 
 impl<'a> Input<'a> {
     /// Reads from `source`, which messages call `name`.

@@ -12,8 +12,9 @@ mod roles;
 mod scan;
 
 use std::io::Read;
+use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::{Condvar, Mutex, PoisonError, RwLock};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, RwLock};
 
 use batch::Batch;
 use chunks::{Chunk, Chunks, Fault, MAX_LINE_BYTES};
@@ -31,7 +32,11 @@ use crate::{Error, Progress, Result};
 const MAX_PARSERS: usize = 8;
 
 /// Parsers wait rather than get more than this many chunks ahead of the slowest.
-const MAX_BACKLOG: usize = 2 * MAX_PARSERS;
+const MAX_BACKLOG: usize = 64;
+
+/// While the collector is busy, a parser goes on until it holds this many batches. Taking in a new
+/// page of memory can keep the collector for as long as parsing them takes.
+const MAX_HELD: usize = 8;
 
 /// Enough lines for a vote on whether hits have a mapping quality.
 const SAMPLE_BYTES: usize = 8 << 10;
@@ -162,9 +167,8 @@ impl Pipeline<'_> {
 
     fn parse_until_paused(&self) {
         let mut chunk = Chunk::default();
-        let mut expected = 0;
-        loop {
-            let Some((number, filled)) = self.chunks.next(&mut chunk) else { return };
+        let (mut expected, mut held) = (0, Vec::new());
+        while let Some((number, filled)) = self.chunks.next(&mut chunk) {
             let parsed = || Batch::parse(chunk.padded(), expected, self.table);
             let batch = match filled {
                 Ok(()) => Ok(parsed()),
@@ -177,17 +181,35 @@ impl Pipeline<'_> {
             }
             expected = batch.as_ref().map_or(0, |batch| batch.records.len());
             self.progress.advance(chunk.len() as u64);
-            let mut collector = locks::lock(&self.collector);
-            let was_blocked = collector.backlog() > MAX_BACKLOG;
-            collector.deliver(number, batch);
-            if was_blocked {
-                self.delivered.notify_all();
-            }
-            let is_blocked = |it: &mut Collector| it.backlog() > MAX_BACKLOG && it.fault.is_none();
-            let collector = self.delivered.wait_while(collector, is_blocked);
-            if collector.unwrap_or_else(PoisonError::into_inner).wants_pause() {
+            held.push((number, batch));
+            let collector = match self.collector.try_lock() {
+                Ok(collector) => collector,
+                Err(_) if held.len() < MAX_HELD => continue,
+                Err(_) => locks::lock(&self.collector),
+            };
+            if self.deliver(collector, &mut held).is_break() {
                 return;
             }
+        }
+        let _ = self.deliver(locks::lock(&self.collector), &mut held);
+    }
+
+    /// Waits while too many batches are ahead of their turn. Breaks if parsing should pause.
+    fn deliver(
+        &self,
+        mut collector: MutexGuard<'_, Collector<'_>>,
+        batches: &mut Vec<(u64, Result<Batch>)>,
+    ) -> ControlFlow<()> {
+        let was_blocked = collector.backlog() > MAX_BACKLOG;
+        batches.drain(..).for_each(|(number, batch)| collector.deliver(number, batch));
+        if was_blocked {
+            self.delivered.notify_all();
+        }
+        let is_blocked = |it: &mut Collector| it.backlog() > MAX_BACKLOG && it.fault.is_none();
+        let collector = self.delivered.wait_while(collector, is_blocked);
+        match collector.unwrap_or_else(PoisonError::into_inner).wants_pause() {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
         }
     }
 }

@@ -35,6 +35,9 @@ impl Index {
         let by_second = seconds.fill(|share, (), mut filler| {
             for (record, number) in records[share.clone()].iter().zip(share.start as u32..) {
                 sweep_past(record);
+                if let Some(upcoming) = records.get(number as usize + AHEAD) {
+                    filler.prefetch(upcoming.b);
+                }
                 if record.a != record.b {
                     filler.push(record.b, [record.a.0, number]);
                 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::cache::prefetch;
 use super::{Overlap, ReadId};
 
 /// Each share of the sort counts every read, so more of them cost more memory than they save time.
@@ -86,6 +87,11 @@ pub(super) struct Filler<'a, const N: usize> {
 }
 
 impl<const N: usize> Filler<'_, N> {
+    /// Asks for the place of a read's next entry.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, read: ReadId) {
+        prefetch(self.entries.as_ptr().wrapping_add(self.next[read.index()] as usize));
+    }
     #[inline(always)]
     pub(super) fn push(&mut self, read: ReadId, entry: [u32; N]) {
         let at = self.next[read.index()];

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 
 use super::stops::{Boundary, Stops, far_point, point, stopped};
-use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
+use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds, network};
 
 /// An alignment that stops on one side although both reads go on.
 #[derive(Debug, Clone, Copy)]
@@ -54,7 +54,8 @@ pub(crate) struct Repeats {
 
 struct Marks {
     boundaries: Vec<Boundary>,
-    extents: Vec<Span>,
+    /// These cost more, and are needed on fewer reads.
+    extents: OnceLock<Vec<Span>>,
 }
 
 impl Repeats {
@@ -82,39 +83,57 @@ impl Repeats {
         let near =
             |boundary: &Boundary| boundary.side == side && holds(boundary.stops, at, self.slack);
         self.stops.is_piled(read, point(side, span))
-            && self.marks(read, evidence).is_some_and(|marks| marks.boundaries.iter().any(near))
+            && self
+                .marks(read, false, evidence)
+                .is_some_and(|marks| marks.boundaries.iter().any(near))
     }
 
     /// Whether `span` lies within one repeat, or leaves it by too little to tell copies apart.
     pub(crate) fn confines(&self, read: ReadId, span: Span, evidence: Evidence<'_>) -> bool {
         // Twice the slack, so that whichever read provides the excess has the boundary marked too.
         let confining = |&repeat: &Span| holds(repeat, span, 2 * self.slack);
-        self.marks(read, evidence).is_some_and(|marks| marks.extents.iter().any(confining))
+        let Some(marks) = self.marks(read, true, evidence) else { return false };
+        let measure = || {
+            let mut buffer = Buffer::default();
+            let own = evidence.index.fetch(read, |_| true, &mut buffer);
+            self.measure(&marks.boundaries, &mut self.mutual_stops(own, evidence), own, evidence)
+        };
+        marks.extents.get_or_init(measure).iter().any(confining)
     }
 
-    fn marks(&self, read: ReadId, evidence: Evidence<'_>) -> Option<&Marks> {
-        self.marks[read.index()].get_or_init(|| self.mark(read, evidence)).as_deref()
+    /// Finding the extents at once, `with_extents`, saves fetching the read's stops again.
+    fn marks(&self, read: ReadId, with_extents: bool, evidence: Evidence<'_>) -> Option<&Marks> {
+        self.marks[read.index()].get_or_init(|| self.mark(read, with_extents, evidence)).as_deref()
     }
 
-    fn mark(&self, read: ReadId, evidence: Evidence<'_>) -> Option<Box<Marks>> {
+    fn mark(&self, read: ReadId, with_extents: bool, evidence: Evidence<'_>) -> Option<Box<Marks>> {
         if !self.stops.has_pile(read) {
             return None;
         }
         let mut buffer = Buffer::default();
         let own = evidence.index.fetch(read, |_| true, &mut buffer);
-        let is_mutual =
-            |stop: &Stop| self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap));
-        let mut stops = evidence.stops(own);
-        stops.iter().for_each(|stop| self.stops.prefetch(stop.overlap.b));
-        stops.retain(is_mutual);
-        stops.sort_by_cached_key(Stop::point);
-        let points: Vec<_> = stops.iter().map(Stop::point).collect();
-        let boundaries = self.stops.piles(&points);
-        let extents = self.measure(&boundaries, &mut stops, own, evidence);
-        (!boundaries.is_empty()).then(|| Box::new(Marks { boundaries, extents }))
+        let mut stops = self.mutual_stops(own, evidence);
+        let mut points: Vec<_> = stops.iter().map(Stop::point).collect();
+        network::sort(&mut points);
+        let boundaries = Some(self.stops.piles(&points)).filter(|piles| !piles.is_empty())?;
+        let extents = match with_extents {
+            true => self.measure(&boundaries, &mut stops, own, evidence).into(),
+            false => OnceLock::new(),
+        };
+        Some(Box::new(Marks { boundaries, extents }))
     }
 
-    /// The repeat that starts at each boundary, from a read's stops in the order of their points.
+    /// The stops of a read's `own` overlaps that have company on the other read.
+    fn mutual_stops(&self, own: &[Overlap], evidence: Evidence<'_>) -> Vec<Stop> {
+        let mut stops = evidence.stops(own);
+        stops.iter().for_each(|stop| self.stops.prefetch(stop.overlap.b));
+        stops.retain(|stop| {
+            self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap))
+        });
+        stops
+    }
+
+    /// The repeat that starts at each boundary.
     fn measure(
         &self,
         boundaries: &[Boundary],
@@ -122,6 +141,7 @@ impl Repeats {
         own: &[Overlap],
         evidence: Evidence<'_>,
     ) -> Vec<Span> {
+        stops.sort_by_cached_key(Stop::point);
         let opening = |boundary: &Boundary| {
             let [first, last] = Side::BOTH.map(|end| (boundary.side, end.of(boundary.stops)));
             let before = stops.partition_point(|stop| (stop.side, stop.at()) < first);

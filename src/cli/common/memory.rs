@@ -13,6 +13,18 @@ pub(super) fn has_run_out() -> bool {
     HAS_FAILED.load(Ordering::Relaxed)
 }
 
+/// Has glibc keep freed blocks that are not large. Each one that it gave back to the system would
+/// interrupt all threads, and be cleared again when next needed.
+pub(super) fn keep_small_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these settings change only where later blocks come from.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LARGE_BYTES as i32);
+        libc::mallopt(libc::M_TOP_PAD, LARGE_BYTES as i32 / 4);
+    }
+}
+
 /// The allocator for the binary to install.
 pub struct Allocator;
 

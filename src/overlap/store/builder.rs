@@ -16,6 +16,9 @@ use crate::{Error, Result};
 /// Fewer records than this (2 MB) are not worth compacting before the end.
 const MIN_COMPACTED: usize = 1 << 16;
 
+/// Room for this many (29 MB) costs nothing until it is used, while each move splits large pages.
+const MIN_GROWTH: usize = 1 << 20;
+
 /// Overlaps between reads that a [`NameTable`] has numbered.
 pub(crate) struct Builder {
     records: Vec<Overlap>,
@@ -55,7 +58,7 @@ impl Builder {
         if held + more <= self.records.capacity() {
             return Ok(());
         }
-        self.records.try_reserve_exact(more.max(held / 4).max(MIN_COMPACTED)).map_err(|_| {
+        self.records.try_reserve_exact(more.max(held / 4).max(MIN_GROWTH)).map_err(|_| {
             Error::Limit(format!(
                 "out of memory after {held} overlaps; allow more, or lower --overlaps-per-read"
             ))

@@ -123,6 +123,7 @@ fn rank_seconds(
             count += usize::from(is_crowded[record.b.index()]);
         }
         let picked = picked[..count].iter().map(|&offset| &block[usize::from(offset)]);
+        picked.clone().for_each(|record| filler.prefetch(record.b));
         for record in picked.filter(|record| record.a != record.b) {
             let (a, b) = (&standings[record.a.index()], &standings[record.b.index()]);
             filler.push(record.b, [rank(record, a, b)]);
