@@ -76,11 +76,12 @@ impl Ballot {
         let shared = flanks.shared();
         // An alignment that lies mostly on a trimmed part of either read says nothing of the rest.
         if shared > 0 && 2 * shared >= overlap.len() {
+            let parts_on = |side| geometry.parts_on(overlap, &flanks, side);
             self.votes.push(Site {
                 spot: spot.follow(&overlap.mirrored(), geometry.span(overlap.a)),
                 aligned: overlap.on_a,
 
-                parts: Side::BOTH.map(|side| geometry.parts_on(overlap, &flanks, side)),
+                parts: [parts_on(Side::Left), parts_on(Side::Right)],
                 weight: f64::from(shared).powi(2),
             });
         }

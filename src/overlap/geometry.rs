@@ -1,6 +1,7 @@
 //! What the overlaps say about each read, and what each overlap means in that light.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::cache::prefetch;
 use super::class::{Class, seniority};
@@ -159,15 +160,20 @@ impl Geometry {
         read: ReadId,
         wanted: impl Fn(ReadId) -> bool + Copy,
     ) -> Vec<Overlap> {
-        let mut firsts: Vec<_> = self.index.between(read, |other| other != read).collect();
-        firsts.sort_by_key(|first| Reverse(first.len()));
+        let mut buffer = Buffer::default();
+        let firsts = self.index.fetch(read, |other| other != read, &mut buffer);
+        // A heap, because few of the thousands in a deep plasmid are ever reached.
+        let ranked =
+            firsts.iter().zip(0_u32..).map(|(first, number)| (first.len(), Reverse(number)));
+        let mut heap: BinaryHeap<_> = ranked.collect();
+        let longest_first = std::iter::from_fn(|| Some(firsts[heap.pop()?.1.0 as usize]));
         let onward = |first: Overlap| {
             let seconds = self.index.between(first.b, wanted);
             seconds
                 .filter(move |second| *second != first.mirrored() && self.is_plausible(second))
                 .filter_map(move |second| first.through(&second))
         };
-        let plausible = firsts.into_iter().filter(|first| self.is_plausible(first));
+        let plausible = longest_first.filter(|first| self.is_plausible(first));
         plausible.take(GO_BETWEENS).flat_map(onward).collect()
     }
 

@@ -17,6 +17,7 @@ pub(super) struct Stranger {
     /// Where its name column is in [`Batch::names`].
     pub(super) name: Range<usize>,
     pub(super) length: u32,
+    pub(super) key: Key,
 }
 
 #[derive(Default)]
@@ -51,22 +52,23 @@ impl Batch {
     fn add(&mut self, rows: &[Row], text: &[u8], lookups: &Lookups) {
         let first = self.records.len();
         self.records.extend(rows.iter().enumerate().map(|(number, row)| {
-            let ([a, b], [query, target]) = (lookups.ids_of(number), &row.sides);
+            let ([a, b], [query, target]) = (lookups.of_row(number), &row.sides);
+            let (a, b) = (lookups.ids[a], lookups.ids[b]);
             Overlap::new((a, query.span()), (b, target.span()), row.strand(), row.matches())
         }));
         if !lookups.has_strangers {
             return;
         }
         for (number, row) in rows.iter().enumerate() {
-            for ((side, id), is_target) in
-                row.sides.iter().zip(lookups.ids_of(number)).zip([false, true])
+            for ((side, lookup), is_target) in
+                row.sides.iter().zip(lookups.of_row(number)).zip([false, true])
             {
-                if id == STRANGER {
+                if lookups.ids[lookup] == STRANGER {
                     let start = self.names.len();
                     self.names.extend_from_slice(side.name(text));
                     let (record, name) = (first + number, start..self.names.len());
-                    let (line, length) = (row.line, side.length());
-                    self.strangers.push(Stranger { record, is_target, line, name, length });
+                    let (line, length, key) = (row.line, side.length(), lookups.keys[lookup]);
+                    self.strangers.push(Stranger { record, is_target, line, name, length, key });
                 }
             }
         }
@@ -118,9 +120,10 @@ impl Lookups {
         }
     }
 
+    /// Where a row's query and target are in `keys` and `ids`.
     #[inline(always)]
-    fn ids_of(&self, row: usize) -> [ReadId; 2] {
-        [self.ids[usize::from(self.queries[row])], self.ids[row]]
+    fn of_row(&self, row: usize) -> [usize; 2] {
+        [self.queries[row].into(), row]
     }
 }
 

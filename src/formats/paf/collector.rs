@@ -89,12 +89,15 @@ fn identify(
     table: &mut NameTable,
 ) -> std::result::Result<ReadId, String> {
     let column = &names[stranger.name.clone()];
-    let id = match table.find(column) {
+    let id = match table.find(column, stranger.key) {
         Some(id) => id,
         None => {
             let name = read_name(column)?;
-            let tidied = (name.len() < column.len()).then(|| table.find(name.as_bytes()));
-            (tidied.flatten().or_else(|| table.insert(name, stranger.length))).ok_or_else(|| {
+            let is_whole = name.len() == column.len();
+            let key =
+                if is_whole { stranger.key } else { table.key(name.as_bytes(), stranger.length) };
+            let found = table.find(name.as_bytes(), key);
+            found.or_else(|| table.insert(name, stranger.length, key)).ok_or_else(|| {
                 format!("this read passes the limit of {} reads", table.reads().len())
             })?
         }

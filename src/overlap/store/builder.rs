@@ -65,11 +65,15 @@ impl Builder {
         })
     }
 
-    /// Whether [`Self::compact`] is sure to free a fifth of the records, given this many `reads`.
+    /// Whether [`Self::compact`] is sure to free enough, given this many `reads`: a fifth of the
+    /// records. Deep input gets up to [`MIN_GROWTH`], so that it is not sorted over and over.
     pub(crate) fn is_bloated(&self, reads: usize) -> bool {
         self.cap.as_ref().is_some_and(|cap| {
-            let needed = reads.saturating_mul(cap.per_read() as usize).max(self.compacted);
-            self.records.len() / 5 * 4 > needed.max(MIN_COMPACTED)
+            let needed = reads.saturating_mul(cap.per_read() as usize);
+            let needed = needed.max(self.compacted).max(MIN_COMPACTED);
+            let spare =
+                (self.records_read as usize / 5).min(needed).min(MIN_GROWTH).max(needed / 4);
+            self.records.len() > needed.saturating_add(spare)
         })
     }
 
@@ -194,7 +198,9 @@ mod tests {
         let mut names = NameTable::default();
         let mut ids = [ReadId(0); READS as usize];
         for read in arrival {
-            ids[read as usize] = names.insert(&format!("r{read:02}"), 9000).unwrap();
+            let name = format!("r{read:02}");
+            ids[read as usize] =
+                names.insert(&name, 9000, names.key(name.as_bytes(), 9000)).unwrap();
         }
         let mut builder = Builder::new(&ReadOptions { overlaps_per_read: NonZero::new(per_read) });
         for chunk in records.chunks(every) {

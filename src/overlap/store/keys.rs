@@ -30,12 +30,6 @@ impl Keys {
         }
     }
 
-    pub(super) fn of(&self, name: &[u8], length: u32) -> Key {
-        let mut key = [Key::default()];
-        self.fill(&mut key, [(name, length)].into_iter(), |_| ());
-        key[0]
-    }
-
     /// Fills `keys` with those of the `reads`, given by name and length, and shows each to `made`.
     #[inline]
     pub(super) fn fill<'a>(
@@ -113,8 +107,9 @@ mod tests {
         for len in 1..100 {
             for at in 0..=len {
                 let name: Vec<_> = (0..len).map(|place| b'a' + u8::from(place == at)).collect();
-                let bits = keys.of(&name, 0).0;
-                assert!(seen.insert((bits >> 32) as u64), "{len} {at}");
+                let mut key = [Key::default()];
+                keys.fill(&mut key, [(&name[..], 0)].into_iter(), |_| ());
+                assert!(seen.insert((key[0].0 >> 32) as u64), "{len} {at}");
             }
         }
     }

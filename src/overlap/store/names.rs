@@ -54,25 +54,30 @@ impl NameTable {
     ) {
         let buckets = &self.buckets[..];
         self.keys.fill(keys, reads, move |key| {
-            prefetch(buckets.as_ptr().wrapping_add(home(key, buckets)))
+            prefetch(buckets.as_ptr().wrapping_add(home(key.0, buckets)))
         });
+    }
+
+    /// The key of one read.
+    pub(crate) fn key(&self, name: &[u8], length: u32) -> Key {
+        let mut key = [Key::default()];
+        self.prepare(&mut key, [(name, length)].into_iter());
+        key[0]
     }
 
     /// The read that has both the name and the length of `key`. It misses one that shares 64 bits
     /// with a neighbour, which [`Self::find`] does not.
     #[inline(always)]
     pub(crate) fn get(&self, key: Key) -> Option<ReadId> {
-        let wanted = key.0 & !ID_BITS;
-        let mut at = home(key, &self.buckets);
+        let mut at = home(key.0, &self.buckets);
         loop {
             let slots = &self.buckets[at].0;
             // Without a branch on which slot it is.
-            let is_alike = |slot: usize| (slots[slot] >> 64) as u64 == (wanted >> 64) as u64;
+            let is_alike = |slot: usize| (slots[slot] >> 64) as u64 == (key.0 >> 64) as u64;
             let likeliest =
                 (1..4).fold(0, |found, slot| select_unpredictable(is_alike(slot), slot, found));
-            let difference = slots[likeliest] ^ wanted;
-            if difference <= ID_BITS {
-                return Some(ReadId(difference as u32));
+            if slots[likeliest] ^ key.0 <= ID_BITS {
+                return Some(ReadId(slots[likeliest] as u32));
             } else if slots[3] == EMPTY {
                 return None;
             }
@@ -80,35 +85,37 @@ impl NameTable {
         }
     }
 
-    /// The read of this name, whatever its length.
-    pub(crate) fn find(&self, name: &[u8]) -> Option<ReadId> {
-        let key = self.keys.of(name, 0);
+    /// The read that has the name of `key`, whatever its length.
+    pub(crate) fn find(&self, name: &[u8], key: Key) -> Option<ReadId> {
         let unmixed = |bits: u128| (bits >> 32) as u64;
-        let buckets = self.buckets[home(key, &self.buckets)..].iter().chain(&self.buckets);
-        let slots = buckets.flat_map(|bucket| bucket.0).take_while(|&slot| slot != EMPTY);
-        let alike = slots.filter(|&slot| unmixed(slot) == unmixed(key.0));
-        alike.map(|slot| ReadId(slot as u32)).find(|&read| self.reads.name(read).as_bytes() == name)
+        let mut at = home(key.0, &self.buckets);
+        loop {
+            for slot in self.buckets[at].0 {
+                let read = ReadId(slot as u32);
+                if slot == EMPTY {
+                    return None;
+                } else if unmixed(slot) == unmixed(key.0)
+                    && self.reads.name(read).as_bytes() == name
+                {
+                    return Some(read);
+                }
+            }
+            at = (at + 1) & (self.buckets.len() - 1);
+        }
     }
 
-    /// Adds a name that is not in the table. `None` if the table can number no more reads.
-    pub(crate) fn insert(&mut self, name: &str, length: u32) -> Option<ReadId> {
+    /// Adds a read that is not in the table, with its `key`. `None` if the table can number no more.
+    pub(crate) fn insert(&mut self, name: &str, length: u32, key: Key) -> Option<ReadId> {
         // Two ends for each read, and a value to spare, still fit 32 bits.
         let id = u32::try_from(self.reads.len()).ok().filter(|&id| id < i32::MAX as u32)?;
         self.reads.push(name, length);
-        let mut first = id;
         if 2 * self.reads.len() > 5 * self.buckets.len() {
-            (self.buckets, first) = (vec![Bucket::default(); self.buckets.len() * 2], 0);
+            let mut larger = vec![Bucket::default(); self.buckets.len() * 2];
+            let slots = self.buckets.iter().flat_map(|bucket| bucket.0);
+            slots.filter(|&slot| slot != EMPTY).for_each(|slot| occupy(&mut larger, slot));
+            self.buckets = larger;
         }
-        for read in (first..=id).map(ReadId) {
-            let key = self.keys.of(self.reads.name(read).as_bytes(), self.reads.length(read));
-            let mut at = home(key, &self.buckets);
-            while self.buckets[at].0[3] != EMPTY {
-                at = (at + 1) & (self.buckets.len() - 1);
-            }
-            let slots = &mut self.buckets[at].0;
-            slots[slots.iter().filter(|&&slot| slot != EMPTY).count()] =
-                key.0 & !ID_BITS | u128::from(read.0);
-        }
+        occupy(&mut self.buckets, key.0 & !ID_BITS | u128::from(id));
         Some(ReadId(id))
     }
 
@@ -148,9 +155,19 @@ impl NameTable {
     }
 }
 
+/// The first bucket to try for a key or a slot.
 #[inline(always)]
-fn home(key: Key, buckets: &[Bucket]) -> usize {
-    key.0 as u32 as usize & (buckets.len() - 1)
+fn home(bits: u128, buckets: &[Bucket]) -> usize {
+    (bits >> 32) as u32 as usize & (buckets.len() - 1)
+}
+
+fn occupy(buckets: &mut [Bucket], slot: u128) {
+    let mut at = home(slot, buckets);
+    while buckets[at].0[3] != EMPTY {
+        at = (at + 1) & (buckets.len() - 1);
+    }
+    let slots = &mut buckets[at].0;
+    slots[slots.iter().filter(|&&taken| taken != EMPTY).count()] = slot;
 }
 
 fn shared_prefix(reads: &Reads) -> usize {
@@ -172,13 +189,17 @@ mod tests {
             (0..5000).map(|n| format!("run/{}/long-tail-{n}", n * 7 % 13)).collect();
         let mut table = NameTable::default();
         for (length, name) in names.iter().enumerate() {
-            assert_eq!(table.find(name.as_bytes()), None);
-            table.insert(name, length as u32).unwrap();
+            let key = table.key(name.as_bytes(), length as u32);
+            assert_eq!(table.find(name.as_bytes(), key), None);
+            table.insert(name, length as u32, key).unwrap();
         }
         for (index, name) in (0..).zip(&names) {
-            let with_length = |length| table.get(table.keys.of(name.as_bytes(), length));
+            let with_length = |length| table.get(table.key(name.as_bytes(), length));
             assert_eq!((with_length(index), with_length(index + 1)), (Some(ReadId(index)), None));
-            assert_eq!(table.find(name.as_bytes()), Some(ReadId(index)));
+            assert_eq!(
+                table.find(name.as_bytes(), table.key(name.as_bytes(), 7)),
+                Some(ReadId(index))
+            );
         }
         let (reads, places) = table.into_sorted();
         assert!(reads.ids().map(|id| reads.name(id)).is_sorted());
