@@ -8,6 +8,7 @@ use std::num::NonZero;
 use std::thread;
 
 pub use memory::Allocator;
+pub(super) use memory::keep_small_blocks;
 pub(super) use terminal::{Terminal, print_line};
 
 use crate::{Error, Result};
@@ -41,7 +42,6 @@ pub(super) struct Context {
 impl Common {
     /// Starts the threads and the clean-up on signals. Call it once.
     pub(super) fn start(&self) -> Result<Context> {
-        memory::keep_small_blocks();
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);
         let threads = self.threads.map_or_else(cores, usize::from);
         let failed = |error: &dyn std::error::Error| {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::common::Context;
+use super::common::{Context, keep_small_blocks};
 use super::evaluate::{TrustArgs, headline};
 use super::reporting::ReportArgs;
 use crate::evaluate::{Assembly, evaluate};
@@ -151,6 +151,7 @@ struct OrderingArgs {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
+    keep_small_blocks();
     let options = args.options(context.seed)?;
     let files = &args.files;
     let mut outputs = Outputs::new(args.overlaps.iter().chain(&args.reads).chain(&args.truth))?;

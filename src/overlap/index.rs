@@ -153,7 +153,7 @@ impl Index {
     #[inline(always)]
     pub(super) fn aligned(&self, read: ReadId, spans: &mut Vec<Span>) -> u64 {
         let mut matches = 0;
-        let (seconds, onward) = (self.by_second.of(read), self.by_second.from(read));
+        let (seconds, onward) = (self.by_second.of(read), self.by_second.onward_from(read));
         spans.clear();
         spans.extend(seconds.iter().zip(AHEAD..).map(|(entry, ahead)| {
             if let Some(&[_, upcoming]) = onward.get(ahead) {

@@ -118,7 +118,7 @@ impl<const N: usize> Lists<N> {
 
     /// The entries of a read and of all later ones.
     #[inline]
-    pub(super) fn from(&self, read: ReadId) -> &[[u32; N]] {
+    pub(super) fn onward_from(&self, read: ReadId) -> &[[u32; N]] {
         &self.numbers.as_chunks().0[self.starts[read.index()] as usize..]
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn has_run_out() -> bool {
 
 /// Has glibc keep freed blocks that are not large. Each one that it gave back to the system would
 /// interrupt all threads, and be cleared again when next needed.
-pub(super) fn keep_small_blocks() {
+pub(in crate::cli) fn keep_small_blocks() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: these settings change only where later blocks come from.
     unsafe {

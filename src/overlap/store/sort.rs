@@ -63,8 +63,7 @@ impl Buckets {
 
     /// `all_reads` bounds the second reads.
     fn sort(&self, records: &mut [Overlap], sizes: &[usize], all_reads: usize) {
-        let bucket_of = self.of();
-        partition(records, sizes, bucket_of);
+        partition(records, sizes, self.of());
         let mut rest = records;
         let parts: Vec<_> = sizes.iter().filter_map(|&size| rest.split_off_mut(..size)).collect();
         let sort = |leaf: &mut Leaf, (bucket, part): (usize, &mut [Overlap])| {
@@ -91,18 +90,28 @@ struct Leaf {
     next: Vec<u32>,
     /// The records, by first read.
     grouped: Vec<Overlap>,
-    /// The leading bits of a record's second read, above its place among those of its first.
     keys: Vec<u32>,
 }
 
 impl Leaf {
     /// A counting sort on the first read, then a sort of each read's few keys.
     fn sort(&mut self, records: &mut [Overlap], reads: Range<usize>, all_reads: usize) {
-        let Self { next, grouped, keys } = self;
+        self.group(records, reads);
+        let mut start = 0;
+        for &end in &self.next {
+            let run = std::mem::replace(&mut start, end as usize)..end as usize;
+            sort_run(&self.grouped[run.clone()], &mut records[run], all_reads, &mut self.keys);
+        }
+    }
+
+    /// Leaves the end of each read's records in `next`.
+    fn group(&mut self, records: &[Overlap], reads: Range<usize>) {
+        self.next.clear();
         let Some(&any) = records.first() else { return };
-        next.clear();
-        next.resize(reads.len(), 0);
-        for record in records.iter() {
+        self.next.resize(reads.len(), 0);
+        self.grouped.resize(self.grouped.len().max(records.len()), any);
+        let (next, grouped) = (&mut self.next[..], &mut self.grouped[..]);
+        for record in records {
             sweep_past(record);
             next[record.a.index() - reads.start] += 1;
         }
@@ -110,35 +119,31 @@ impl Leaf {
         for count in next.iter_mut() {
             total += std::mem::replace(count, total);
         }
-        grouped.resize(grouped.len().max(records.len()), any);
-        for record in records.iter() {
+        for record in records {
             let next = &mut next[record.a.index() - reads.start];
             grouped[*next as usize] = *record;
             *next += 1;
         }
-        let mut start = 0;
-        let spare_bits = (all_reads as u32).leading_zeros();
-        for &end in next.iter() {
-            let run = std::mem::replace(&mut start, end as usize)..end as usize;
-            let (from, to) = (&grouped[run.clone()], &mut records[run]);
-            let places = from.len().next_power_of_two() as u32 - 1;
-            keys.clear();
-            keys.extend(
-                from.iter().zip(0..).map(|(record, at)| record.b.0 << spare_bits & !places | at),
-            );
-            network::sort(keys);
-            to.iter_mut()
-                .zip(keys.iter())
-                .for_each(|(to, key)| *to = from[(key & places) as usize]);
-            let is_tie = |two: &[u32]| two[0] ^ two[1] <= places;
-            let mut searched = 0;
-            while let Some(offset) = keys[searched..].windows(2).position(is_tie) {
-                let first = searched + offset;
-                searched =
-                    first + 1 + keys[first..].windows(2).take_while(|two| is_tie(two)).count();
-                to[first..searched].sort_unstable();
-            }
-        }
+    }
+}
+
+/// Sorts the records of one first read into `to`. A key has the leading bits of a record's second
+/// read above its place in `from`, and the few records whose bits tie are compared whole.
+fn sort_run(from: &[Overlap], to: &mut [Overlap], all_reads: usize, keys: &mut Vec<u32>) {
+    let spare_bits = (all_reads as u32).leading_zeros();
+    let places = from.len().next_power_of_two() as u32 - 1;
+    keys.clear();
+    keys.extend(from.iter().zip(0..).map(|(record, at)| record.b.0 << spare_bits & !places | at));
+    network::sort(keys);
+    for (to, key) in to.iter_mut().zip(keys.iter()) {
+        *to = from[(key & places) as usize];
+    }
+    let is_tie = |two: &[u32]| two[0] ^ two[1] <= places;
+    let mut searched = 0;
+    while let Some(offset) = keys[searched..].windows(2).position(is_tie) {
+        let first = searched + offset;
+        searched = first + 1 + keys[first..].windows(2).take_while(|two| is_tie(two)).count();
+        to[first..searched].sort_unstable();
     }
 }
 
@@ -147,6 +152,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::overlap::testing::overlap;
     use crate::overlap::{ReadId, Span, Strand};
 
     #[test]
@@ -165,5 +171,14 @@ mod tests {
             sort(&mut records, reads as usize, |record| record);
             assert!(records == expected, "{reads} reads, {count} records");
         }
+    }
+
+    #[test]
+    fn second_reads_are_told_apart_where_a_key_has_no_room_for_all_their_bits() {
+        let from: Vec<_> =
+            (0..300).map(|n| overlap(0, 0..9, '+', (1 << 30) + n * 7 % 300, 0..9)).collect();
+        let mut to = from.clone();
+        sort_run(&from, &mut to, i32::MAX as usize, &mut Vec::new());
+        assert!(to.iter().map(|record| record.b.0).eq((1 << 30)..(1 << 30) + 300));
     }
 }
