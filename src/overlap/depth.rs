@@ -104,7 +104,7 @@ impl Depth {
         }
     }
 
-    /// The first end, from number `from` on, that `is_after` the start `skip` numbers later, or is not.
+    /// The first end from number `from` on that `is_after` the start `skip` numbers later, or not.
     #[inline(always)]
     fn position(&self, mut from: usize, skip: usize, is_after: bool) -> Option<usize> {
         while from + skip < self.count {

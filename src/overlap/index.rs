@@ -148,8 +148,8 @@ impl Index {
         overlaps
     }
 
-    /// Replaces `spans` with the stretches of `read` that align to other reads, and returns the matches
-    /// in them. It is fastest when reads are taken in order.
+    /// Replaces `spans` with the stretches of `read` that align to other reads, and returns the
+    /// matches in them. It is fastest when reads are taken in order.
     #[inline(always)]
     pub(super) fn aligned(&self, read: ReadId, spans: &mut Vec<Span>) -> u64 {
         let mut matches = 0;

@@ -45,7 +45,7 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
     }
 }
 
-/// Trims every read. With all its overlaps at hand, it also finds the share of their bases that match.
+/// Trims every read, and finds the share of bases that match in its overlaps while they are at hand.
 pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> (Vec<Trimmed>, Vec<f32>) {
     let mut trimmed = vec![Trimmed::default(); reads.len()];
     let mut matching = vec![0.0; reads.len()];

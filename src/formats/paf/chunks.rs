@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::locks;
 use super::scan::PADDING;
 use crate::formats::input::{Input, PlainFile};
 
@@ -142,6 +143,8 @@ impl Read for ReadAt<'_> {
 pub(super) struct Chunks<'a> {
     plain_file: Option<PlainFile>,
     state: Mutex<State<'a>>,
+    /// Held by the thread that will have the state next.
+    queue: Mutex<()>,
 }
 
 struct State<'a> {
@@ -157,16 +160,20 @@ impl<'a> Chunks<'a> {
     pub(super) fn new(stream: Input<'a>) -> Self {
         let plain_file = stream.plain_file().cloned();
         let state = State { stream, carried: Vec::new(), handed_out: 0, ended: false };
-        Self { plain_file, state: Mutex::new(state) }
+        Self { plain_file, state: Mutex::new(state), queue: Mutex::default() }
     }
 
     pub(super) fn have_ended(&self) -> bool {
         self.state().ended
     }
 
-    /// This may sleep, as the thread that has the state may be waiting for a pipe.
+    /// The thread that has the state may be inflating, or waiting for a pipe. Only the next in line
+    /// stays awake, so that the stream is never idle and the other cores are.
     fn state(&self) -> MutexGuard<'_, State<'a>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.try_lock().unwrap_or_else(|_| {
+            let _turn = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+            locks::lock(&self.state)
+        })
     }
 
     /// Fills `chunk`, and returns its number, counted from 0. `None` after the last.

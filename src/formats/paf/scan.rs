@@ -57,7 +57,7 @@ const UNUSUAL: u32 = u32::MAX;
 #[derive(Debug, Clone, Default)]
 pub(super) struct Columns {
     name: Range<u32>,
-    /// The length, the start and the end; then the query has the strand's sign, and the target the matches.
+    /// The length, the start and the end, and then the query's strand sign or the target's matches.
     numbers: [u32; 4],
 }
 
