@@ -6,7 +6,7 @@ use super::UnplacedReason;
 use super::spot::{Atlas, Spot};
 use super::vote::{Ballot, Site};
 use crate::overlap::cache::prefetch_whole;
-use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
+use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, ReadSet, Reads, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
 /// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
@@ -42,9 +42,8 @@ pub(super) type Outcome = Result<Place, UnplacedReason>;
 /// Every read's place, or why it has none.
 pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> Vec<Outcome> {
     let voter = Voter { reads, atlas, geometry, accuracy: Accuracy::new(geometry) };
-    let on_chain: Vec<bool> = reads.ids().map(|read| atlas.address(read).is_some()).collect();
     let all: Vec<_> = reads.ids().collect();
-    let mut outcomes = voter.place_each(&all, &on_chain, |other| atlas.spot(other));
+    let mut outcomes = voter.place_each(&all, |other| atlas.spot(other));
     for round in 0..FURTHER_ROUNDS {
         let is_open = |read: &ReadId| match outcomes[read.index()] {
             Ok(place) => round == 0 && place.confidence < SETTLED,
@@ -56,8 +55,7 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
             let place = outcomes[other.index()].as_ref().ok()?;
             (!place.contested).then_some(&place.spot)
         };
-        let votes: Vec<bool> = reads.ids().map(|read| placed(read).is_some()).collect();
-        let found = voter.place_each(&open, &votes, placed);
+        let found = voter.place_each(&open, placed);
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     outcomes
@@ -71,20 +69,25 @@ struct Voter<'a> {
 }
 
 impl Voter<'_> {
-    /// `votes` tells by read whether `spot_of` has a spot for it, and fits the cache better.
+    /// The voters are the reads that `spot_of` has a spot for.
     fn place_each<'s>(
         &self,
         reads: &[ReadId],
-        votes: &[bool],
         spot_of: impl Fn(ReadId) -> Option<&'s Spot> + Copy + Sync,
     ) -> Vec<Outcome> {
+        let voters = self.reads.ids().filter(|&read| spot_of(read).is_some());
+        let voters = ReadSet::new(self.reads.len(), voters);
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
         batches.for_each_init(Ballot::default, |ballot, (reads, outcomes)| {
             let mut at = 0;
             self.geometry.index.fetch_each(
                 reads,
-                |other| votes[other.index()],
+                |other| voters.contains(other),
+                |other| {
+                    self.geometry.prefetch(other);
+                    self.atlas.prefetch(other);
+                },
                 |read, overlaps| {
                     outcomes[at] = self.place(read, overlaps, ballot, spot_of);
                     at += 1;
@@ -110,10 +113,7 @@ impl Voter<'_> {
         ballot.clear();
         // An alignment within one twice as long can neither move nor rival the read's place.
         let longest = votes()
-            .inspect(|(overlap, spot)| {
-                prefetch_whole(*spot);
-                self.geometry.prefetch(overlap.b);
-            })
+            .inspect(|(_, spot)| prefetch_whole(*spot))
             .map(|(overlap, _)| overlap.on_a)
             .max_by_key(|span| span.len())
             .unwrap_or_default();

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::chain::Chain;
+use crate::overlap::cache::prefetch_entry;
 use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
 
 /// A stretch of a read, laid evenly over a stretch of a chain.
@@ -119,6 +120,12 @@ impl Atlas {
             }
         }
         Self { extents, spots, addresses }
+    }
+
+    /// Asks for a read's address.
+    #[inline]
+    pub(super) fn prefetch(&self, read: ReadId) {
+        prefetch_entry(&self.addresses, read);
     }
 
     /// A read's chain and step, if it is on a chain.

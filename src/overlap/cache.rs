@@ -1,5 +1,7 @@
 //! Asking for memory before it is needed. Waiting for it would take most of a run.
 
+use super::ReadId;
+
 /// How far ahead of a sweep to ask. A processor's own look-ahead stops at every page.
 const SWEEP_BYTES: usize = 2 << 10;
 
@@ -24,4 +26,10 @@ pub(crate) fn prefetch_whole<T>(address: *const T) {
 #[inline(always)]
 pub(crate) fn sweep_past<T>(item: &T) {
     prefetch(std::ptr::from_ref(item).wrapping_byte_add(SWEEP_BYTES));
+}
+
+/// Asks for a read's entry in a table of all reads.
+#[inline(always)]
+pub(crate) fn prefetch_entry<T>(table: &[T], read: ReadId) {
+    prefetch(table.as_ptr().wrapping_add(read.index()));
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::cache::prefetch;
+use super::cache::prefetch_entry;
 use super::class::{Class, seniority};
 use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
@@ -63,7 +63,7 @@ impl Geometry {
     /// Asks for a read's span.
     #[inline]
     pub(crate) fn prefetch(&self, read: ReadId) {
-        prefetch(self.spans.as_ptr().wrapping_add(read.index()));
+        prefetch_entry(&self.spans, read);
     }
 
     /// Whether enough of a read survives trimming for it to carry a contig.

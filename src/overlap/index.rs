@@ -89,22 +89,29 @@ impl Index {
     }
 
     /// Calls `visit` with what [`Index::fetch`] gives for each read, fetching the next meanwhile.
+    /// `announce` hears of each overlap's other read one visit early, to ask for what goes with it.
     #[inline]
     pub(crate) fn fetch_each(
         &self,
         reads: &[ReadId],
         wanted: impl Fn(ReadId) -> bool + Copy,
+        announce: impl Fn(ReadId),
         mut visit: impl FnMut(ReadId, &[Overlap]),
     ) {
-        let (mut buffer, mut next) = (Buffer::default(), Request::default());
-        for at in 0..=reads.len() {
-            std::mem::swap(&mut buffer.request, &mut next);
-            if let Some(&read) = reads.get(at) {
-                self.request(read, wanted, &mut next);
+        let [mut this, mut other] = <[Buffer; 2]>::default();
+        for step in 0..reads.len() + 2 {
+            let read_at = |lag| reads.get(step.checked_sub(lag)?).copied();
+            if let Some(read) = read_at(0) {
+                self.request(read, wanted, &mut this.request);
             }
-            if let Some(before) = at.checked_sub(1) {
-                visit(reads[before], self.deliver(&buffer.request, &mut buffer.overlaps));
+            if read_at(1).is_some() {
+                let overlaps = self.deliver(&other.request, &mut other.overlaps);
+                overlaps.iter().for_each(|overlap| announce(overlap.b));
             }
+            if let Some(read) = read_at(2) {
+                visit(read, &this.overlaps);
+            }
+            std::mem::swap(&mut this, &mut other);
         }
     }
 
@@ -248,7 +255,7 @@ mod tests {
         assert_eq!(index.fetch(read, is_odd, &mut Buffer::default()), expected);
         assert_eq!(Vec::from_iter(index.between(read, is_odd)), expected);
         let mut visited = Vec::new();
-        index.fetch_each(&[read, ReadId(4)], |_| true, |_, all| visited.push(all.to_vec()));
+        index.fetch_each(&[read, ReadId(4)], |_| true, |_| (), |_, all| visited.push(all.to_vec()));
         assert_eq!(visited, [read, ReadId(4)].map(|read| Vec::from_iter(index.of(read))));
         assert_eq!(visited[0][2..4], [records[2].mirrored(), records[2]]);
         let mut spans = Vec::new();

@@ -46,20 +46,21 @@ pub(super) struct Stops {
 }
 
 impl Stops {
-    /// `judge` gives, by [`Side`], a bit for each record of a block that is [`stopped`] there. It has
-    /// a state for each thread.
+    /// `judge` gives, by [`Side`], a bit for each record of a block that is [`stopped`] there. It
+    /// also gets the next block, and a state for each thread.
     pub(super) fn new<S: Default>(
         index: &Index,
         reads: usize,
         thresholds: &Thresholds,
-        judge: impl Fn(&[Overlap], &mut S) -> [u32; 2] + Sync,
+        judge: impl Fn(&[Overlap], &[Overlap], &mut S) -> [u32; 2] + Sync,
     ) -> Self {
         let (records, slack) = (index.records(), thresholds.end_slack);
         let tally = Tally::new(reads, records, |share, counts| {
             let mut state = S::default();
-            let counted = |block: &[Overlap]| {
+            let upcoming = records[share.clone()].chunks(BLOCK).skip(1).chain([&[][..]]);
+            let counted = |(block, upcoming): (&[Overlap], _)| {
                 let ([left, right], real) =
-                    (judge(block, &mut state), u32::MAX >> (BLOCK - block.len()));
+                    (judge(block, upcoming, &mut state), u32::MAX >> (BLOCK - block.len()));
                 let word = u64::from(left & real) | u64::from(right & real) << BLOCK;
                 for (record, _) in unpacked(word, block) {
                     counts[record.a.index()] += 1;
@@ -67,7 +68,7 @@ impl Stops {
                 }
                 word
             };
-            records[share].chunks(BLOCK).map(counted).collect::<Vec<_>>()
+            records[share].chunks(BLOCK).zip(upcoming).map(counted).collect::<Vec<_>>()
         });
         let mut points = tally.fill(|share, words, mut filler| {
             for (block, word) in records[share].chunks(BLOCK).zip(words) {

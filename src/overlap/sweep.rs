@@ -3,7 +3,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::cache::sweep_past;
+use super::cache::{prefetch_entry, sweep_past};
 use super::class::{is_plain_containment, seniority};
 use super::stops::{BLOCK, Stops, stopped};
 use super::vectors::vectorised;
@@ -20,22 +20,27 @@ pub(super) fn sweep(
     // One more stands for no read, and is set: so nearly every record finds nothing to do.
     let none = ReadId(spans.len() as u32);
     let contained: Vec<_> = (0..=none.0).map(|read| AtomicBool::new(read == none.0)).collect();
-    let stops = Stops::new(index, spans.len(), thresholds, |records, block: &mut Block| {
-        let sides = vectorised(
-            #[inline(always)]
-            || {
-                block.load(records, spans);
-                block.judge(thresholds, none)
-            },
-        );
-        for (record, junior) in records.iter().zip(&block.contained) {
-            let contained = &contained[junior.index()];
-            if !contained.load(Relaxed) && solid[record.a.index()] && solid[record.b.index()] {
-                contained.store(true, Relaxed);
+    let stops =
+        Stops::new(index, spans.len(), thresholds, |records, upcoming, block: &mut Block| {
+            for record in upcoming {
+                sweep_past(record);
+                prefetch_entry(spans, record.b);
             }
-        }
-        sides
-    });
+            let sides = vectorised(
+                #[inline(always)]
+                || {
+                    block.load(records, spans);
+                    block.judge(thresholds, none)
+                },
+            );
+            for (record, junior) in records.iter().zip(&block.contained) {
+                let contained = &contained[junior.index()];
+                if !contained.load(Relaxed) && solid[record.a.index()] && solid[record.b.index()] {
+                    contained.store(true, Relaxed);
+                }
+            }
+            sides
+        });
     (stops, contained.into_iter().take(spans.len()).map(AtomicBool::into_inner).collect())
 }
 
@@ -60,7 +65,6 @@ impl Block {
     #[inline(always)]
     fn load(&mut self, records: &[Overlap], spans: &[Span]) {
         for (at, record) in (0..BLOCK).zip(records) {
-            sweep_past(record);
             (self.reads[0][at], self.reads[1][at]) = (record.a, record.b);
             (self.aligned[0][at], self.aligned[1][at]) = (record.on_a, record.on_b);
             (self.spans[0][at], self.spans[1][at]) =
