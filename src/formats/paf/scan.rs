@@ -237,6 +237,7 @@ mod tests {
 
     /// Every kernel that this processor can run.
     fn kernels() -> Vec<Fill> {
+        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
         let mut kernels: Vec<Fill> =
             vec![Box::new(|scanner, rows| scanner.fill_with(rows, Portable))];
         #[cfg(target_arch = "x86_64")]
