@@ -96,6 +96,7 @@ impl Voter<'_> {
         });
         outcomes
     }
+
     fn place<'s>(
         &self,
         read: ReadId,
