@@ -1,11 +1,8 @@
 //! Searching from the end of a chain for other chains' ends, by weak overlaps and spare reads.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::chain::Chain;
 use super::spot::{Atlas, Spot};
-use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side};
+use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side, greatest_first};
 
 /// Reads off the chains that a route may pass through. Two bridge a thin place; longer routes
 /// would wander through repeats.
@@ -162,16 +159,15 @@ impl<'a> Terrain<'a> {
 
     /// The trails to the spare reads with the strongest ways there, one to each.
     fn best_trails(&self, from: End, onward: &[(&Trail, Overlap)]) -> Vec<Trail> {
-        // A heap, because few of the thousands in a deep plasmid are ever reached.
-        let ranked = onward.iter().zip(0_u32..).map(|((trail, link), number)| {
-            (Trust { weakest: trail.trust.weakest.min(link.len()), ..trail.trust }, Reverse(number))
-        });
-        let mut heap: BinaryHeap<_> = ranked.collect();
+        let trust = |(trail, link): &(&Trail, Overlap)| Trust {
+            weakest: trail.trust.weakest.min(link.len()),
+            ..trail.trust
+        };
         let mut trails: Vec<Trail> = Vec::new();
-        while trails.len() < BREADTH
-            && let Some((_, Reverse(number))) = heap.pop()
-        {
-            let (trail, link) = onward[number as usize];
+        for &(trail, link) in greatest_first(onward, trust) {
+            if trails.len() == BREADTH {
+                break;
+            }
             if trails.iter().all(|other| other.read != link.b) {
                 trails.extend(self.extend(from, trail, link));
             }

@@ -1,12 +1,11 @@
 //! Dropping records in place, on all threads.
 
 use std::ops::Range;
-use std::ptr::from_ref;
 
 use rayon::prelude::*;
 
 use super::Overlap;
-use super::cache::prefetch;
+use super::cache::sweep_past;
 use super::lists::{run_end, shares};
 
 /// Records that are judged at a time, while about as many more are on their way from memory.
@@ -31,10 +30,7 @@ pub(super) fn compact<S: Send>(
         while from < part.len() {
             let end = run_end(part, from + BLOCK);
             // Two records are less than a cache line.
-            part[from..end]
-                .iter()
-                .step_by(2)
-                .for_each(|record| prefetch(from_ref(record).wrapping_add(BLOCK)));
+            part[from..end].iter().step_by(2).for_each(sweep_past);
             let kept = keep(&mut state, &mut part[from..end]);
             to = move_down(part, from..from + kept, to);
             from = end;

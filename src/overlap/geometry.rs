@@ -1,15 +1,14 @@
 //! What the overlaps say about each read, and what each overlap means in that light.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::cache::prefetch_entry;
 use super::class::{Class, seniority};
 use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
-use super::{Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
+use super::{
+    Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds, greatest_first,
+};
 
 /// How many of a read's neighbours to ask about reads that it has no alignment with: a few cover
 /// it from end to end, and more only cost time.
@@ -162,18 +161,14 @@ impl Geometry {
     ) -> Vec<Overlap> {
         let mut buffer = Buffer::default();
         let firsts = self.index.fetch(read, |other| other != read, &mut buffer);
-        // A heap, because few of the thousands in a deep plasmid are ever reached.
-        let ranked =
-            firsts.iter().zip(0_u32..).map(|(first, number)| (first.len(), Reverse(number)));
-        let mut heap: BinaryHeap<_> = ranked.collect();
-        let longest_first = std::iter::from_fn(|| Some(firsts[heap.pop()?.1.0 as usize]));
         let onward = |first: Overlap| {
             let seconds = self.index.between(first.b, wanted);
             seconds
                 .filter(move |second| *second != first.mirrored() && self.is_plausible(second))
                 .filter_map(move |second| first.through(&second))
         };
-        let plausible = longest_first.filter(|first| self.is_plausible(first));
+        let plausible =
+            greatest_first(firsts, Overlap::len).copied().filter(|first| self.is_plausible(first));
         plausible.take(GO_BETWEENS).flat_map(onward).collect()
     }
 

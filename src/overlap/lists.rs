@@ -92,6 +92,7 @@ impl<const N: usize> Filler<'_, N> {
     pub(super) fn prefetch(&self, read: ReadId) {
         prefetch(self.entries.as_ptr().wrapping_add(self.next[read.index()] as usize));
     }
+
     #[inline(always)]
     pub(super) fn push(&mut self, read: ReadId, entry: [u32; N]) {
         let at = self.next[read.index()];

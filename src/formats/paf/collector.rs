@@ -89,19 +89,17 @@ fn identify(
     table: &mut NameTable,
 ) -> std::result::Result<ReadId, String> {
     let column = &names[stranger.name.clone()];
-    let id = match table.find(column, stranger.key) {
-        Some(id) => id,
-        None => {
-            let name = read_name(column)?;
-            let is_whole = name.len() == column.len();
-            let key =
-                if is_whole { stranger.key } else { table.key(name.as_bytes(), stranger.length) };
-            let found = table.find(name.as_bytes(), key);
-            found.or_else(|| table.insert(name, stranger.length, key)).ok_or_else(|| {
-                format!("this read passes the limit of {} reads", table.reads().len())
-            })?
+    let (mut key, mut found) = (stranger.key, table.find(column, stranger.key));
+    if found.is_none() {
+        let name = read_name(column)?;
+        if name.len() < column.len() {
+            key = table.key(name.as_bytes(), stranger.length);
+            found = table.find(name.as_bytes(), key);
         }
-    };
+        found = found.or_else(|| table.insert(name, stranger.length, key));
+    }
+    let id = found
+        .ok_or_else(|| format!("this read passes the limit of {} reads", table.reads().len()))?;
     let known = table.reads().length(id);
     if known == stranger.length {
         return Ok(id);
