@@ -35,7 +35,8 @@ mod thread;
 mod vote;
 
 pub use model::{
-    Contig, ContigEnd, Layout, Link, Placement, StageCount, Tile, Unplaced, UnplacedReason,
+    Branchings, Contig, ContigEnd, Layout, Link, Placement, Role, StageCount, Stretch,
+    TerminalRepeat, Tile, Unplaced, UnplacedReason,
 };
 pub use options::{Options, Threshold};
 

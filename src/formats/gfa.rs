@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::sequences::Sequences;
-use crate::layout::{Contig, Layout};
+use crate::layout::{Contig, Layout, Stretch};
 use crate::overlap::{Reads, Strand};
 use crate::seriation::Shape;
 
@@ -18,9 +18,10 @@ pub(crate) fn write(
 ) -> io::Result<()> {
     writeln!(out, "H\tVN:Z:1.0")?;
     for (index, contig) in layout.contigs.iter().enumerate() {
+        let (Contig { length, depth, copies, .. }, role) = (contig, contig.role.as_str());
         write!(out, "S\t{}\t", contig.name)?;
         out.write_all(sequences.map_or(b"*", |sequences| &sequences.contigs[index]))?;
-        writeln!(out, "\tLN:i:{}\tdp:f:{:.2}", contig.length, contig.depth)?;
+        writeln!(out, "\tLN:i:{length}\tdp:f:{depth:.2}\tro:Z:{role}\tcn:i:{copies}")?;
         if !strict {
             write_tiles(out, contig, &layout.reads)?;
         }
@@ -28,6 +29,13 @@ pub(crate) fn write(
     for (((from, leaving), (to, entering)), overlap) in links(layout) {
         let (from, to) = (&layout.contigs[from].name, &layout.contigs[to].name);
         writeln!(out, "L\t{from}\t{leaving}\t{to}\t{entering}\t{overlap}M")?;
+    }
+    // A link joins two ends, whereas an alternate meets the inside of its primary contig.
+    for contig in &layout.contigs {
+        if let Some(Stretch { contig: primary, strand, start, end }) = contig.alternate_of {
+            let (primary, name) = (&layout.contigs[primary].name, &contig.name);
+            writeln!(out, "C\t{primary}\t+\t{name}\t{strand}\t{start}\t*\ten:i:{end}")?;
+        }
     }
     Ok(())
 }

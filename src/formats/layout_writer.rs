@@ -19,7 +19,10 @@ const WAVE_PIECES: usize = 16;
 
 /// Writes one row for each placed read. Ranks count from 0 on each contig.
 pub(crate) fn write_table(out: &mut dyn Write, layout: &Layout) -> io::Result<()> {
-    writeln!(out, "contig\trank\tread\tstrand\tstart\tend\tread_start\tread_end\tconfidence")?;
+    writeln!(
+        out,
+        "contig\trank\tread\tstrand\tstart\tend\tread_start\tread_end\tconfidence\trole"
+    )?;
     let pieces = layout.contigs.iter().flat_map(|contig| {
         let ranks = (0..).step_by(PIECE_ROWS);
         contig
@@ -53,7 +56,9 @@ fn rows(reads: &Reads, contig: &Contig, placements: &[Placement], first_rank: us
         }
         let percent = (placed.confidence * 100.0).round() as u8;
         let digit = |value: u8| char::from(b'0' + value % 10);
-        text.extend([digit(percent / 100), '.', digit(percent / 10), digit(percent), '\n']);
+        text.extend([digit(percent / 100), '.', digit(percent / 10), digit(percent), '\t']);
+        text.push_str(contig.role.as_str());
+        text.push('\n');
     }
     text
 }

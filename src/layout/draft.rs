@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::order::Ordering;
 use super::place::Outcome;
 use super::spot::Extent;
-use super::{Contig, ContigEnd, Link, Placement, Tile, Unplaced, UnplacedReason};
+use super::{Contig, ContigEnd, Link, Placement, Role, Tile, Unplaced, UnplacedReason};
 use crate::Result;
 use crate::overlap::ReadId;
 use crate::seriation::{Shape, Similarity, estimate_delta, score};
@@ -150,6 +150,10 @@ impl Draft {
             shape,
             length,
             depth: bases as f64 / length as f64,
+            role: Role::Primary,
+            alternate_of: None,
+            copies: 1,
+            terminal_repeat: None,
             placements,
             tiles: self.tiles,
             ends: self.ends,

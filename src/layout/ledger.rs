@@ -2,7 +2,7 @@
 
 use super::draft::Finished;
 use super::order::Ordering;
-use super::{ContigEnd, Layout, StageCount};
+use super::{Branchings, ContigEnd, Layout, StageCount};
 use crate::overlap::{Overlaps, Reads};
 use crate::{Error, Progress, Result};
 
@@ -82,8 +82,18 @@ impl Ledger {
         }
         let Self { stages, thresholds } = self;
         let Ordering { matrix, warnings, .. } = ordering;
-        let mut layout =
-            Layout { reads, contigs, unplaced, links, stages, warnings, thresholds, matrix };
+        let branchings = Branchings::default();
+        let mut layout = Layout {
+            reads,
+            contigs,
+            unplaced,
+            links,
+            branchings,
+            stages,
+            warnings,
+            thresholds,
+            matrix,
+        };
         layout.warnings.extend(cautions(&layout));
         progress.note(&outline(&layout));
         Ok(layout)

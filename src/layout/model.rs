@@ -17,6 +17,8 @@ pub struct Layout {
     pub unplaced: Vec<Unplaced>,
     /// Joins between contig ends that the reads allow but do not decide.
     pub links: Vec<Link>,
+    /// How many branchings of each kind the graph had.
+    pub branchings: Branchings,
     /// What each stage kept, in the order that they ran.
     pub stages: Vec<StageCount>,
     /// What the user should know before relying on the result.
@@ -39,6 +41,14 @@ pub struct Contig {
     pub length: u64,
     /// Placed bases over `length`.
     pub depth: f64,
+    /// Whether it is part of the genome's one cover, or another version of a stretch of that.
+    pub role: Role,
+    /// For an alternate, the stretch that it is another version of.
+    pub alternate_of: Option<Stretch>,
+    /// How many times the genome holds it, by its depth beside that of the contigs linked to it.
+    pub copies: u32,
+    /// The sequence that a linear molecule has at both of its ends.
+    pub terminal_repeat: Option<TerminalRepeat>,
     /// The reads, by start.
     pub placements: Vec<Placement>,
     /// The pieces of reads that spell the contig, in order. Their `bases` add up to `length`.
@@ -51,6 +61,69 @@ pub struct Contig {
     pub losses: Losses,
     /// That component's loss after each round of the method.
     pub(crate) loss_by_round: Vec<f64>,
+}
+
+/// What a contig stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Role {
+    /// Together, the primary contigs cover the genome once.
+    Primary,
+    /// Another version of a stretch of a primary contig, such as the other haplotype's.
+    Alternate,
+}
+
+impl Role {
+    /// The word for this role in the table, the FASTA and the GFA.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Primary => "primary",
+            Self::Alternate => "alternate",
+        }
+    }
+}
+
+/// A part of a contig.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stretch {
+    /// An index into [`Layout::contigs`].
+    pub contig: usize,
+    /// The direction in which the other version runs along it.
+    pub strand: Strand,
+    /// From 0. Always below the contig's length.
+    pub start: u64,
+    /// One past its last base. On a circle this may pass the contig's length.
+    pub end: u64,
+}
+
+/// A sequence at both ends of a linear molecule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TerminalRepeat {
+    /// The bases of one copy.
+    pub length: u64,
+    /// Whether the second copy is the reverse complement of the first, rather than the same.
+    pub inverted: bool,
+}
+
+/// The places where the graph of the reads branched, by kind.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Branchings {
+    /// Branches that lie side by side in the order and meet again. A contig takes one.
+    pub bubbles: u64,
+    /// Short branches with a dead end, which are passed by.
+    pub tips: u64,
+    /// Links whose two sides each go on without them, which are ignored.
+    pub strays: u64,
+    /// Doubtful links that are taken because neither end has another.
+    pub only_ways: u64,
+    /// Crossings that the reads, their bases or their depth decide.
+    pub resolved_crossings: u64,
+    /// Crossings that are left open, where contigs end.
+    pub crossings: u64,
 }
 
 /// Where a read lies on its contig.
@@ -98,6 +171,12 @@ pub enum ContigEnd {
     NoCoverage,
     /// Reads lead on, but do not decide where.
     Repeat,
+    /// Many reads stop here and none goes past: the molecule ends.
+    MoleculeEnd,
+    /// Reads turn round here: the molecule's two strands are joined.
+    Hairpin,
+    /// An alternate meets its primary contig again.
+    Bubble,
 }
 
 /// An overlap between two contig ends, as in a GFA `L` line.

@@ -92,6 +92,9 @@ fn contig_table(layout: &Layout) -> Section {
         ContigEnd::Circular => "circular",
         ContigEnd::NoCoverage => "no coverage",
         ContigEnd::Repeat => "repeat",
+        ContigEnd::MoleculeEnd => "end of molecule",
+        ContigEnd::Hairpin => "hairpin",
+        ContigEnd::Bubble => "bubble",
     };
     let rows = layout.contigs.iter().map(|contig| {
         [

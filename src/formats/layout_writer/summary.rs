@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::formats::sequences::Sequences;
-use crate::layout::{Contig, ContigEnd, Layout, StageCount};
+use crate::layout::{Branchings, Contig, ContigEnd, Layout, Role, StageCount, TerminalRepeat};
 use crate::overlap::Overlaps;
 use crate::seriation::{Losses, Shape};
 
@@ -49,10 +49,12 @@ struct Summary<'a, E> {
     input: InputCounts,
     thresholds: Map<String, Value>,
     stages: &'a [StageCount],
+    branchings: Branchings,
     placed_reads: usize,
     unplaced_reads: usize,
     unplaced: BTreeMap<&'static str, usize>,
     total_length: u64,
+    primary_length: u64,
     contigs: Vec<ContigSummary<'a>>,
     warnings: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,23 +67,44 @@ struct ContigSummary<'a> {
     length: u64,
     depth: f64,
     shape: Shape,
+    role: Role,
+    alternate_of: Option<StretchSummary<'a>>,
+    copies: u32,
     reads: usize,
     backbone_reads: usize,
     ends: [ContigEnd; 2],
+    terminal_repeat: Option<TerminalRepeat>,
     delta: usize,
     losses: Losses,
 }
 
+#[derive(Serialize)]
+struct StretchSummary<'a> {
+    contig: &'a str,
+    strand: String,
+    start: u64,
+    end: u64,
+}
+
 impl<'a> ContigSummary<'a> {
-    fn of(contig: &'a Contig) -> Self {
+    fn of(contig: &'a Contig, layout: &'a Layout) -> Self {
         Self {
             name: &contig.name,
             length: contig.length,
             depth: (contig.depth * 100.0).round() / 100.0,
             shape: contig.shape,
+            role: contig.role,
+            alternate_of: contig.alternate_of.map(|stretch| StretchSummary {
+                contig: &layout.contigs[stretch.contig].name,
+                strand: stretch.strand.to_string(),
+                start: stretch.start,
+                end: stretch.end,
+            }),
+            copies: contig.copies,
             reads: contig.placements.len(),
             backbone_reads: contig.placements.iter().filter(|placed| placed.backbone).count(),
             ends: contig.ends,
+            terminal_repeat: contig.terminal_repeat,
             delta: contig.delta,
             losses: contig.losses,
         }
@@ -97,17 +120,20 @@ pub(crate) fn write_summary(
     for (.., reason) in super::unplaced(layout, run.sequences) {
         *unplaced.entry(reason.as_str()).or_default() += 1;
     }
+    let primaries = layout.contigs.iter().filter(|contig| contig.role == Role::Primary);
     let summary = Summary {
         method: run.method,
         seed: run.seed,
         input: run.input,
         thresholds: layout.thresholds.iter().map(|&(name, it)| (name.into(), it.into())).collect(),
         stages: &layout.stages,
+        branchings: layout.branchings,
         placed_reads: layout.contigs.iter().map(|contig| contig.placements.len()).sum(),
         unplaced_reads: unplaced.values().sum(),
         unplaced,
         total_length: layout.contigs.iter().map(|contig| contig.length).sum(),
-        contigs: layout.contigs.iter().map(ContigSummary::of).collect(),
+        primary_length: primaries.map(|contig| contig.length).sum(),
+        contigs: layout.contigs.iter().map(|contig| ContigSummary::of(contig, layout)).collect(),
         warnings: &layout.warnings,
         evaluation: run.evaluation,
     };
