@@ -10,6 +10,7 @@ pub mod formats;
 #[doc(hidden)]
 pub mod internals;
 pub mod layout;
+mod machine;
 pub mod overlap;
 mod progress;
 mod random;

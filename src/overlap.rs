@@ -2,17 +2,10 @@
 
 mod accuracy;
 mod backbone;
-pub(crate) mod cache;
-mod census;
 mod class;
-mod compact;
 mod depth;
 mod geometry;
 mod index;
-mod lists;
-mod network;
-mod ranking;
-mod read_set;
 mod record;
 mod repeats;
 mod shape;
@@ -23,15 +16,12 @@ mod sweep;
 pub(crate) mod testing;
 mod thresholds;
 mod trim;
-mod vectors;
 
 pub(crate) use accuracy::Accuracy;
 pub(crate) use backbone::{Backbone, Dovetail};
 use class::Class;
 pub(crate) use geometry::Geometry;
 pub(crate) use index::{Buffer, Index};
-pub(crate) use ranking::greatest_first;
-pub(crate) use read_set::ReadSet;
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
 pub(crate) use shape::{Flanks, Side};

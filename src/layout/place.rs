@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::UnplacedReason;
 use super::spot::{Atlas, Spot};
 use super::vote::{Ballot, Site};
-use crate::overlap::cache::prefetch_whole;
-use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, ReadSet, Reads, Span};
+use crate::machine::bit_set::BitSet;
+use crate::machine::cache::prefetch_whole;
+use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
 /// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
@@ -76,7 +77,7 @@ impl Voter<'_> {
         spot_of: impl Fn(ReadId) -> Option<&'s Spot> + Copy + Sync,
     ) -> Vec<Outcome> {
         let voters = self.reads.ids().filter(|&read| spot_of(read).is_some());
-        let voters = ReadSet::new(self.reads.len(), voters);
+        let voters = BitSet::new(self.reads.len(), voters);
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
         batches.for_each_init(Ballot::default, |ballot, (reads, outcomes)| {

@@ -2,7 +2,8 @@
 
 use super::chain::Chain;
 use super::spot::{Atlas, Spot};
-use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side, greatest_first};
+use crate::machine::ranking::greatest_first;
+use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side};
 
 /// Reads off the chains that a route may pass through. Two bridge a thin place; longer routes
 /// would wander through repeats.

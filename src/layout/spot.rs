@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::chain::Chain;
-use crate::overlap::cache::prefetch_entry;
+use crate::machine::cache::prefetch_entry;
 use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
 
 /// A stretch of a read, laid evenly over a stretch of a chain.

@@ -6,7 +6,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Span, network};
+use super::Span;
+use crate::machine::network;
 
 /// Numbers that are compared at a time.
 const LANES: usize = 8;

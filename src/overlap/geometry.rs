@@ -1,14 +1,13 @@
 //! What the overlaps say about each read, and what each overlap means in that light.
 
-use super::cache::prefetch_entry;
 use super::class::{Class, seniority};
 use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
-use super::{
-    Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds, greatest_first,
-};
+use super::{Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
+use crate::machine::cache::prefetch_entry;
+use crate::machine::ranking::greatest_first;
 
 /// How many of a read's neighbours to ask about reads that it has no alignment with: a few cover
 /// it from end to end, and more only cost time.

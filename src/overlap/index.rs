@@ -1,10 +1,10 @@
 //! Each read's overlaps, whichever side of a record it is on.
 
-use super::cache::{prefetch, prefetch_whole, sweep_past};
-use super::census::{Runs, census};
-use super::compact::{retain, thin_pairs};
-use super::lists::Lists;
 use super::{Overlap, ReadId, Span};
+use crate::machine::cache::{prefetch, prefetch_whole, sweep_past};
+use crate::machine::census::{Runs, census};
+use crate::machine::compact::{retain, thin_pairs};
+use crate::machine::lists::Lists;
 
 /// How many records ahead to ask for, so that they arrive from memory in time.
 const AHEAD: usize = 24;

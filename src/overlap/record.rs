@@ -4,6 +4,8 @@ use std::fmt;
 use std::hint::select_unpredictable;
 use std::ops::BitXor;
 
+use crate::machine::pair::{Item, Pair};
+
 /// A read's number: its place among all reads' names in byte order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ReadId(pub(crate) u32);
@@ -12,6 +14,13 @@ impl ReadId {
     /// The number as an index, from 0.
     #[inline]
     pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Item for ReadId {
+    #[inline(always)]
+    fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -121,6 +130,13 @@ pub(crate) struct Overlap {
     matches_and_strand: u32,
 }
 
+impl Pair for Overlap {
+    #[inline(always)]
+    fn items(&self) -> (u32, u32) {
+        (self.a.0, self.b.0)
+    }
+}
+
 impl Overlap {
     /// `matches` must be below 2^31.
     #[inline]
@@ -155,12 +171,6 @@ impl Overlap {
     #[inline]
     pub(crate) fn len(&self) -> u32 {
         self.on_a.len().min(self.on_b.len())
-    }
-
-    /// Whether both are between the same two reads, in the same roles.
-    #[inline]
-    pub(crate) fn has_pair_of(&self, other: &Self) -> bool {
-        (self.a == other.a) & (self.b == other.b)
     }
 
     /// The same alignment with the reads' roles exchanged.

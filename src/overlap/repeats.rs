@@ -8,7 +8,8 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 
 use super::stops::{Boundary, Stops, far_point, point, stopped};
-use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds, network};
+use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
+use crate::machine::network;
 
 /// An alignment that stops on one side although both reads go on.
 #[derive(Debug, Clone, Copy)]

@@ -2,9 +2,9 @@
 
 use std::num::NonZero;
 
-use super::cache::{prefetch, sweep_past};
-use super::lists::{Lists, Tally};
 use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
+use crate::machine::cache::{prefetch, sweep_past};
+use crate::machine::lists::{Lists, Tally};
 
 /// Records that are judged at a time. Their stops fit a word of two bits for each.
 pub(super) const BLOCK: usize = 32;

@@ -15,8 +15,8 @@ pub(crate) use builder::Builder;
 pub(crate) use keys::Key;
 pub(crate) use names::NameTable;
 
-use super::cache::prefetch;
 use super::{Overlap, ReadId};
+use crate::machine::cache::prefetch;
 
 /// The longest read, in bases. Sums and differences of two positions then fit 32 bits.
 pub(crate) const MAX_READ_LENGTH: u32 = 1 << 30;

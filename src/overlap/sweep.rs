@@ -3,11 +3,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::cache::{prefetch_entry, sweep_past};
 use super::class::{is_plain_containment, seniority};
 use super::stops::{BLOCK, Stops, stopped};
-use super::vectors::vectorised;
 use super::{Flanks, Index, Overlap, ReadId, Span, Strand, Thresholds};
+use crate::machine::cache::{prefetch_entry, sweep_past};
+use crate::machine::vectors::vectorised;
 
 /// Returns every read's stops, and by read whether a solid one plainly contains it. `spans` has the
 /// part of each read that counts.

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::depth::Depth;
-use super::vectors::vectorised;
 use super::{Index, Overlap, ReadId, Reads, Span};
+use crate::machine::vectors::vectorised;
 
 /// Reads that a thread takes at a time.
 const BATCH: usize = 256;

@@ -7,9 +7,9 @@ use hashbrown::HashSet;
 use super::cap::Cap;
 use super::sort::sort;
 use super::{NameTable, Overlaps, ReadOptions, Reads};
-use crate::overlap::census::{Runs, census};
-use crate::overlap::compact::{compact, retain, thin_pairs};
-use crate::overlap::lists::Tally;
+use crate::machine::census::{Runs, census};
+use crate::machine::compact::{compact, retain, thin_pairs};
+use crate::machine::lists::Tally;
 use crate::overlap::{Overlap, Span, Strand};
 use crate::{Error, Result};
 

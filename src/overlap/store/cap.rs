@@ -7,10 +7,10 @@
 use rayon::prelude::*;
 
 use super::Reads;
-use crate::overlap::cache::sweep_past;
-use crate::overlap::census::Runs;
-use crate::overlap::compact::retain;
-use crate::overlap::lists::{Filler, Tally};
+use crate::machine::cache::sweep_past;
+use crate::machine::census::Runs;
+use crate::machine::compact::retain;
+use crate::machine::lists::{Filler, Tally};
 use crate::overlap::{Overlap, ReadId};
 
 /// A rank is a length and this many bits that break ties. Overlaps of a megabase or more rank alike.

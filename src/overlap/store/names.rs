@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::Reads;
 use super::keys::{Key, Keys};
+use crate::machine::cache::prefetch;
 use crate::overlap::ReadId;
-use crate::overlap::cache::prefetch;
 
 const FIRST_BUCKETS: usize = 1 << 9;
 

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use rayon::prelude::*;
 
+use crate::machine::cache::{prefetch, sweep_past};
 use crate::overlap::Overlap;
-use crate::overlap::cache::{prefetch, sweep_past};
 
 /// With more threads, more records find their thread's stripe full and are left to one.
 const MOST_THREADS: usize = 8;

@@ -5,8 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::partition::partition;
-use crate::overlap::cache::sweep_past;
-use crate::overlap::{Overlap, network};
+use crate::machine::cache::sweep_past;
+use crate::machine::network;
+use crate::overlap::Overlap;
 
 /// A pass writes to this many places at once, which the cache and the TLB can still follow.
 const MOST_BUCKETS: usize = 512;

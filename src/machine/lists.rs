@@ -1,4 +1,4 @@
-//! Numbers grouped by read, and the counting sort that groups them.
+//! Numbers grouped by item, and the counting sort that groups them.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -6,66 +6,66 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::cache::prefetch;
-use super::{Overlap, ReadId};
+use super::pair::{Item, Pair};
 
-/// Each share of the sort counts every read, so more of them cost more memory than they save time.
+/// Each share of the sort counts every item, so more of them cost more memory than they save time.
 const MOST_SHARES: usize = 8;
 
-/// Cuts sorted records into a share for each thread, never within those of one first read.
-pub(super) fn shares(records: &[Overlap]) -> Vec<Range<usize>> {
+/// Cuts sorted records into a share for each thread, never within those of one first item.
+pub(crate) fn shares<P: Pair>(records: &[P]) -> Vec<Range<usize>> {
     let count = rayon::current_num_threads().min(MOST_SHARES);
     let border = |share: usize| run_end(records, records.len() * share / count);
     (0..count).map(|share| border(share)..border(share + 1)).collect()
 }
 
-/// The first place from `at` on where the first read changes.
-pub(super) fn run_end(records: &[Overlap], at: usize) -> usize {
+/// The first place from `at` on where the first item changes.
+pub(crate) fn run_end<P: Pair>(records: &[P], at: usize) -> usize {
     let (before, after) = records.split_at(at.min(records.len()));
-    let last = before.last().map(|record| record.a);
-    before.len() + after.iter().take_while(|record| Some(record.a) == last).count()
+    let last = before.last().map(|record| record.items().0);
+    before.len() + after.iter().take_while(|record| Some(record.items().0) == last).count()
 }
 
-/// How many entries each read will get from each share of some records.
-pub(super) struct Tally<T> {
-    /// With the counts by read, and whatever else the counting found.
-    pub(super) shares: Vec<(Range<usize>, Vec<u32>, T)>,
+/// How many entries each item will get from each share of some records.
+pub(crate) struct Tally<T> {
+    /// With the counts by item, and whatever else the counting found.
+    pub(crate) shares: Vec<(Range<usize>, Vec<u32>, T)>,
 }
 
 impl<T: Send> Tally<T> {
     /// Lets `count` add up the entries of each share. There must be fewer than 2^32 in all.
-    pub(super) fn new(
-        reads: usize,
-        records: &[Overlap],
+    pub(crate) fn new<P: Pair>(
+        items: usize,
+        records: &[P],
         count: impl Fn(Range<usize>, &mut [u32]) -> T + Sync,
     ) -> Self {
         let counted = |share: Range<usize>| {
-            let mut counts = vec![0; reads];
+            let mut counts = vec![0; items];
             let found = count(share.clone(), &mut counts);
             (share, counts, found)
         };
         Self { shares: shares(records).into_par_iter().map(counted).collect() }
     }
 
-    pub(super) fn of(&self, read: ReadId) -> usize {
-        self.shares.iter().map(|share| share.1[read.index()] as usize).sum()
+    pub(crate) fn of(&self, item: impl Item) -> usize {
+        self.shares.iter().map(|share| share.1[item.index()] as usize).sum()
     }
 
-    /// Makes no room for this read's entries.
-    pub(super) fn leave_out(&mut self, read: ReadId) {
-        self.shares.iter_mut().for_each(|share| share.1[read.index()] = 0);
+    /// Makes no room for this item's entries.
+    pub(crate) fn leave_out(&mut self, item: impl Item) {
+        self.shares.iter_mut().for_each(|share| share.1[item.index()] = 0);
     }
 
     /// Lets `fill` give the entries of each share, as they were counted. They keep their order.
-    pub(super) fn fill<const N: usize>(
+    pub(crate) fn fill<const N: usize>(
         mut self,
         fill: impl Fn(Range<usize>, T, Filler<'_, N>) + Sync,
     ) -> Lists<N> {
-        let reads = self.shares[0].1.len();
-        let (mut starts, mut total) = (Vec::with_capacity(reads + 1), 0);
-        for read in 0..reads {
+        let items = self.shares[0].1.len();
+        let (mut starts, mut total) = (Vec::with_capacity(items + 1), 0);
+        for item in 0..items {
             starts.push(total);
             for (_, counts, _) in &mut self.shares {
-                total += std::mem::replace(&mut counts[read], total);
+                total += std::mem::replace(&mut counts[item], total);
             }
         }
         starts.push(total);
@@ -80,56 +80,56 @@ impl<T: Send> Tally<T> {
 }
 
 /// Takes the entries of one share.
-pub(super) struct Filler<'a, const N: usize> {
-    /// By read: where its next entry goes.
+pub(crate) struct Filler<'a, const N: usize> {
+    /// By item: where its next entry goes.
     next: &'a mut [u32],
     entries: &'a [[AtomicU32; N]],
 }
 
 impl<const N: usize> Filler<'_, N> {
-    /// Asks for the place of a read's next entry.
+    /// Asks for the place of an item's next entry.
     #[inline(always)]
-    pub(super) fn prefetch(&self, read: ReadId) {
-        prefetch(self.entries.as_ptr().wrapping_add(self.next[read.index()] as usize));
+    pub(crate) fn prefetch(&self, item: impl Item) {
+        prefetch(self.entries.as_ptr().wrapping_add(self.next[item.index()] as usize));
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, read: ReadId, entry: [u32; N]) {
-        let at = self.next[read.index()];
-        self.next[read.index()] = at + 1;
+    pub(crate) fn push(&mut self, item: impl Item, entry: [u32; N]) {
+        let at = self.next[item.index()];
+        self.next[item.index()] = at + 1;
         for (cell, number) in self.entries[at as usize].iter().zip(entry) {
             cell.store(number, Relaxed);
         }
     }
 }
 
-/// For each read, a list of entries of `N` numbers.
-pub(super) struct Lists<const N: usize> {
+/// For each item, a list of entries of `N` numbers.
+pub(crate) struct Lists<const N: usize> {
     numbers: Vec<u32>,
-    /// Where each read's entries start, and where the last one's end.
+    /// Where each item's entries start, and where the last one's end.
     starts: Vec<u32>,
 }
 
 impl<const N: usize> Lists<N> {
     #[inline]
-    pub(super) fn of(&self, read: ReadId) -> &[[u32; N]] {
-        let (start, end) = (self.starts[read.index()], self.starts[read.index() + 1]);
+    pub(crate) fn of(&self, item: impl Item) -> &[[u32; N]] {
+        let (start, end) = (self.starts[item.index()], self.starts[item.index() + 1]);
         &self.numbers.as_chunks().0[start as usize..end as usize]
     }
 
-    /// The entries of a read and of all later ones.
+    /// The entries of an item and of all later ones.
     #[inline]
-    pub(super) fn onward_from(&self, read: ReadId) -> &[[u32; N]] {
-        &self.numbers.as_chunks().0[self.starts[read.index()] as usize..]
+    pub(crate) fn onward_from(&self, item: impl Item) -> &[[u32; N]] {
+        &self.numbers.as_chunks().0[self.starts[item.index()] as usize..]
     }
 }
 
 impl Lists<1> {
-    pub(super) fn sort_each(&mut self) {
-        const READS_AT_A_TIME: usize = 256;
+    pub(crate) fn sort_each(&mut self) {
+        const ITEMS_AT_A_TIME: usize = 256;
         let (mut rest, mut parts) = (&mut self.numbers[..], Vec::new());
-        for first in (0..self.starts.len() - 1).step_by(READS_AT_A_TIME) {
-            let starts = &self.starts[first..self.starts.len().min(first + READS_AT_A_TIME + 1)];
+        for first in (0..self.starts.len() - 1).step_by(ITEMS_AT_A_TIME) {
+            let starts = &self.starts[first..self.starts.len().min(first + ITEMS_AT_A_TIME + 1)];
             let len = starts[starts.len() - 1] - starts[0];
             parts.extend(rest.split_off_mut(..len as usize).map(|part| (starts, part)));
         }
@@ -149,21 +149,20 @@ impl Lists<1> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::overlap::testing::overlap;
 
     #[test]
     fn keeps_the_order_of_entries_on_any_number_of_threads() {
-        let records: Vec<_> = (0..10).map(|n| overlap(n / 4 * 2, 0..9, '+', n % 3, 0..9)).collect();
+        let records: Vec<_> = (0..10).map(|n| (n / 4 * 2, n % 3, 0)).collect();
         for threads in [1, 3, 16] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let count = |share: Range<usize>, counts: &mut [u32]| {
-                records[share].iter().for_each(|record| counts[record.b.index()] += 1);
+                records[share].iter().for_each(|record| counts[record.1 as usize] += 1);
             };
             let tally = pool.install(|| Tally::new(5, &records, count));
             let mut lists = tally.fill(|share, (), mut filler| {
-                share.for_each(|number| filler.push(records[number].b, [9 - number as u32]));
+                share.for_each(|number| filler.push(records[number].1, [9 - number as u32]));
             });
-            let found = |lists: &Lists<1>| [0, 1, 2, 3].map(|read| lists.of(ReadId(read)).concat());
+            let found = |lists: &Lists<1>| [0_u32, 1, 2, 3].map(|item| lists.of(item).concat());
             assert_eq!(found(&lists), [vec![9, 6, 3, 0], vec![8, 5, 2], vec![7, 4, 1], vec![]]);
             lists.sort_each();
             assert_eq!(found(&lists), [vec![0, 3, 6, 9], vec![2, 5, 8], vec![1, 4, 7], vec![]]);

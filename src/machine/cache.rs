@@ -1,6 +1,6 @@
 //! Asking for memory before it is needed. Waiting for it would take most of a run.
 
-use super::ReadId;
+use super::pair::Item;
 
 /// How far ahead of a sweep to ask. A processor's own look-ahead stops at every page.
 const SWEEP_BYTES: usize = 2 << 10;
@@ -28,8 +28,8 @@ pub(crate) fn sweep_past<T>(item: &T) {
     prefetch(std::ptr::from_ref(item).wrapping_byte_add(SWEEP_BYTES));
 }
 
-/// Asks for a read's entry in a table of all reads.
+/// Asks for an item's entry in a table of all items.
 #[inline(always)]
-pub(crate) fn prefetch_entry<T>(table: &[T], read: ReadId) {
-    prefetch(table.as_ptr().wrapping_add(read.index()));
+pub(crate) fn prefetch_entry<T>(table: &[T], item: impl Item) {
+    prefetch(table.as_ptr().wrapping_add(item.index()));
 }

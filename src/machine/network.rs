@@ -4,7 +4,7 @@
 /// Sorts `keys`, which may grow their capacity.
 #[inline]
 #[cfg_attr(not(target_arch = "x86_64"), expect(clippy::ptr_arg))]
-pub(super) fn sort(keys: &mut Vec<u32>) {
+pub(crate) fn sort(keys: &mut Vec<u32>) {
     #[cfg(target_arch = "x86_64")]
     if avx2::LENGTHS.contains(&keys.len()) && is_x86_feature_detected!("avx2") {
         // SAFETY: the processor has AVX2.

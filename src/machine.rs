@@ -1,0 +1,11 @@
+//! Sorting, containers and processor features. Nothing here knows of reads.
+
+pub(crate) mod bit_set;
+pub(crate) mod cache;
+pub(crate) mod census;
+pub(crate) mod compact;
+pub(crate) mod lists;
+pub(crate) mod network;
+pub(crate) mod pair;
+pub(crate) mod ranking;
+pub(crate) mod vectors;
