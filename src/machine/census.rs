@@ -53,7 +53,7 @@ pub(crate) fn census<P: Pair>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::overlap::compact::retain;
+    use crate::machine::compact::retain;
 
     #[test]
     fn counts_what_stays_on_any_number_of_threads() {
