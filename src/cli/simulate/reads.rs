@@ -1,35 +1,74 @@
 //! The `simulate reads` subcommand.
 
-use std::ops::RangeInclusive;
+mod specs;
+
 use std::path::PathBuf;
+
+use specs::{RepliconSpec, length, margin, relative, repeat, replicon, within};
 
 use crate::cli::common::Context;
 use crate::formats::output::Outputs;
-use crate::overlap::Strand;
-use crate::simulate::reads::{Arrangement, Options, Repeat, Replicon, Simulation, Site};
+use crate::simulate::reads::{Accuracy, Options, Relative, Repeat, Simulation};
 use crate::{Error, Progress, Result};
 
 const EXAMPLES: &str = "\
 Lengths may end in k, M or G. Replicons are numbered from 1, positions from 0.
 
+Shapes of --replicon:
+  terminal=BP             a line that begins and ends with the same sequence
+  inverted-terminal=BP    the same, with the last copy reversed
+  permuted=BP             lines that start anywhere on a circle, and repeat their first BP
+  hairpin                 a line round whose ends reads turn back
+  cut=START[:SHARE]       a circle, with all or a share of its molecules opened at one site
+  tiles=BP:STEP           amplicons along a line, at uneven depths
+  amplicon=START:BP[:X]   also an amplicon, at X times the replicon's depth; may be repeated
+  plastome=BP:SMALL       a circle with an inverted repeat, and SMALL bases inside facing either way
+  whole                   every read is a whole molecule, and a circle is cut once at random
+
+Edits of --haplotype and --strain:
+  ins=, del=, inv=, swap=BP[@[REPLICON:]START]   insert, delete, invert or replace; may be repeated
+  indels=N[,longest=BP]                          N random ones in each Mb, from 50 bases to 10k or BP
+
 Examples:
   layout-robust simulate reads --chimeras 0.01 -o ava.paf --truth truth.paf
   layout-robust simulate reads --replicon 2M --replicon 6k,copies=5 --laps 2 -o ava.paf
   layout-robust simulate reads --replicon 500k,linear --repeat 5k,copies=7,inverted
-  layout-robust simulate reads --replicon 300k --replicon 90k --repeat 20k,at=100k,at=2:30k-";
+  layout-robust simulate reads --replicon 300k --replicon 90k --repeat 20k,at=100k,at=2:30k-
+  layout-robust simulate reads --identity 0.985 --haplotype 0.001,ins=20k@300k,indels=5
+  layout-robust simulate reads --identity 0.98 --strain 0.03,copies=0.4 --reads reads.fa
+  layout-robust simulate reads --replicon 5k,whole --replicon 7k,whole --repeat 3k,at=1:0,at=2:0
+  layout-robust simulate reads --replicon 125M,linear,count=24 --human-repeats \\
+      --haplotype 0.001,indels=5 --identity 0.985 | layout-robust - -o layout.tsv";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A chromosome or plasmid: LENGTH[,circular|linear][,copies=X]; may be repeated
+    /// A chromosome or plasmid: LENGTH[,circular|linear|SHAPE][,copies=X][,count=N], where count
+    /// makes N unrelated ones; may be repeated
     #[arg(long, value_name = "SPEC", default_value = "1M,circular", value_parser = replicon)]
     #[arg(help_heading = "Genome")]
-    replicon: Vec<Replicon>,
+    replicon: Vec<RepliconSpec>,
 
     /// A family of repeats: LENGTH[,copies=N][,direct|inverted|tandem|shared][,in=REPLICON], or
-    /// LENGTH,at=[REPLICON:]START[-],... with `-` for a reversed copy; may be repeated
+    /// LENGTH,at=[REPLICON:]START[-],... with `-` for a reversed copy. Add divergence=SHARE for
+    /// the bases at which two copies differ; may be repeated
     #[arg(long, value_name = "SPEC", value_parser = repeat, help_heading = "Genome")]
     repeat: Vec<Repeat>,
+
+    /// Fill 8% of the genome with repeats like the human ones that overlappers report: segmental
+    /// duplications, tandem arrays and young mobile elements
+    #[arg(long, help_heading = "Genome")]
+    human_repeats: bool,
+
+    /// Another haplotype of all replicons or some: DIVERGENCE[,of=REPLICON][,copies=X][,EDIT...].
+    /// Haplotypes share the depth, and the truth puts their reads on the first; may be repeated
+    #[arg(long, value_name = "SPEC", value_parser = relative, help_heading = "Genome")]
+    haplotype: Vec<Relative>,
+
+    /// A related strain, written as for --haplotype. It has X times the original's depth, and its
+    /// own sequences in the truth; may be repeated
+    #[arg(long, value_name = "SPEC", value_parser = relative, help_heading = "Genome")]
+    strain: Vec<Relative>,
 
     /// Depth of a replicon with one copy
     #[arg(long, value_name = "X", default_value = "30", value_parser = within(0.01..=1e5))]
@@ -69,6 +108,12 @@ pub(super) struct Args {
     #[arg(help_heading = "Reads")]
     length_error: f64,
 
+    /// Mean identity of the reads. Each has its own, and an overlap's matches follow from both
+    /// reads' and from chance [default: one for all reads, which gives --match-share]
+    #[arg(long, value_name = "SHARE", value_parser = within(0.7..=1.0), help_heading = "Reads")]
+    #[arg(conflicts_with = "match_share")]
+    identity: Option<f64>,
+
     /// Most bases by which an alignment stops short at each end
     #[arg(long, value_name = "BP", default_value = "100", value_parser = margin, help_heading = "Overlaps")]
     jitter: u32,
@@ -82,7 +127,16 @@ pub(super) struct Args {
     #[arg(long, value_name = "BP", default_value = "200", value_parser = length, help_heading = "Overlaps")]
     min_overlap: u32,
 
-    /// Share of an overlap's bases that count as matches
+    /// Longest insertion or deletion that does not split an overlap
+    #[arg(long, value_name = "BP", default_value = "500", value_parser = margin, help_heading = "Overlaps")]
+    max_indel: u32,
+
+    /// Length of the overlapper's seeds; longer ones lose more matches to errors and divergence
+    #[arg(long, value_name = "K", default_value = "15", help_heading = "Overlaps")]
+    #[arg(value_parser = clap::value_parser!(u32).range(8..=32))]
+    kmer: u32,
+
+    /// Share of an overlap's bases that count as matches; less between copies that have diverged
     #[arg(long, value_name = "SHARE", default_value = "0.3", value_parser = within(0.0..=1.0))]
     #[arg(help_heading = "Overlaps")]
     match_share: f64,
@@ -94,6 +148,14 @@ pub(super) struct Args {
     /// Write where each read lies, as PAF; on a circle a read may end past the replicon's length
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     truth: Option<PathBuf>,
+
+    /// Write the reads' bases, as FASTA
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    reads: Option<PathBuf>,
+
+    /// Write the sequences that the truth names, as FASTA
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    reference: Option<PathBuf>,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
@@ -102,19 +164,26 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     }
     let mut outputs = Outputs::default();
     outputs.declare("--truth", args.truth.as_deref())?;
+    outputs.declare("--reads", args.reads.as_deref())?;
+    outputs.declare("--reference", args.reference.as_deref())?;
     let overlaps = outputs.declare_table(args.output.as_deref())?;
     let simulation = Simulation::new(args.options(context.seed))?;
     context.progress.note(&format!("simulated {} reads", simulation.reads()));
     outputs.write(args.truth.as_deref(), |out| simulation.write_truth(out))?;
+    outputs.write(args.reads.as_deref(), |out| simulation.write_reads(out))?;
+    outputs.write(args.reference.as_deref(), |out| simulation.write_reference(out))?;
     outputs.write(overlaps, |out| simulation.write_overlaps(out))?;
     outputs.commit()
 }
 
 impl Args {
     fn options(&self, seed: u64) -> Options {
-        Options {
-            replicons: self.replicon.clone(),
+        let mut options = Options {
+            replicons: Vec::new(),
             repeats: self.repeat.clone(),
+            human_repeats: self.human_repeats,
+            haplotypes: self.haplotype.clone(),
+            strains: self.strain.clone(),
             depth: self.depth,
             read_length: self.read_length,
             length_spread: self.length_spread,
@@ -126,117 +195,14 @@ impl Args {
             jitter: self.jitter,
             missed: self.missed,
             min_overlap: self.min_overlap,
-            match_share: self.match_share,
+            max_indel: self.max_indel,
+            kmer: self.kmer,
+            accuracy: self
+                .identity
+                .map_or(Accuracy::MatchShare(self.match_share), Accuracy::Identity),
             seed,
-        }
-    }
-}
-
-type Parsed<T> = std::result::Result<T, String>;
-
-fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Parsed<f64> + Clone {
-    move |text| {
-        let value = text.parse().ok().filter(|value| range.contains(value));
-        value.ok_or_else(|| {
-            format!("{text:?} is not a number from {} to {}", range.start(), range.end())
-        })
-    }
-}
-
-/// A whole number in `range`, which may be written like `1.5M`.
-fn whole(text: &str, range: RangeInclusive<u32>) -> Parsed<u32> {
-    let units = [(['k', 'K'], 1e3), (['m', 'M'], 1e6), (['g', 'G'], 1e9)];
-    let with_unit = units.iter().find_map(|&(unit, size)| Some((text.strip_suffix(unit)?, size)));
-    let value = match with_unit {
-        Some((number, size)) => number.parse().ok().map(|number: f64| (number * size).round()),
-        None => text.parse().ok().map(|number: u32| number.into()),
-    };
-    let (low, high) = range.into_inner();
-    let value = value.filter(|value| (low.into()..=high.into()).contains(value));
-    value
-        .map(|value| value as u32)
-        .ok_or_else(|| format!("{text:?} is not a whole number from {low} to {high}"))
-}
-
-fn length(text: &str) -> Parsed<u32> {
-    whole(text, 1..=u32::MAX)
-}
-
-fn margin(text: &str) -> Parsed<u32> {
-    whole(text, 0..=1_000_000)
-}
-
-fn replicon_index(text: &str) -> Parsed<usize> {
-    Ok(length(text)? as usize - 1)
-}
-
-/// The length that `spec` begins with, and each later word as a key and a value.
-fn words(spec: &str) -> Parsed<(u32, impl Iterator<Item = (&str, &str)>)> {
-    let mut words = spec.split(',');
-    let length = length(words.next().unwrap_or_default())?;
-    Ok((length, words.map(|word| word.split_once('=').unwrap_or((word, "")))))
-}
-
-fn replicon(spec: &str) -> Parsed<Replicon> {
-    let (length, words) = words(spec)?;
-    let mut replicon = Replicon { length, circular: true, copies: 1.0 };
-    for word in words {
-        match word {
-            (shape @ ("circular" | "linear"), "") => replicon.circular = shape == "circular",
-            ("copies", copies) => replicon.copies = within(0.001..=1e5)(copies)?,
-            (other, _) => return Err(format!("{other:?} is not circular, linear or copies=X")),
-        }
-    }
-    Ok(replicon)
-}
-
-fn repeat(spec: &str) -> Parsed<Repeat> {
-    let (length, words) = words(spec)?;
-    let arrangement = Arrangement::Direct;
-    let mut repeat = Repeat { length, copies: 2, arrangement, replicon: 0, sites: Vec::new() };
-    for word in words {
-        match word {
-            ("direct", "") => repeat.arrangement = Arrangement::Direct,
-            ("inverted", "") => repeat.arrangement = Arrangement::Inverted,
-            ("tandem", "") => repeat.arrangement = Arrangement::Tandem,
-            ("shared", "") => repeat.arrangement = Arrangement::Shared,
-            ("copies", copies) => repeat.copies = whole(copies, 2..=100_000)?,
-            ("in", replicon) => repeat.replicon = replicon_index(replicon)?,
-            ("at", place) => repeat.sites.push(site(place)?),
-            (other, _) => {
-                return Err(format!(
-                    "{other:?} is not direct, inverted, tandem, shared, copies=, in= or at="
-                ));
-            }
-        }
-    }
-    if !repeat.sites.is_empty() && repeat.sites.len() != spec.matches(',').count() {
-        return Err(
-            "at= gives each copy's place and direction, so it goes with no other word".into()
-        );
-    }
-    Ok(repeat)
-}
-
-fn site(place: &str) -> Parsed<Site> {
-    let (replicon, start) = place.split_once(':').unwrap_or(("1", place));
-    let position = whole(start.strip_suffix(['+', '-']).unwrap_or(start), 0..=u32::MAX)?.into();
-    let strand = Strand::from_reverse(start.ends_with('-'));
-    Ok(Site { replicon: replicon_index(replicon)?, position, strand })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn specifications_are_parsed_or_refused() {
-        let plasmid = Replicon { length: 1500, circular: false, copies: 2.5 };
-        assert_eq!(replicon("1.5k,linear,copies=2.5"), Ok(plasmid));
-        let sites = repeat("5k,at=1M,at=2:30k-").unwrap().sites;
-        assert_eq!(sites[1], Site { replicon: 1, position: 30_000, strand: Strand::Reverse });
-        for bad in ["", "0", "5G", "nank", "5k,round", "5k,copies=0", "5k,tandem,at=9", "5k,in=0"] {
-            assert!(replicon(bad).is_err() && repeat(bad).is_err(), "{bad}");
-        }
+        };
+        self.replicon.iter().for_each(|spec| spec.add_to(&mut options));
+        options
     }
 }

@@ -1,0 +1,65 @@
+//! The bases of the genome and of its reads, which agree with the overlaps.
+
+use rand::RngExt;
+
+use super::lineage::Lineage;
+use super::piece::Piece;
+use super::sampler::Read;
+use crate::overlap::Strand;
+use crate::random::Generator;
+
+const LETTERS: [u8; 4] = *b"ACGT";
+
+/// The share of a read's errors that are substitutions. The rest are insertions and deletions.
+const SUBSTITUTIONS: f64 = 0.4;
+
+/// How many bases indels can move a base from the position that the overlaps give it.
+const MAX_DRIFT: f64 = 10.0;
+
+/// A piece's bases from 0 to 3, along its replicon or read.
+pub(super) fn of_piece(piece: Piece, lineage: &Lineage) -> impl Iterator<Item = u8> {
+    let base = move |offset| lineage.base(piece.source, piece.from + offset, piece.version);
+    (0..piece.len).map(move |offset| match piece.strand {
+        Strand::Forward => base(offset),
+        Strand::Reverse => 3 - base(piece.len - 1 - offset),
+    })
+}
+
+pub(super) fn letter(base: u8) -> u8 {
+    LETTERS[usize::from(base)]
+}
+
+/// The letters of a read that is made of `pieces`, with its junk ends and its errors.
+pub(super) fn of_read(
+    read: &Read,
+    pieces: impl Iterator<Item = Piece>,
+    lineage: &Lineage,
+    random: &mut Generator,
+) -> Vec<u8> {
+    let mut exact = Vec::with_capacity(read.length as usize);
+    for piece in pieces {
+        exact.resize_with(piece.at as usize, || random.random_range(0..4));
+        exact.extend(of_piece(piece, lineage));
+    }
+    exact.resize_with(read.length as usize, || random.random_range(0..4));
+    let mut noisy = with_errors(&exact, read, random);
+    noisy.resize_with(read.scaled(read.length.into()) as usize, || random.random_range(0..4));
+    noisy.into_iter().map(letter).collect()
+}
+
+fn with_errors(exact: &[u8], read: &Read, random: &mut Generator) -> Vec<u8> {
+    let (mut noisy, error) = (Vec::with_capacity(exact.len()), f64::from(read.error));
+    for (position, &base) in exact.iter().enumerate() {
+        let lead = noisy.len() as f64 - position as f64 * read.stretch;
+        let draw: f64 = random.random();
+        if draw < error * SUBSTITUTIONS {
+            noisy.push((base + random.random_range(1..4)) % 4);
+        } else if draw >= error && lead.abs() <= MAX_DRIFT {
+            noisy.push(base);
+        } else if lead < random.random_range(-MAX_DRIFT..MAX_DRIFT) {
+            // A read that lags tends to gain a base, and one that leads to lose one.
+            noisy.extend([random.random_range(0..4), base]);
+        }
+    }
+    noisy
+}
