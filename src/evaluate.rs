@@ -32,9 +32,13 @@ use hashbrown::HashSet;
 use self::anchor::Anchor;
 pub use self::assembly::Assembly;
 pub(crate) use self::assembly::{LaidContig, LaidRead};
-pub use self::score::{ContigScore, Evaluation, Locus, Misjoin, MisjoinKind, ReadCounts};
+use self::contig::Footprint;
+pub use self::score::{
+    ContigScore, Evaluation, Locus, Misjoin, MisjoinKind, ReadCounts, RoleScore,
+};
 pub(crate) use self::truth::{Alignment, Flaw, TruthBuilder, Verdict};
 pub use self::truth::{LeftOut, Reference, Truth, TruthCounts, TruthOptions};
+use crate::layout::Role;
 use crate::overlap::Reads;
 use crate::{Error, Result};
 
@@ -54,20 +58,31 @@ pub fn evaluate(assembly: &Assembly, truth: &Truth) -> Result<Evaluation> {
     let (mut per_contig, mut footprints) = (Vec::new(), Vec::new());
     for contig in contigs {
         let anchors = tally.anchors(contig, truth)?;
-        let (score, blocks) = contig::score_contig(contig, anchors, &truth.references);
+        let (score, blocks) = contig::score_contig(contig, anchors, truth);
         tally.counts.stray += score.anchors.iter().filter(|(_, in_block)| !in_block).count() as u64;
         per_contig.push(score);
-        footprints.extend(blocks);
+        footprints.push(blocks);
     }
     tally.check_any_judged(assembly, truth)?;
 
-    let weighted_tau = |c: &ContigScore| c.kendall_tau.unwrap_or(0.0) * c.judged as f64;
+    let score_of = |role: Option<Role>| {
+        let all = per_contig.iter().zip(&footprints);
+        let (contigs, footprints): (Vec<_>, Vec<_>) =
+            all.filter(|(contig, _)| role.is_none_or(|role| contig.role == role)).unzip();
+        let footprints: Vec<_> = footprints.into_iter().flatten().cloned().collect();
+        score_together(&contigs, &footprints, &truth.references)
+    };
+    let [all, primary, alternate] =
+        [None, Some(Role::Primary), Some(Role::Alternate)].map(score_of);
     Ok(Evaluation {
-        kendall_tau: per_contig.iter().map(weighted_tau).sum::<f64>() / tally.counts.judged as f64,
-        misjoins: per_contig.iter().map(|contig| contig.misjoins.len()).sum(),
-        contigs: per_contig.len(),
-        nga50: coverage::nga50(&footprints, &truth.references),
-        reference_covered: coverage::covered_share(&footprints, &truth.references),
+        kendall_tau: all.kendall_tau.unwrap_or(0.0),
+        misjoins: all.misjoins,
+        contigs: all.contigs,
+        // Alternates would count a stretch twice towards half the reference.
+        nga50: primary.nga50,
+        reference_covered: all.reference_covered,
+        primary,
+        alternate,
         reads_placed: tally.judged_names.len() as f64 / truth.counts.usable as f64,
         warnings: tally.warnings(),
         reads: tally.counts,
@@ -75,6 +90,27 @@ pub fn evaluate(assembly: &Assembly, truth: &Truth) -> Result<Evaluation> {
         references: truth.references.clone(),
         per_contig,
     })
+}
+
+fn score_together(
+    contigs: &[&ContigScore],
+    footprints: &[Footprint],
+    references: &[Reference],
+) -> RoleScore {
+    let judged: usize = contigs.iter().map(|contig| contig.judged).sum();
+    let weighted_tau = |c: &&ContigScore| c.kendall_tau.unwrap_or(0.0) * c.judged as f64;
+    let reference_covered = coverage::covered_share(footprints, references);
+    RoleScore {
+        contigs: contigs.len(),
+        span: contigs.iter().fold(0, |sum, contig| sum.saturating_add(contig.span)),
+        kendall_tau: (judged > 0)
+            .then(|| contigs.iter().map(weighted_tau).sum::<f64>() / judged as f64),
+        misjoins: contigs.iter().map(|contig| contig.misjoins.len()).sum(),
+        nga50: coverage::nga50(footprints, references),
+        reference_covered,
+        excess: (coverage::laid_share(footprints, references) - reference_covered).max(0.0),
+        whole_references: coverage::whole_references(footprints, references),
+    }
 }
 
 impl Truth {
@@ -121,6 +157,8 @@ impl Truth {
 struct Tally<'a> {
     counts: ReadCounts,
     judged_names: HashSet<&'a str>,
+    /// Rows of a table that name a read again.
+    repeated: u64,
 }
 
 impl<'a> Tally<'a> {
@@ -135,11 +173,15 @@ impl<'a> Tally<'a> {
                 Some(Err(flaw)) => self.counts.left_out.add(*flaw),
                 Some(Ok(alignment)) => {
                     truth.check_length(&read.name, alignment, read.used.end)?;
-                    self.judged_names.insert(&read.name);
-                    anchors.push(Anchor::new(read, alignment));
+                    let is_new = self.judged_names.insert(&read.name);
+                    self.repeated += u64::from(!is_new && !read.reused);
+                    anchors.push((Anchor::new(read, alignment), read.reused));
                 }
             }
         }
+        let places = anchors.len();
+        let anchors = anchor::at_own_copies(&anchors, &truth.references);
+        self.counts.other_copy += (places - anchors.len()) as u64;
         self.counts.in_layout += contig.reads.len() as u64;
         self.counts.judged += anchors.len() as u64;
         Ok(anchors)
@@ -160,7 +202,7 @@ impl<'a> Tally<'a> {
 
     fn warnings(&self) -> Vec<String> {
         let ReadCounts { in_layout, judged, stray, .. } = self.counts;
-        let repeated = judged - self.judged_names.len() as u64;
+        let repeated = self.repeated;
         let mut warnings = Vec::new();
         if 2 * judged < in_layout {
             warnings.push(format!(

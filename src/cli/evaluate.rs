@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::common::Context;
 use super::reporting::ReportArgs;
-use crate::evaluate::{Assembly, Evaluation, Locus, Truth, TruthOptions, evaluate};
+use crate::evaluate::{Assembly, Evaluation, Locus, RoleScore, Truth, TruthOptions, evaluate};
 use crate::formats::output::Outputs;
 use crate::formats::summary;
 use crate::report::words::{grouped, percent};
@@ -53,13 +53,19 @@ pub(super) struct TrustArgs {
     /// Leave out reads of which no alignment covers this share
     #[arg(long, value_name = "SHARE", default_value_t = TruthOptions::default().min_aligned)]
     min_aligned: f64,
+
+    /// Longest insertion or deletion that is no misjoin, for a sample that differs from the
+    /// reference [default: the reads' noise, 3000]
+    #[arg(long, value_name = "BP", value_parser = clap::value_parser!(u64).range(3000..))]
+    max_insertion: Option<u64>,
 }
 
 impl TrustArgs {
     pub(super) fn read(&self, truth: &Path, context: &Context) -> Result<Truth> {
         context.progress.stage("reading the truth", None);
-        let options = TruthOptions { min_mapq: self.min_mapq, min_aligned: self.min_aligned };
-        Truth::from_path(truth, &options)
+        let Self { min_mapq, min_aligned, .. } = *self;
+        let max_insertion = self.max_insertion.unwrap_or(0);
+        Truth::from_path(truth, &TruthOptions { min_mapq, min_aligned, max_insertion })
     }
 }
 
@@ -109,6 +115,10 @@ fn write_text(out: &mut dyn Write, score: &Evaluation) -> io::Result<()> {
     ];
     write_aligned(out, figures.map(|(name, value)| [name.into(), value]).into())?;
     writeln!(out)?;
+    if score.alternate.contigs > 0 {
+        write_aligned(out, role_rows(score))?;
+        writeln!(out)?;
+    }
     write_aligned(out, contig_rows(score))?;
     if score.misjoins > 0 {
         writeln!(out)?;
@@ -126,17 +136,43 @@ fn left_out(all: u64, reasons: impl Iterator<Item = (&'static str, u64)>) -> Str
     format!("{} of {} reads{list}", grouped(total), grouped(all))
 }
 
-fn contig_rows(score: &Evaluation) -> Vec<[String; 7]> {
-    let header = ["contig", "span", "reads", "judged", "tau", "misjoins", "reference"];
+fn role_rows(score: &Evaluation) -> Vec<[String; 8]> {
+    let header = ["role", "contigs", "span", "tau", "misjoins", "NGA50", "covered", "excess"];
+    let row = |role: &str, score: &RoleScore| {
+        [
+            role.into(),
+            score.contigs.to_string(),
+            grouped(score.span),
+            tau(score.kendall_tau),
+            score.misjoins.to_string(),
+            grouped(score.nga50),
+            percent(score.reference_covered),
+            percent(score.excess),
+        ]
+    };
+    vec![
+        header.map(String::from),
+        row("primary", &score.primary),
+        row("alternate", &score.alternate),
+    ]
+}
+
+fn tau(tau: Option<f64>) -> String {
+    tau.map_or("-".into(), |tau| format!("{tau:.4}"))
+}
+
+fn contig_rows(score: &Evaluation) -> Vec<[String; 8]> {
+    let header = ["contig", "span", "reads", "judged", "tau", "misjoins", "reference", "role"];
     let rows = score.per_contig.iter().map(|contig| {
         [
             contig.name.clone(),
             grouped(contig.span),
             grouped(contig.reads as u64),
             grouped(contig.judged as u64),
-            contig.kendall_tau.map_or("-".into(), |tau| format!("{tau:.4}")),
+            tau(contig.kendall_tau),
             contig.misjoins.len().to_string(),
             contig.reference.clone().unwrap_or("-".into()),
+            contig.role.as_str().into(),
         ]
     });
     [header.map(String::from)].into_iter().chain(rows).collect()

@@ -1,7 +1,7 @@
 //! A read as a point that ties a contig to the reference.
 
 use super::assembly::LaidRead;
-use super::truth::{Alignment, Reference};
+use super::truth::{Alignment, Reference, Truth};
 use crate::overlap::Strand;
 use crate::seriation::Shape;
 
@@ -69,6 +69,27 @@ impl Anchor {
         let drift = DRIFT * (other.on_contig - self.on_contig).abs();
         (self.reference, self.strand) == (other.reference, other.strand)
             && self.error(other, reference).abs() <= reference.slack() + drift + doubt
+    }
+}
+
+/// A contig's anchors, given in order with whether each one's read is reused. A reused read is kept
+/// only where it agrees with the nearest read on either side that is not, if the contig has any.
+pub(super) fn at_own_copies(anchors: &[(Anchor, bool)], references: &[Reference]) -> Vec<Anchor> {
+    let single: Vec<_> = (0..anchors.len()).filter(|&index| !anchors[index].1).collect();
+    let is_kept = |&index: &usize| {
+        let ((anchor, reused), next) = (&anchors[index], single.partition_point(|&it| it < index));
+        let mut beside = single[next.saturating_sub(1)..single.len().min(next + 1)].iter();
+        !reused
+            || single.is_empty()
+            || beside.any(|&it| anchors[it].0.agrees(anchor, references, 0.0))
+    };
+    (0..anchors.len()).filter(is_kept).map(|index| anchors[index].0).collect()
+}
+
+impl Truth {
+    /// What a true insertion or deletion after `anchor` may add to the noise, in bases.
+    pub(super) fn leeway(&self, anchor: &Anchor) -> f64 {
+        (self.max_insertion as f64 - self.references[anchor.reference].slack()).max(0.0)
     }
 }
 

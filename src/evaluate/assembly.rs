@@ -1,6 +1,6 @@
 //! A layout reduced to what an evaluation needs, whichever program made it.
 
-use crate::layout::Layout;
+use crate::layout::{Layout, Role};
 use crate::overlap::{Span, Strand};
 use crate::seriation::Shape;
 
@@ -14,6 +14,7 @@ pub struct Assembly {
 pub(crate) struct LaidContig {
     pub(crate) name: String,
     pub(crate) shape: Shape,
+    pub(crate) role: Role,
     /// In any order; not empty.
     pub(crate) reads: Vec<LaidRead>,
 }
@@ -26,6 +27,8 @@ pub(crate) struct LaidRead {
     pub(crate) start: u64,
     pub(crate) end: u64,
     pub(crate) used: Span,
+    /// In a GFA, it spells more than one copy of a repeat, though it comes from only one.
+    pub(crate) reused: bool,
 }
 
 impl LaidContig {
@@ -45,8 +48,10 @@ impl From<&Layout> for Assembly {
                 start: placed.start,
                 end: placed.end,
                 used: placed.used,
+                reused: false,
             });
-            LaidContig { name: contig.name.clone(), shape: contig.shape, reads: reads.collect() }
+            let (name, shape, role) = (contig.name.clone(), contig.shape, contig.role);
+            LaidContig { name, shape, role, reads: reads.collect() }
         });
         Self { contigs: contigs.collect() }
     }

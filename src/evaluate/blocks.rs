@@ -9,7 +9,7 @@ use std::ops::Range;
 use petgraph::unionfind::UnionFind;
 
 use super::anchor::Anchor;
-use super::truth::Reference;
+use super::truth::{Reference, Truth};
 
 /// Each read is compared with this many before it, so that a few strays do not cut a chain.
 const LOOK_BACK: usize = 8;
@@ -49,7 +49,9 @@ impl Block {
 
 /// The blocks of a contig, in its order. `anchors` are sorted by their place on the contig. There
 /// is at least one block unless there are no anchors.
-pub(super) fn find_blocks(anchors: &[Anchor], references: &[Reference]) -> Vec<Block> {
+pub(super) fn find_blocks(anchors: &[Anchor], truth: &Truth) -> Vec<Block> {
+    let references = &truth.references;
+    let goes_on = |from: &Anchor, to| from.agrees(to, references, truth.leeway(from));
     let mut chains = UnionFind::new(anchors.len());
     for (index, anchor) in anchors.iter().enumerate() {
         let first = index.saturating_sub(LOOK_BACK);
@@ -74,7 +76,7 @@ pub(super) fn find_blocks(anchors: &[Anchor], references: &[Reference]) -> Vec<B
         match spans.last_mut() {
             Some(span)
                 if chains.equiv(span.start, next.start)
-                    || anchors[span.end - 1].agrees(&anchors[next.start], references, 0.0) =>
+                    || goes_on(&anchors[span.end - 1], &anchors[next.start]) =>
             {
                 chains.union(span.start, next.start);
                 span.end = next.end;

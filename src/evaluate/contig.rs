@@ -9,7 +9,7 @@ use super::assembly::LaidContig;
 use super::blocks::{Block, find_blocks};
 use super::kendall::kendall_tau;
 use super::score::{ContigScore, Locus, Misjoin, MisjoinKind};
-use super::truth::Reference;
+use super::truth::{Reference, Truth};
 use crate::seriation::Shape;
 
 /// The stretch of a reference, given by its index, that lies under one block.
@@ -18,10 +18,11 @@ pub(super) type Footprint = (usize, Range<f64>);
 pub(super) fn score_contig(
     contig: &LaidContig,
     mut anchors: Vec<Anchor>,
-    references: &[Reference],
+    truth: &Truth,
 ) -> (ContigScore, Vec<Footprint>) {
+    let references = &truth.references;
     anchors.sort_by(|a, b| a.on_contig.total_cmp(&b.on_contig));
-    let blocks = find_blocks(&anchors, references);
+    let blocks = find_blocks(&anchors, truth);
     let footprints = blocks.iter().map(|block| {
         let reference = block.first(&anchors).reference;
         (reference, block.footprint(&anchors, &references[reference]))
@@ -31,7 +32,7 @@ pub(super) fn score_contig(
         let position = from.on_contig.midpoint(to.on_contig);
         misjoin((from, position), (to, position), references)
     });
-    let closure = false_closure(contig, &blocks, &anchors, references);
+    let closure = false_closure(contig, &blocks, &anchors, truth);
 
     let mut marked: Vec<_> = anchors.iter().map(|&anchor| (anchor, false)).collect();
     blocks.iter().flat_map(|block| &block.members).for_each(|&member| marked[member].1 = true);
@@ -39,6 +40,7 @@ pub(super) fn score_contig(
     let score = ContigScore {
         name: contig.name.clone(),
         shape: contig.shape,
+        role: contig.role,
         span: contig.last_start_and_end().1,
         reads: contig.reads.len(),
         judged: anchors.len(),
@@ -80,12 +82,13 @@ fn false_closure(
     contig: &LaidContig,
     blocks: &[Block],
     anchors: &[Anchor],
-    references: &[Reference],
+    truth: &Truth,
 ) -> Option<Misjoin> {
     let (from, to) = (blocks.last()?.last(anchors), blocks.first()?.first(anchors));
     let (at_least, at_most) = contig.last_start_and_end();
     let (length, doubt) = (at_least.midpoint(at_most) as f64, (at_most - at_least) as f64 / 2.0);
     let next_turn = Anchor { on_contig: to.on_contig + length, ..*to };
+    let (references, doubt) = (&truth.references, doubt + truth.leeway(from));
     (contig.shape == Shape::Circular && !from.agrees(&next_turn, references, doubt))
         .then(|| misjoin((from, length), (to, 0.0), references))
 }

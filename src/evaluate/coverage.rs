@@ -1,17 +1,19 @@
 //! How much of the reference the blocks cover, and in how long pieces.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::contig::Footprint;
 use super::truth::Reference;
 use crate::seriation::Shape;
 
+/// The share of a reference that one block must cover to make it whole. Few reads reach the last
+/// bases of a line.
+const WHOLE: f64 = 0.98;
+
 /// The length at which the blocks, longest first, reach half the genome; 0 if they never do.
 pub(super) fn nga50(footprints: &[Footprint], references: &[Reference]) -> u64 {
-    let mut lengths: Vec<u64> = footprints
-        .iter()
-        .map(|(id, range)| pieces(range, &references[*id]).iter().map(|p| p.end - p.start).sum())
-        .collect();
+    let mut lengths: Vec<_> = footprints.iter().map(|it| bases(it, references)).collect();
     lengths.sort_unstable();
     let mut missing = genome_length(references).div_ceil(2);
     let reaches_half = |length: &u64| {
@@ -35,6 +37,23 @@ pub(super) fn covered_share(footprints: &[Footprint], references: &[Reference]) 
         reached[id] = end.max(reached[id]);
     }
     covered as f64 / genome_length(references) as f64
+}
+
+/// The bases under blocks, each counted as often as it is covered, as a share of the genome.
+pub(super) fn laid_share(footprints: &[Footprint], references: &[Reference]) -> f64 {
+    let laid: f64 = footprints.iter().map(|it| bases(it, references) as f64).sum();
+    laid / genome_length(references) as f64
+}
+
+/// The references that lie under one block from end to end.
+pub(super) fn whole_references(footprints: &[Footprint], references: &[Reference]) -> usize {
+    let is_whole =
+        |it: &&Footprint| bases(it, references) as f64 >= WHOLE * references[it.0].length as f64;
+    footprints.iter().filter(is_whole).map(|(id, _)| id).collect::<BTreeSet<_>>().len()
+}
+
+fn bases((id, range): &Footprint, references: &[Reference]) -> u64 {
+    pieces(range, &references[*id]).iter().map(|piece| piece.end - piece.start).sum()
 }
 
 fn genome_length(references: &[Reference]) -> u64 {
@@ -61,6 +80,7 @@ mod tests {
         let references = [reference(Shape::Circular), reference(Shape::Linear)];
         let footprints = [(0, -200.0..400.0), (0, 300.0..500.0), (1, 700.0..1200.0)];
         assert_eq!(covered_share(&footprints, &references), 0.5);
+        assert_eq!(laid_share(&footprints, &references), 0.55);
         assert_eq!(nga50(&footprints, &references), 200);
         assert_eq!(nga50(&footprints[..2], &references), 0);
         assert_eq!(nga50(&[(0, 0.0..2500.0)], &references), 1000);

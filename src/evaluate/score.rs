@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::anchor::Anchor;
 use super::truth::{LeftOut, Reference, TruthCounts};
+use crate::layout::Role;
 use crate::overlap::Strand;
 use crate::seriation::Shape;
 
@@ -17,13 +18,17 @@ pub struct Evaluation {
     pub misjoins: usize,
     /// The number of contigs.
     pub contigs: usize,
-    /// Blocks without a misjoin of this many bases or more add up to half the reference. It is 0
-    /// if all blocks together do not.
+    /// The primary contigs' blocks without a misjoin of this many bases or more add up to half the
+    /// reference. It is 0 if all those blocks together do not.
     pub nga50: u64,
     /// The share of the reference that lies under a block.
     pub reference_covered: f64,
     /// The share of the truth's usable reads that are in the layout.
     pub reads_placed: f64,
+    /// The primary contigs alone. In a layout without roles, all are primary.
+    pub primary: RoleScore,
+    /// The alternate contigs alone.
+    pub alternate: RoleScore,
     /// What became of the layout's reads.
     pub reads: ReadCounts,
     /// What the truth held.
@@ -36,11 +41,33 @@ pub struct Evaluation {
     pub warnings: Vec<String>,
 }
 
+/// How well the contigs of one role agree with the truth.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RoleScore {
+    /// Their number.
+    pub contigs: usize,
+    /// The sum of their spans.
+    pub span: u64,
+    /// The mean of their τ, weighted by their judged reads, if they have any.
+    pub kendall_tau: Option<f64>,
+    /// Their false joins.
+    pub misjoins: usize,
+    /// Their blocks of this many bases or more add up to half the reference, or it is 0.
+    pub nga50: u64,
+    /// The share of the reference that lies under their blocks.
+    pub reference_covered: f64,
+    /// The bases that their blocks cover a second time or more, as a share of the reference.
+    pub excess: f64,
+    /// The references of which one block covers 98% or more.
+    pub whole_references: usize,
+}
+
 /// What became of a layout's reads in an evaluation.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ReadCounts {
-    /// All of them: the judged, those not in the truth, and those left out.
+    /// All of them: the judged, those not in the truth, those at another copy, and those left out.
     pub in_layout: u64,
     /// Those with a trusted alignment.
     pub judged: u64,
@@ -48,15 +75,17 @@ pub struct ReadCounts {
     pub stray: u64,
     /// Those that the truth does not name.
     pub not_in_truth: u64,
-    /// Those that it names without a trusted alignment.
+    /// Further places of reads with which a GFA spells several copies of a repeat.
+    pub other_copy: u64,
+    /// Those that the truth names without a trusted alignment.
     pub left_out: LeftOut,
 }
 
 impl ReadCounts {
     /// Why reads were not judged, in words, with the counts.
     pub(crate) fn reasons(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
-        let absent = Some(("not in the truth", self.not_in_truth)).filter(|&(_, n)| n > 0);
-        self.left_out.reasons().chain(absent)
+        let own = [("not in the truth", self.not_in_truth), ("at another copy", self.other_copy)];
+        self.left_out.reasons().chain(own.into_iter().filter(|&(_, count)| count > 0))
     }
 }
 
@@ -68,6 +97,8 @@ pub struct ContigScore {
     pub name: String,
     /// A line or a circle.
     pub shape: Shape,
+    /// Primary or alternate.
+    pub role: Role,
     /// Where its farthest read ends. On a circle that is up to a read's length past the origin.
     pub span: u64,
     /// Its reads.

@@ -48,6 +48,7 @@ fn laid(read: u64, start: u64, flipped: bool) -> LaidRead {
         start,
         end: start + READ,
         used: Span { start: 0, end: READ as u32 },
+        reused: false,
     }
 }
 
@@ -57,7 +58,7 @@ fn contig(shape: Shape, runs: &[(Range<u64>, bool)]) -> LaidContig {
         run.clone().map(move |i| (if *flipped { run.start + run.end - 1 - i } else { i }, *flipped))
     });
     let reads = reads.zip(0..).map(|((read, flipped), rank)| laid(read, rank * STEP, flipped));
-    LaidContig { name: "ctg".into(), shape, reads: reads.collect() }
+    LaidContig { name: "ctg".into(), shape, role: Role::Primary, reads: reads.collect() }
 }
 
 fn score(contig: LaidContig, reference: Shape) -> Evaluation {
@@ -131,7 +132,57 @@ fn reads_in_the_wrong_copy_of_a_repeat_are_strays_however_many() {
 fn a_shuffled_contig_scores_near_zero_with_a_warning() {
     let mut random = generator(2, 0);
     let reads = (0..900).map(|read| laid(read, random.random_range(0..GENOME), false)).collect();
-    let score = score(LaidContig { name: "ctg".into(), shape: Linear, reads }, Linear);
+    let score = score(LaidContig { reads, ..contig(Linear, &[]) }, Linear);
     assert!(score.kendall_tau < 0.1 && score.nga50 == 0);
     assert!(score.warnings[0].contains("understates"));
+}
+
+#[test]
+fn primary_and_alternate_contigs_are_scored_apart() {
+    let named =
+        |name: &str, role, runs| LaidContig { name: name.into(), role, ..contig(Linear, runs) };
+    let contigs = vec![
+        named("a", Role::Primary, &[(0..READS, false)]),
+        named("b", Role::Primary, &[(100..281, false)]),
+        named("c", Role::Alternate, &[(READS..READS + 81, false), (500..581, false)]),
+    ];
+    let score = evaluate(&Assembly { contigs }, &truth(Linear)).unwrap();
+    let counts = |it: &RoleScore| (it.contigs, it.misjoins, it.whole_references);
+    assert_eq!([&score.primary, &score.alternate].map(counts), [(2, 0, 1), (1, 1, 0)]);
+    assert_eq!((score.contigs, score.misjoins, score.nga50), (3, 1, score.primary.nga50));
+    let shares = [score.primary.excess, score.alternate.reference_covered, score.reference_covered];
+    assert_eq!(shares.map(|share| (100.0 * share).round()), [10.0, 10.0, 55.0]);
+}
+
+#[test]
+fn an_insertion_or_deletion_up_to_the_given_length_is_no_misjoin() {
+    let deleted = contig(Linear, &[(0..400, false), (500..900, false)]);
+    let mut inserted = contig(Linear, &[(0..900, false)]);
+    for read in &mut inserted.reads[400..] {
+        (read.start, read.end) = (read.start + 100 * STEP, read.end + 100 * STEP);
+    }
+    let short_circle = contig(Circular, &[(0..900, false)]);
+    let inverted = contig(Linear, &[(0..400, false), (400..440, true), (440..900, false)]);
+    let cases = [(deleted, [1, 0]), (inserted, [1, 0]), (short_circle, [1, 0]), (inverted, [2, 2])];
+    for (contig, expected) in cases {
+        let assembly = Assembly { contigs: vec![contig] };
+        let misjoins = [70 * STEP, 101 * STEP].map(|max_insertion| {
+            let mut truth = truth(Circular);
+            truth.max_insertion = max_insertion;
+            evaluate(&assembly, &truth).unwrap().misjoins
+        });
+        assert_eq!(misjoins, expected);
+    }
+}
+
+#[test]
+fn reads_that_spell_two_copies_of_a_repeat_are_judged_at_their_own() {
+    let mut twice = contig(Linear, &[(0..600, false), (100..200, false), (700..900, false)]);
+    assert_eq!(score(twice.clone(), Linear).misjoins, 2);
+    for index in (100..200).chain(600..700) {
+        twice.reads[index].reused = true;
+    }
+    let score = score(twice, Linear);
+    assert_eq!((score.misjoins, score.kendall_tau, score.reads.other_copy), (0, 1.0, 100));
+    assert!(score.warnings.is_empty());
 }

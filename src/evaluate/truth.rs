@@ -14,7 +14,7 @@ const OVERHANG: u64 = 1000;
 /// A hundred times the longest known chromosome, and far below where sums of lengths overflow.
 const MAX_POSITION: u64 = 1_000_000_000_000;
 
-/// Which alignments are trusted.
+/// Which alignments are trusted, and how far the sample may differ from the reference.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct TruthOptions {
@@ -23,11 +23,14 @@ pub struct TruthOptions {
     /// The least share of a read that one alignment covers. The default, 0.7, leaves out most
     /// chimeras.
     pub min_aligned: f64,
+    /// The longest insertion or deletion that is no misjoin, in bases. The default, 0, allows only
+    /// for the reads' noise, which is always allowed: 3 kb, or a tenth of a shorter reference.
+    pub max_insertion: u64,
 }
 
 impl Default for TruthOptions {
     fn default() -> Self {
-        Self { min_mapq: 20, min_aligned: 0.7 }
+        Self { min_mapq: 20, min_aligned: 0.7, max_insertion: 0 }
     }
 }
 
@@ -38,6 +41,7 @@ pub struct Truth {
     pub(crate) file: String,
     pub(crate) references: Vec<Reference>,
     pub(crate) counts: TruthCounts,
+    pub(super) max_insertion: u64,
     reads: HashMap<String, Verdict>,
 }
 
@@ -286,7 +290,8 @@ impl TruthBuilder {
             ));
         }
         let Self { references, counts, reads, .. } = self;
-        Ok(Truth { file: file.into(), references, counts, reads })
+        let max_insertion = options.max_insertion;
+        Ok(Truth { file: file.into(), references, counts, max_insertion, reads })
     }
 
     /// Longest first, as a PAF names them in the order of its lines.

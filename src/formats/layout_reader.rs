@@ -1,13 +1,16 @@
 //! Reading a layout back: our table, or the `a` lines of our GFA or miniasm's.
 
 use std::collections::BTreeMap;
-use std::io::{BufRead, Read};
+use std::io::{self, BufRead, Read};
 use std::path::Path;
+
+use hashbrown::HashMap;
 
 use super::input::{self, Input};
 use super::kind::Kind;
 use super::table::{Row, Table, quoted};
 use crate::evaluate::{Assembly, LaidContig, LaidRead};
+use crate::layout::Role;
 use crate::overlap::{Span, Strand};
 use crate::seriation::Shape;
 use crate::{Error, Result};
@@ -23,16 +26,21 @@ const COLUMNS: [(&str, usize); 7] = [
     ("read_end", 7),
 ];
 
-/// Far above two names and four numbers.
-const MAX_A_LINE: u64 = 1 << 20;
+/// Tables from before contigs had roles lack this column.
+const ROLE_COLUMN: usize = 9;
+
+/// Far above two names and four numbers, or a segment's tags.
+const MAX_TEXT: u64 = 1 << 20;
 
 /// A fault of one line, to which the caller adds the file and the line's number.
 type Checked<T> = std::result::Result<T, String>;
-type Contigs = BTreeMap<String, Vec<LaidRead>>;
+/// By name, each with its role if the file gives one.
+type Contigs = BTreeMap<String, (Option<Role>, Vec<LaidRead>)>;
 
 impl Assembly {
     /// Reads a layout table, also as a spreadsheet saves it, or a GFA with `a` lines. It may be
-    /// compressed, and `-` is stdin. A contig is a circle if its name ends in a digit and `c`.
+    /// compressed, and `-` is stdin. A contig is a circle if its name ends in a digit and `c`,
+    /// and primary unless its `role` or its tag `ro` says otherwise.
     ///
     /// # Errors
     ///
@@ -53,9 +61,14 @@ impl Assembly {
             }
             Some(kind) => return Err(kind.mistaken_for("a layout table or GFA", &file)),
         };
-        let contig =
-            |(name, reads): (String, _)| LaidContig { shape: shape_of(&name), name, reads };
-        Ok(Self { contigs: contigs.into_iter().map(contig).collect() })
+        let with_reads = contigs.into_iter().filter(|(_, (_, reads))| !reads.is_empty());
+        let contigs = with_reads.map(|(name, (role, reads))| LaidContig {
+            shape: shape_of(&name),
+            role: role.unwrap_or(Role::Primary),
+            name,
+            reads,
+        });
+        Ok(Self { contigs: contigs.collect() })
     }
 }
 
@@ -66,6 +79,10 @@ fn shape_of(contig: &str) -> Shape {
     }
 }
 
+fn role_of(word: &str) -> Option<Role> {
+    [Role::Primary, Role::Alternate].into_iter().find(|it| word.eq_ignore_ascii_case(it.as_str()))
+}
+
 fn read_table(table: &mut Table) -> Result<Contigs> {
     if table.sample().is_empty() {
         return Err(Error::in_file(
@@ -74,6 +91,7 @@ fn read_table(table: &mut Table) -> Result<Contigs> {
         ));
     }
     let [contig, read, strand, numbers @ ..] = find_columns(table)?;
+    let role_column = table.column(&["role"]).or(table.header().is_none().then_some(ROLE_COLUMN));
     let (mut contigs, mut row) = (Contigs::new(), Row::default());
     while table.read(&mut row)? {
         let mut values = [0; 4];
@@ -82,7 +100,17 @@ fn read_table(table: &mut Table) -> Result<Contigs> {
         }
         let laid = laid_read(table.label(&row, read.1)?, row.get(strand.1), values)
             .map_err(|message| table.error(&row, message))?;
-        contigs.entry(table.label(&row, contig.1)?.into()).or_default().push(laid);
+        let name = table.label(&row, contig.1)?;
+        let (role, reads) = contigs.entry(name.into()).or_default();
+        reads.push(laid);
+        // A user's own column may have that name or that place, and then holds other words.
+        if let Some(given) = role_column.and_then(|column| role_of(row.get(column)))
+            && *role.get_or_insert(given) != given
+        {
+            let message =
+                format!("{} is both primary and alternate; give it one role", quoted(name));
+            return Err(table.error(&row, message));
+        }
     }
     Ok(contigs)
 }
@@ -110,27 +138,61 @@ fn lacks(what: &str) -> String {
 fn read_gfa(mut input: Input<'static>) -> Result<Contigs> {
     let (mut contigs, mut line) = (Contigs::new(), Vec::new());
     for number in 1.. {
-        // An `S` line holds a whole contig, so it is skipped rather than read.
+        line.clear();
         let read = match input.peek(2)? {
             b"" => break,
-            b"a\t" => input.by_ref().take(MAX_A_LINE).read_until(b'\n', &mut line),
-            _ => input.skip_until(b'\n'),
+            b"a\t" => input.by_ref().take(MAX_TEXT).read_until(b'\n', &mut line).map(drop),
+            b"S\t" => read_without_bases(&mut input, &mut line),
+            _ => input.skip_until(b'\n').map(drop),
         };
         read.map_err(|error| input.error(error))?;
-        if !line.is_empty() {
-            let text = String::from_utf8_lossy(&line);
+        let text = String::from_utf8_lossy(&line);
+        if let Some(segment) = text.strip_prefix("S\t") {
+            let mut cells = segment.trim_end().split('\t');
+            let (role, _) = contigs.entry(cells.next().unwrap_or_default().into()).or_default();
+            *role = cells.find_map(|tag| role_of(tag.strip_prefix("ro:Z:")?));
+        } else if !text.is_empty() {
             let (contig, laid) = a_line(text.trim_end())
                 .map_err(|message| Error::at_line(input.name(), number, message))?;
-            contigs.entry(contig.into()).or_default().push(laid);
-            line.clear();
+            contigs.entry(contig.into()).or_default().1.push(laid);
         }
     }
-    if contigs.is_empty() {
+    mark_reused(&mut contigs);
+    if contigs.values().all(|(_, reads)| reads.is_empty()) {
         let message = "this GFA has no `a` lines, which say where reads lie; \
                        give the layout table, or a GFA that has them";
         return Err(Error::in_file(input.name(), message));
     }
     Ok(contigs)
+}
+
+/// Reads an `S` line but for its third field, which holds a whole contig.
+fn read_without_bases(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<()> {
+    let mut field = 0;
+    loop {
+        let buffer = input.fill_buf()?;
+        let stop = memchr::memchr2(b'\t', b'\n', buffer);
+        let taken = &buffer[..stop.map_or(buffer.len(), |stop| stop + 1)];
+        if field != 2 && (line.len() as u64) < MAX_TEXT {
+            line.extend_from_slice(taken);
+        }
+        let (len, is_last) = (taken.len(), taken.last().is_none_or(|&byte| byte == b'\n'));
+        input.consume(len);
+        if is_last {
+            return Ok(());
+        }
+        field += usize::from(stop.is_some());
+    }
+}
+
+fn mark_reused(contigs: &mut Contigs) {
+    let mut places = HashMap::<Box<str>, u32>::new();
+    for read in contigs.values().flat_map(|(_, reads)| reads) {
+        *places.entry(read.name.clone()).or_default() += 1;
+    }
+    for read in contigs.values_mut().flat_map(|(_, reads)| reads) {
+        read.reused = places[&read.name] > 1;
+    }
 }
 
 /// `a contig offset read:first-last strand bases`, where the range counts from 1 and includes both ends.
@@ -160,7 +222,7 @@ fn laid_read(name: &str, strand: &str, [start, end, from, to]: [u64; 4]) -> Chec
     match u32::try_from(to) {
         Ok(last) if from < to && start < end => {
             let used = Span { start: from as u32, end: last };
-            Ok(LaidRead { name: name.into(), strand, start, end, used })
+            Ok(LaidRead { name: name.into(), strand, start, end, used, reused: false })
         }
         _ => Err(format!(
             "bases {from}-{to} of read {} cannot lie at {start}-{end}; \
@@ -194,6 +256,24 @@ mod tests {
         for text in [gfa, &saved.replace("strand", "\"STRAND\""), without_header] {
             assert_eq!(read(text).unwrap(), expected);
         }
+    }
+
+    #[test]
+    fn roles_come_from_a_column_or_a_tag() {
+        let roles =
+            |text: &str| read(text).map(|it| Vec::from_iter(it.contigs.iter().map(|c| c.role)));
+        let rows =
+            "a\t0\tr\t+\t0\t9\t0\t9\t1.00\tprimary\nb\t0\ts\t+\t0\t9\t0\t9\t1.00\talternate\n";
+        let header =
+            "contig\trank\tread\tstrand\tstart\tend\tread_start\tread_end\tconfidence\trole\n";
+        let gfa = "S\ta\tACGT\na\ta\t0\tr:1-9\t+\t9\na\tb\t0\tr:1-9\t+\t9\nS\tc\t*\n\
+                   S\tb\tACGT\tLN:i:4\tro:Z:alternate";
+        for text in [rows, &format!("{header}{rows}"), gfa] {
+            assert_eq!(roles(text).unwrap(), [Role::Primary, Role::Alternate]);
+        }
+        assert!(read(gfa).unwrap().contigs[0].reads[0].reused);
+        let message = roles(&rows.replace("\nb", "\na")).unwrap_err().to_string();
+        assert!(message.contains("line 2: \"a\" is both primary and alternate"), "{message}");
     }
 
     #[test]
