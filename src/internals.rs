@@ -32,5 +32,5 @@ pub fn read_matrix(path: &Path) -> Result<()> {
 /// Reads contacts, bins and copy numbers as `duplications` does.
 pub fn read_contacts(matrix: &Path, bins: Option<&Path>, counts: &Path) -> Result<()> {
     let contacts = contacts::read(matrix, bins, &matrix::Options::default())?;
-    contacts::counts::read(input::open(counts)?, &contacts).map(drop)
+    contacts::counts::read(input::open(counts)?, &contacts, 2).map(drop)
 }

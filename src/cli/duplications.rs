@@ -39,9 +39,9 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Copy numbers")]
     counts: Option<PathBuf>,
 
-    /// Copies of a bin with median coverage, when there is no --counts
+    /// Copies of a bin with median coverage, or of one that --counts does not list
     #[arg(long, value_name = "N", default_value_t = 2, help_heading = "Copy numbers")]
-    #[arg(conflicts_with = "counts", value_parser = clap::value_parser!(u16).range(1..=MAX_COPIES as i64))]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_COPIES as i64))]
     ploidy: u16,
 
     /// Annealing, or the paper's alternating projections with that seriation inside
@@ -120,7 +120,7 @@ struct Summary<'a> {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let optional =
         [&args.bins.bins, &args.counts, &args.bounds, &args.truth, &args.true_similarity];
-    let mut outputs = Outputs::new(optional.into_iter().flatten().chain([&args.matrix.path]))?;
+    let mut outputs = Outputs::new(optional.into_iter().flatten().chain([&args.matrix.file()]))?;
     outputs.declare("--segments", args.segments.as_deref())?;
     outputs.declare("--fitted", args.fitted.as_deref())?;
     outputs.declare("--summary", args.summary.as_deref())?;
@@ -129,10 +129,11 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let options = args.options(context.seed)?;
 
     context.progress.stage("reading contacts", None);
-    let contacts = args.bins.read(&args.matrix)?;
+    let mut contacts = args.bins.read(&args.matrix)?;
+    let matrix =
+        ContactMatrix::from_entries(contacts.matrix.labels.len(), contacts.matrix.triplets())?;
+    let counts = args.counts(&mut contacts, &matrix)?;
     let labels = &contacts.matrix.labels;
-    let matrix = ContactMatrix::from_entries(labels.len(), contacts.matrix.triplets())?;
-    let counts = args.counts(&contacts, &matrix)?;
     let truth = args.truth(labels, &matrix, &counts)?;
 
     let found = duplications::reconstruct(&matrix, &counts, &options, &context.progress)?;
@@ -175,9 +176,13 @@ impl Args {
         })
     }
 
-    fn counts(&self, contacts: &Contacts, matrix: &ContactMatrix) -> Result<Vec<usize>> {
+    fn counts(&self, contacts: &mut Contacts, matrix: &ContactMatrix) -> Result<Vec<usize>> {
         match &self.counts {
-            Some(path) => counts::read(input::open(path)?, contacts),
+            Some(path) => {
+                let counts = counts::read(input::open(path)?, contacts, self.ploidy.into())?;
+                contacts.warnings.extend(counts.warning);
+                Ok(counts.by_bin)
+            }
             None => {
                 duplications::estimate_counts(matrix, self.ploidy.into(), self.bins.min_coverage)
             }

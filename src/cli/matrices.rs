@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 #[derive(clap::Args)]
 pub(super) struct MatrixArgs {
-    /// Triplets, a dense table, Matrix Market, bedGraph2, .cool or .mcool; `-` is stdin
+    /// Triplets, a dense table, Matrix Market, bedGraph2, or a cooler's FILE[::GROUP]; `-` is stdin
     #[arg(value_name = "MATRIX")]
     pub(super) path: PathBuf,
 
@@ -24,6 +24,11 @@ pub(super) struct MatrixArgs {
 }
 
 impl MatrixArgs {
+    /// The path without a cooler's `::group`.
+    pub(super) fn file(&self) -> PathBuf {
+        matrix::cool::split_uri(&self.path).map_or(&*self.path, |uri| uri.0).into()
+    }
+
     fn options(&self) -> matrix::Options {
         matrix::Options { format: self.format, resolution: self.resolution, missing_as_zero: false }
     }

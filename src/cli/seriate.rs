@@ -122,7 +122,7 @@ struct Items {
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let options = args.options(context.seed)?;
-    let mut outputs = Outputs::new([&args.matrix.path].into_iter().chain(&args.bins.bins))?;
+    let mut outputs = Outputs::new([&args.matrix.file()].into_iter().chain(&args.bins.bins))?;
     outputs.declare("--summary", args.summary.as_deref())?;
     args.report.declare(&mut outputs)?;
     let table = outputs.declare_table(args.output.as_deref())?;
@@ -171,7 +171,7 @@ impl Args {
                 similarity,
                 regions: None,
                 empty: Vec::new(),
-                warnings: Vec::new(),
+                warnings: matrix.warnings,
             });
         }
         let read = self.bins.read(&self.matrix)?;

@@ -12,7 +12,7 @@ use super::input;
 use super::matrix::labels::natural_order;
 use super::matrix::{self, LabelledMatrix};
 use super::table::{Row, Table};
-use crate::Result;
+use crate::{Error, Result};
 
 /// A stretch of the reference, with the coordinates that its file gave.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -81,18 +81,52 @@ pub(crate) fn read(
     options: &matrix::Options,
 ) -> Result<Contacts> {
     let bins = bins.map(|path| bins::read(input::open(path)?)).transpose()?;
-    let matrix = matrix::read(path, &matrix::Options { missing_as_zero: true, ..*options })?;
-    let contacts = match bins {
+    let mut matrix = matrix::read(path, &matrix::Options { missing_as_zero: true, ..*options })?;
+    let warnings = std::mem::take(&mut matrix.warnings);
+    let mut contacts = match bins {
         Some(bins) => bins.locate(matrix, &input::name_of(path))?,
         None => {
             let regions = matrix.labels.iter().map(|label| Region::from_label(label)).collect();
             Contacts { matrix, regions, warnings: Vec::new() }
         }
     };
-    Ok(contacts.keeping(|_| true))
+    contacts.warnings.splice(..0, warnings);
+    contacts.keeping(|_| true).checked(&input::name_of(path))
 }
 
 impl Contacts {
+    /// Refuses the block between two chromosomes, which tells nothing of the order within either.
+    /// Without regions that is a guess, and so a warning.
+    fn checked(mut self, file: &str) -> Result<Self> {
+        /// Fewer entries may part in two by chance.
+        const LEAST_ENTRIES: usize = 20;
+        const REMEDY: &str = "dump the whole matrix, and choose from it with --chromosomes";
+        let entries = self.matrix.triplets();
+        let (rows, columns) = (entries.clone().map(|e| e.0), entries.map(|e| e.1));
+        let span = |bins: &mut dyn Iterator<Item = usize>| {
+            bins.fold((usize::MAX, 0), |(low, high), bin| (bin.min(low), bin.max(high)))
+        };
+        let (rows, columns) = (span(&mut { rows }), span(&mut { columns }));
+        if self.matrix.entries.len() < LEAST_ENTRIES || rows.1 >= columns.0 || rows.0 == rows.1 {
+            return Ok(self);
+        }
+        let chroms = [rows.0, rows.1, columns.0, columns.1];
+        match self.regions.as_ref().map(|regions| chroms.map(|bin| &regions[bin].chrom)) {
+            Some([a, b, c, d]) if a == b && b != c && c == d => {
+                let message = format!(
+                    "this is a dump between two chromosomes, {a} and {c}, with no contact within \
+                     either; {REMEDY}"
+                );
+                return Err(Error::in_file(file, message));
+            }
+            _ => self.warnings.push(format!(
+                "{file}: every contact joins a bin of one range to a bin of another, as in a dump \
+                 between two chromosomes; {REMEDY}"
+            )),
+        }
+        Ok(self)
+    }
+
     /// Only the bins whose region is `wanted`, in the reference's order.
     pub(crate) fn keeping(mut self, wanted: impl Fn(&Region) -> bool) -> Self {
         let Some(regions) = &mut self.regions else { return self };

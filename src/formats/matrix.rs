@@ -1,8 +1,9 @@
 //! Symmetric matrices from triplets, Matrix Market, bedGraph2, dense tables and cooler files.
 
-mod cool;
+pub(crate) mod cool;
 mod dense;
 mod detect;
+mod dumps;
 pub(crate) mod labels;
 mod market;
 mod sparse;
@@ -69,6 +70,8 @@ pub(crate) struct LabelledMatrix {
     pub(crate) labels: Vec<String>,
     /// Each positive value once, sorted, with `i <= j`.
     pub(crate) entries: Vec<Entry>,
+    /// What had to be assumed in reading the file.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl LabelledMatrix {
@@ -100,13 +103,16 @@ struct Listing {
 
 /// Reads a file, or stdin for `-`.
 pub(crate) fn read(path: &Path, options: &Options) -> Result<LabelledMatrix> {
-    from_input(input::open(path)?, options)
+    match cool::split_uri(path) {
+        Some((file, group)) => cool::read_uri(file, group, options.resolution),
+        None => from_input(input::open(path)?, options),
+    }
 }
 
 pub(crate) fn from_input(mut input: Input<'static>, options: &Options) -> Result<LabelledMatrix> {
     let file = input.name().to_owned();
     if input.kind()? == Some(Kind::Hdf5) {
-        return cool::read(input, options.resolution)?.finish(&file);
+        return cool::read(input, "/", options.resolution);
     } else if options.resolution.is_some() {
         return Err(Error::in_file(file, "this is not an .mcool file; leave out --resolution"));
     }
@@ -121,6 +127,9 @@ fn from_table(table: &mut Table, options: &Options) -> Result<LabelledMatrix> {
         };
         return Err(Error::in_file(table.name(), message));
     }
+    if let Some(dump) = dumps::Dump::recognise(table, options) {
+        return dump.read(table, options);
+    }
     let listing = match options.format.map_or_else(|| detect::format(table), Ok)? {
         Format::Triplets => sparse::read_triplets(table, options),
         Format::Dense => dense::read(table, options),
@@ -128,7 +137,7 @@ fn from_table(table: &mut Table, options: &Options) -> Result<LabelledMatrix> {
         Format::Bedgraph2 => sparse::read_bedgraph2(table, options),
     }?;
     check_comments(table, &listing.labels)?;
-    listing.finish(table.name())
+    dumps::finish(listing, table.name())
 }
 
 impl Listing {
@@ -156,7 +165,7 @@ impl Listing {
         entries.dedup_by_key(|entry| entry.pair());
         entries.retain(|entry| entry.value > 0.0);
         entries.shrink_to_fit();
-        Ok(LabelledMatrix { labels, entries })
+        Ok(LabelledMatrix { labels, entries, warnings: Vec::new() })
     }
 }
 

@@ -1,5 +1,6 @@
 //! The command as users run it, one module a topic.
 
+mod contacts;
 mod duplications;
 mod evaluate;
 mod inputs;

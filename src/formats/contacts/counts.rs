@@ -10,8 +10,17 @@ use crate::{Error, Result};
 const COUNT_NAMES: [&str; 7] =
     ["count", "counts", "copies", "copy_number", "copynumber", "cn", "total_cn"];
 
-/// The copy number of each bin of `contacts`. Only a bin without contacts may go unlisted, and has 0.
-pub(crate) fn read(input: Input<'static>, contacts: &Contacts) -> Result<Vec<usize>> {
+/// Copy numbers for all bins.
+#[derive(Debug)]
+pub(crate) struct Counts {
+    pub(crate) by_bin: Vec<usize>,
+    /// Says how many bins with contacts were not listed.
+    pub(crate) warning: Option<String>,
+}
+
+/// The copy number of each bin of `contacts`. A bin that is not listed has `ploidy`, or 0 if it has
+/// no contacts.
+pub(crate) fn read(input: Input<'static>, contacts: &Contacts, ploidy: usize) -> Result<Counts> {
     table::read_as(input, "a table of copy numbers", |table| {
         let named = table.column(&["bin", "bin_id", "id"]).zip(table.column(&COUNT_NAMES));
         let columns = match table.usual_len() {
@@ -28,19 +37,25 @@ pub(crate) fn read(input: Input<'static>, contacts: &Contacts) -> Result<Vec<usi
                 return Err(Error::in_file(table.name(), message));
             }
         };
-        let pairs = contacts.matrix.triplets().filter(|(i, j, _)| i != j);
-        let unlisted = pairs.flat_map(|(i, j, _)| [i, j]).filter(|&bin| counts[bin].is_none());
-        if let Some(bin) = unlisted.min() {
+        let mut has_contacts = vec![false; counts.len()];
+        for (i, j, _) in contacts.matrix.triplets().filter(|(i, j, _)| i != j) {
+            (has_contacts[i], has_contacts[j]) = (true, true);
+        }
+        let mut unlisted = (0..counts.len()).filter(|&k| has_contacts[k] && counts[k].is_none());
+        let warning = unlisted.next().map(|bin| {
             let region = contacts.regions.as_ref().map(|regions| format!(" ({})", regions[bin]));
-            let message = format!(
-                "the bin {}{} has contacts but no count; list every bin under the matrix's names, \
-                 with 0 for those to leave out",
+            format!(
+                "{} has no count for {} bin(s), such as {}{}, so they keep --ploidy {ploidy}",
+                table.name(),
+                1 + unlisted.count(),
                 quoted(&contacts.matrix.labels[bin]),
                 region.unwrap_or_default()
-            );
-            return Err(Error::in_file(table.name(), message));
-        }
-        Ok(counts.into_iter().map(Option::unwrap_or_default).collect())
+            )
+        });
+        let filled = |(count, has_contacts): (Option<_>, bool)| {
+            count.unwrap_or(if has_contacts { ploidy } else { 0 })
+        };
+        Ok(Counts { by_bin: counts.into_iter().zip(has_contacts).map(filled).collect(), warning })
     })
 }
 
@@ -115,10 +130,12 @@ fn by_segment(table: &mut Table, contacts: &Contacts) -> Result<Vec<Option<usize
     by_chrom.values_mut().for_each(|middles| middles.sort_unstable());
 
     let (mut counts, mut row) = (vec![None; regions.len()], Row::default());
+    let mut first_chrom = None;
     while table.read(&mut row)? {
         table.check_len(&row, 4)?;
         let segment = Region::from_row(table, &row, columns)?;
         let count = count(table, &row, count_column)?;
+        first_chrom.get_or_insert_with(|| segment.chrom.clone());
         let middles = by_chrom.get(bare(&segment.chrom)).map_or(&[][..], Vec::as_slice);
         let place = |position| middles.partition_point(|&(middle, _)| middle < position);
         for &(_, bin) in &middles[place(segment.start)..place(segment.end)] {
@@ -130,6 +147,21 @@ fn by_segment(table: &mut Table, contacts: &Contacts) -> Result<Vec<Option<usize
                 return Err(table.error(&row, message));
             }
         }
+    }
+    // Changes on other chromosomes alone are no fault, unless the names are of another style.
+    let style =
+        |chrom: &str| bare(chrom).starts_with(|c: char| c.is_ascii_digit() || "XYM".contains(c));
+    if let Some((theirs, ours)) = first_chrom.zip(regions.first())
+        && counts.iter().all(Option::is_none)
+        && style(&theirs) != style(&ours.chrom)
+    {
+        let message = format!(
+            "no segment holds a bin; chromosomes are called {} here and {} in the matrix, so \
+             rename them",
+            quoted(&theirs),
+            quoted(&ours.chrom)
+        );
+        return Err(Error::in_file(table.name(), message));
     }
     Ok(counts)
 }
@@ -146,12 +178,12 @@ mod tests {
     use crate::formats::table::tests::input;
 
     /// Bins 1 to 4 of 10 bases each, of which the last is empty.
-    fn counts(text: &str) -> Result<Vec<usize>> {
+    fn counts(text: &str) -> Result<Counts> {
         let matrix = matrix::from_input(input("1 2 5\n2 3 5\n4 4 1\n"), &Default::default())?;
         let region =
             |bin: u64| Region { chrom: "chr1".into(), start: 10 * bin, end: 10 * bin + 10 };
         let regions = Some((0..4).map(region).collect());
-        read(input(text), &Contacts { matrix, regions, warnings: Vec::new() })
+        read(input(text), &Contacts { matrix, regions, warnings: Vec::new() }, 3)
     }
 
     #[test]
@@ -164,14 +196,25 @@ mod tests {
             "chromosome,start,end,log2,cn\n1,0,20,0.1,2\n1,20,30,-0.9,1\n",
         ];
         for text in forms {
-            assert_eq!(counts(text).unwrap(), [2, 2, 1, 0], "{text:?}");
+            let Counts { by_bin, warning } = counts(text).unwrap();
+            assert_eq!((by_bin, warning), (vec![2, 2, 1, 0], None), "{text:?}");
         }
+    }
+
+    #[test]
+    fn bins_that_are_not_listed_keep_the_ploidy() {
+        for text in ["2 5\n", "chr1 10 20 5\n"] {
+            let Counts { by_bin, warning } = counts(text).unwrap();
+            assert_eq!(by_bin, [3, 5, 3, 0]);
+            assert!(warning.unwrap().contains("2 bin(s), such as \"1\" (chr1:0-10)"));
+        }
+        assert_eq!(counts("chr2 10 20 5\n").unwrap().by_bin, [3, 3, 3, 0]);
     }
 
     #[test]
     fn counts_that_do_not_match_are_refused() {
         let cases = [
-            ("1 1\n3 1\n", "the bin \"2\" (chr1:10-20) has contacts but no count"),
+            ("NC_000001 0 30 2\n", "no segment holds a bin"),
             ("0 1\n1 1\n2 1\n", "line 1: the bin \"0\" is not in the matrix"),
             ("1 1\n2 1.5\n3 1\n", "line 2: the count is \"1.5\""),
             ("1 1\n2 -1\n3 1\n", "line 2: the count is \"-1\""),

@@ -1,11 +1,16 @@
-//! Cooler's HDF5 files, `.cool` and `.mcool`. Bins are labelled `chrom:start-end`; counts are raw.
+//! Cooler's HDF5 files: `.cool`, `.mcool` and `.scool`. Bins are labelled `chrom:start-end`, and
+//! counts are raw.
 
-use std::io::Read;
+mod groups;
+mod links;
 
-use hdf5_pure::{Dataset, File, Group};
+use std::path::Path;
 
-use super::{Entry, Listing, MAX_ITEMS};
-use crate::formats::input::Input;
+use hdf5_pure::{Dataset, Group};
+
+use self::groups::{Place, unreadable};
+use super::{Entry, LabelledMatrix, Listing, MAX_ITEMS, dumps};
+use crate::formats::input::{self, Input};
 use crate::formats::kind::Kind;
 use crate::{Error, Result};
 
@@ -14,36 +19,42 @@ const MAX_VALUES_PER_BYTE: u64 = 1032;
 
 type Fallible<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-pub(super) fn read(mut input: Input<'_>, resolution: Option<u64>) -> Result<Listing> {
-    let mut bytes = Vec::new();
-    input.read_to_end(&mut bytes).map_err(|error| input.error(error))?;
-    let unreadable = |error: &dyn std::error::Error| {
-        let message =
-            format!("cannot read this as a cooler file ({error}); {}", Kind::Hdf5.remedy());
-        Error::in_file(input.name(), message)
-    };
-    let file = File::from_bytes(bytes).map_err(|error| unreadable(&error))?;
-    let root =
-        choose_group(&file, resolution).map_err(|text| Error::in_file(input.name(), text))?;
-    let cooler = Cooler { root, max_len: MAX_VALUES_PER_BYTE * file.file_size() };
-    cooler.listing().map_err(|error| unreadable(&*error))
+/// The file and the group of a cooler URI, `file::/group`. A file that exists is never split.
+pub(crate) fn split_uri(path: &Path) -> Option<(&Path, &str)> {
+    let (file, group) = path.to_str()?.rsplit_once("::").filter(|_| !path.exists())?;
+    Some((Path::new(file), group))
 }
 
-fn choose_group(file: &File, resolution: Option<u64>) -> std::result::Result<Group, String> {
-    let Ok(names) = file.group("resolutions").and_then(|group| group.groups()) else {
-        return match resolution {
-            Some(_) => Err("this is not an .mcool file; leave out --resolution".into()),
-            None => Ok(file.root()),
-        };
-    };
-    let mut sizes: Vec<u64> = names.iter().filter_map(|name| name.parse().ok()).collect();
-    sizes.sort_unstable();
-    let only = (sizes.len() == 1).then(|| sizes[0]);
-    let group =
-        resolution.or(only).and_then(|size| file.group(&format!("resolutions/{size}")).ok());
-    group.ok_or_else(|| {
-        format!("the file has the bin sizes {sizes:?}; choose one with --resolution")
-    })
+pub(super) fn read_uri(
+    file: &Path,
+    group: &str,
+    resolution: Option<u64>,
+) -> Result<LabelledMatrix> {
+    let mut input = input::open(file)?;
+    if input.kind()? != Some(Kind::Hdf5) {
+        let message =
+            format!("this is not a cooler file, so it has no groups; leave out ::{group}");
+        return Err(Error::in_file(input.name(), message));
+    }
+    read(input, group, resolution)
+}
+
+pub(super) fn read(
+    input: Input<'_>,
+    group: &str,
+    resolution: Option<u64>,
+) -> Result<LabelledMatrix> {
+    let file = input.name().to_owned();
+    let place = Place::root(input)?.cooler(group, resolution)?;
+    let root = place.group().map_err(|error| unreadable(&file, &error))?;
+    let cooler = Cooler { root, max_len: MAX_VALUES_PER_BYTE * place.file_size() };
+    let mut listing = cooler.listing().map_err(|error| unreadable(&file, &*error))?;
+    let pixels = listing.entries.len();
+    listing.entries.retain(|entry| !entry.value.is_nan());
+    let note = dumps::masked_note(pixels - listing.entries.len());
+    let mut matrix = listing.finish(&file)?;
+    matrix.warnings.extend(note.map(|note| format!("{file}: {note}")));
+    Ok(matrix)
 }
 
 struct Cooler {
@@ -60,6 +71,7 @@ impl Cooler {
         }
     }
 
+    /// A masked count is NaN.
     fn listing(&self) -> Fallible<Listing> {
         let labels = self.labels()?;
         let pixels = |name| self.column("pixels", name, u64::MAX);
@@ -70,7 +82,7 @@ impl Cooler {
         }
         let is_bin = |id| (0..labels.len() as i64).contains(&id);
         let entry = |((i, j), value): ((i64, i64), f64)| {
-            if is_bin(i) && is_bin(j) && value.is_finite() && value >= 0.0 {
+            if is_bin(i) && is_bin(j) && (value.is_nan() || value.is_finite() && value >= 0.0) {
                 Ok(Entry { i: i as u32, j: j as u32, value: value.abs() })
             } else {
                 Err(format!("the pixel ({i}, {j}) with count {value} is out of range").into())
