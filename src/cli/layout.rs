@@ -13,7 +13,7 @@ use crate::evaluate::{Assembly, evaluate};
 use crate::formats::gfa;
 use crate::formats::layout_writer::{self, InputCounts, Run};
 use crate::formats::output::Outputs;
-use crate::formats::sequences::{self, ReadFiles};
+use crate::formats::sequences::{self, InputPaths, ReadFiles};
 use crate::layout::{Options, Threshold, lay_out};
 use crate::overlap::{Overlaps, Overrides, ReadOptions};
 use crate::seriation::{Eigensolver, Method};
@@ -33,8 +33,8 @@ pub(super) struct Args {
     #[arg(value_name = "PAF", default_value = "-", help_heading = "Input")]
     overlaps: Vec<PathBuf>,
 
-    /// The reads, as FASTA or FASTQ, for contig sequences; repeat it for several files
-    #[arg(short = 'f', long, value_name = "FILE", help_heading = "Input")]
+    /// The reads, for contig sequences: FASTA, FASTQ, BAM, or a folder of them; may be repeated
+    #[arg(short = 'f', long, value_name = "PATH", help_heading = "Input")]
     reads: Vec<PathBuf>,
 
     /// Keep an overlap only if it is among the N longest of one of its reads; 0 keeps all
@@ -154,13 +154,15 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     keep_small_blocks();
     let options = args.options(context.seed)?;
     let files = &args.files;
-    let mut outputs = Outputs::new(args.overlaps.iter().chain(&args.reads).chain(&args.truth))?;
+    let paths = InputPaths::sort(&args.overlaps, &args.reads)?;
+    let mut outputs = Outputs::new(paths.overlaps.iter().chain(&paths.reads).chain(&args.truth))?;
     args.report.declare(&mut outputs)?;
     let table = files.declare(&mut outputs)?;
-    let read_files = (!args.reads.is_empty()).then(|| ReadFiles::open(&args.reads)).transpose()?;
+    let read_files =
+        (!paths.reads.is_empty()).then(|| ReadFiles::open(&paths.reads)).transpose()?;
     let truth = args.truth.as_deref().map(|path| args.trust.read(path, context)).transpose()?;
 
-    let overlaps = Overlaps::from_paths(&args.overlaps, &args.read_options(), &context.progress)?;
+    let overlaps = Overlaps::from_paths(&paths.overlaps, &args.read_options(), &context.progress)?;
     truth.iter().try_for_each(|truth| truth.check_reads(&overlaps.reads))?;
     let input = InputCounts::of(&overlaps);
     let layout = lay_out(overlaps, &options, &context.progress)?;
@@ -178,6 +180,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
 
     context.progress.clear();
     context.warn(&layout.warnings);
+    if files.gfa.is_some() && sequences.is_none() {
+        context.warn(["the GFA has no bases, only `*` in their place; give the reads with -f"]);
+    }
     if let Some(score) = &score {
         context.progress.note(&headline(score));
         context.warn(&score.warnings);

@@ -2,6 +2,7 @@
 
 mod bgzf;
 mod compression;
+mod gzip;
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, IsTerminal, Read};

@@ -153,8 +153,9 @@ impl Kind {
             }
             Self::Sam | Self::Bam | Self::Cram => {
                 return format!(
-                    "alignments to a reference go to --truth, unaligned reads through `samtools \
-                     fastq`, and overlaps come from {OVERLAP_COMMAND} without -a"
+                    "alignments to a reference go to --truth, and reads to -f (CRAM through \
+                     `samtools fastq`); overlaps come from {OVERLAP_COMMAND} without -a, on reads \
+                     from `samtools fastq`"
                 );
             }
             Self::Mhap => return format!("make PAF overlaps with {OVERLAP_COMMAND}"),

@@ -1,5 +1,7 @@
 //! Reading the reads' bases and writing the contigs'.
 
+mod bam;
+mod paths;
 pub(crate) mod records;
 
 use std::collections::BTreeMap;
@@ -7,9 +9,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use bio::alphabets::dna::complement;
+pub(crate) use paths::InputPaths;
 use records::{Record, Records};
 
-use super::input::{self, Input};
+use super::input;
 use crate::layout::{Layout, Tile};
 use crate::seriation::Shape;
 use crate::{Error, Progress, Result};
@@ -32,8 +35,7 @@ impl ReadFiles {
         let mut may_hold_reads = false;
         for path in &files.0 {
             input::check(path)?;
-            may_hold_reads |= input::is_dash(path)
-                || !path.is_file()
+            may_hold_reads |= !is_regular(path)
                 || Records::new(input::open(path)?)?.read(&mut Record::default())?;
         }
         if !may_hold_reads && !paths.is_empty() {
@@ -42,13 +44,34 @@ impl ReadFiles {
         Ok(files)
     }
 
+    /// Whether the files can be visited more than once: none is stdin or a pipe.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn can_be_read_twice(&self) -> bool {
+        self.0.iter().all(|path| is_regular(path))
+    }
+
+    /// Shows `visit` every read of every file, in order. A fault that it returns ends the pass, as
+    /// an error that names the file and the record's place.
+    pub(crate) fn for_each_record(
+        &self,
+        progress: &dyn Progress,
+        mut visit: impl FnMut(&Record) -> std::result::Result<(), String>,
+    ) -> Result<()> {
+        let mut record = Record::default();
+        for path in &self.0 {
+            progress.stage(&format!("reading {}", input::name_of(path)), None);
+            let mut records = Records::new(input::open(path)?)?;
+            while records.read(&mut record)? {
+                visit(&record).map_err(|fault| records.error(&record, fault))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Spells the contigs in one pass over the files, holding no other bases.
     pub(crate) fn spell(&self, layout: &Layout, progress: &dyn Progress) -> Result<Sequences> {
         let mut speller = Speller::new(layout);
-        for path in &self.0 {
-            progress.stage(&format!("reading {}", input::name_of(path)), None);
-            speller.read(input::open(path)?)?;
-        }
+        self.for_each_record(progress, |record| speller.take(record))?;
         speller.finish(&self.name())
     }
 
@@ -58,6 +81,12 @@ impl ReadFiles {
             all => format!("the {} files of reads", all.len()),
         }
     }
+}
+
+/// Some systems open `/dev/stdin` and `/dev/fd/N` where the last reader stopped, even on a file.
+fn is_regular(path: &Path) -> bool {
+    let is_descriptor = path == Path::new("/dev/stdin") || path.starts_with("/dev/fd");
+    !input::is_dash(path) && !is_descriptor && path.is_file()
 }
 
 /// A tile, and where its bases go.
@@ -92,20 +121,12 @@ impl<'a> Speller<'a> {
         Self { layout, pieces, found: vec![false; layout.reads.len()], sequences }
     }
 
-    fn read(&mut self, input: Input<'_>) -> Result<()> {
-        let (mut records, mut record) = (Records::new(input)?, Record::default());
-        while records.read(&mut record)? {
-            self.take(&record).map_err(|fault| records.error(record.line, fault))?;
-        }
-        Ok(())
-    }
-
     fn take(&mut self, record: &Record) -> std::result::Result<(), String> {
         let (name, length) = (&record.name, record.bases.len() as u32);
         let repeated = |first| {
             Err(format!(
-                "read {name} appears twice, with length {first} and then {length}; make the names \
-                 unique (`seqkit rename`) and overlap again"
+                "read {name} appears twice, with length {first} and then {length}; give each read \
+                 only once, or make the names unique (`seqkit rename`) and overlap again"
             ))
         };
         let Some(read) = self.layout.reads.find(name) else {
@@ -190,6 +211,14 @@ pub(crate) fn write_fasta(
 mod tests {
     use super::*;
     use crate::overlap::{ReadId, Span, Strand};
+
+    #[test]
+    fn only_files_on_disk_can_be_read_twice() {
+        let reads = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/lambda.fa.gz");
+        let twice = |paths: &[&str]| ReadFiles::open(paths).unwrap().can_be_read_twice();
+        assert!(twice(&[reads]));
+        assert!(!twice(&[reads, "-"]) && !twice(&[reads, "/dev/null"]));
+    }
 
     #[test]
     fn a_tile_gives_the_first_bases_along_its_strand() {

@@ -1,5 +1,6 @@
 //! The same overlaps and reads give the same bytes however they are written, and mistakes are named.
 
+mod delivered;
 mod mistakes;
 
 use std::io::{Read, Write};

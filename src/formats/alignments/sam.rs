@@ -132,14 +132,44 @@ fn add_line(line: &[u8], record: &mut sam::Record, builder: &mut TruthBuilder) -
     let start = record.alignment_start().transpose().map_err(|_| invalid("position", 3))?;
     let mapq = record.mapping_quality().transpose().map_err(|_| invalid("MAPQ", 4))?;
     let cigar: std::result::Result<Lengths, _> = record.cigar().iter().collect();
+    let mut cigar = cigar.map_err(|_| invalid("CIGAR", 5))?;
+    if cigar.on_read == 0 {
+        cigar = long_cigar(line)?.unwrap_or(cigar);
+    }
     Record {
         name: record.name().map(|name| &**name),
         flags: record.flags().map_err(|_| invalid("flag", 1))?,
         place: reference.transpose()?.zip(start.map(|start| start.get() as u64 - 1)),
         mapq: mapq.map_or(u8::MAX, u8::from),
-        cigar: cigar.map_err(|_| invalid("CIGAR", 5))?,
+        cigar,
     }
     .add_to(builder)
+}
+
+/// The CIGAR in a line's `CG` tag. BAM has room for 65,535 steps, so `minimap2 -L` puts more there,
+/// packed as BAM packs them, and leaves a CIGAR that clips the whole read.
+fn long_cigar(line: &[u8]) -> Checked<Option<Lengths>> {
+    use Kind::*;
+    const KINDS: [Kind; 9] = [
+        Match,
+        Insertion,
+        Deletion,
+        Skip,
+        SoftClip,
+        HardClip,
+        Pad,
+        SequenceMatch,
+        SequenceMismatch,
+    ];
+    let line = String::from_utf8_lossy(line);
+    let mut tags = line.trim_end().split('\t').skip(11);
+    let steps = tags.find_map(|tag| tag.strip_prefix("CG:B:I,").or(tag.strip_prefix("CG:B:i,")));
+    let step = |text: &str| {
+        let unpacked = |n: u32| Some(Op::new(*KINDS.get(n as usize & 0xF)?, n as usize >> 4));
+        let fault = || format!("the CG tag holds {}, which is no step of a CIGAR", quoted(text));
+        text.parse().ok().and_then(unpacked).ok_or_else(fault)
+    };
+    steps.map(|steps| steps.split(',').map(step).collect()).transpose()
 }
 
 pub(super) fn read_binary(input: Input<'static>, builder: &mut TruthBuilder) -> Result<()> {

@@ -37,6 +37,20 @@ fn sam_and_paf_agree_on_a_clipped_reverse_read() {
 }
 
 #[test]
+fn a_long_cigar_is_taken_from_its_tag() {
+    let tagged = |cigar: &str, tag: &str| {
+        let record = sam(&[&format!("r 16 one 1001 60 {cigar}")]);
+        read(format!("{}\tNM:i:8\t{tag}\n", record.trim_end())).map(|it| it.find("r").copied())
+    };
+    let expected = tagged("3H4S40=3I5D48M2S", "AS:i:9").unwrap();
+    assert_eq!(expected.unwrap().unwrap().end, 1093);
+    assert_eq!(tagged("97S93N", "CG:B:I,53,68,647,49,82,768,36").unwrap(), expected);
+    assert_eq!(tagged("3H4S40=3I5D48M2S", "CG:B:I,1600").unwrap(), expected);
+    let message = tagged("97S93N", "CG:B:I,53,31").unwrap_err().to_string();
+    assert!(message.contains("line 4: the CG tag holds \"31\""), "{message}");
+}
+
+#[test]
 fn every_read_is_usable_or_has_a_reason() {
     let truth = read(sam(&[
         "split 0 one 1001 60 20M80S",

@@ -9,6 +9,8 @@ use std::thread::{self, JoinHandle};
 
 use flate2::bufread::MultiGzDecoder;
 
+use super::gzip;
+
 pub(super) const HEADER_BYTES: usize = 18;
 
 /// A header, and a trailer that ends with the size of the content.
@@ -58,7 +60,7 @@ pub(super) struct Reader<R> {
     /// Until its blocks end.
     source: Option<R>,
     /// What follows the blocks.
-    plain_gzip: Option<MultiGzDecoder<io::Chain<Cursor<Vec<u8>>, R>>>,
+    plain_gzip: Option<gzip::Reader<io::Chain<Cursor<Vec<u8>>, R>>>,
     /// Held back until the content before it has been read, so that threads do not change which
     /// fault of a file comes first.
     fault: Option<io::Error>,
@@ -83,6 +85,10 @@ impl<R: BufRead> Reader<R> {
 
     /// Moves one block to `batch`, and puts `source` back if more may follow.
     fn take_block(&mut self, mut source: R, batch: &mut Batch) -> io::Result<()> {
+        // Zeros after any other block stand where data was lost.
+        if self.last_block_was_empty {
+            gzip::skip_padding(&mut source)?;
+        }
         let mut block = Vec::new();
         source.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut block)?;
         if block.is_empty() {
@@ -90,7 +96,7 @@ impl<R: BufRead> Reader<R> {
             return if whole { Ok(()) } else { Err(ErrorKind::UnexpectedEof.into()) };
         }
         let Some(size) = block_size(&block) else {
-            self.plain_gzip = Some(MultiGzDecoder::new(Cursor::new(block).chain(source)));
+            self.plain_gzip = Some(gzip::Reader::new(Cursor::new(block).chain(source)));
             return Ok(());
         };
         block.resize(size, 0);

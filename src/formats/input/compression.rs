@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use super::bgzf;
+use super::{bgzf, gzip};
 
 /// zstd's largest window, which `zstd --long=31` uses. Its pages are touched only as data arrives.
 const ZSTD_WINDOW_LOG: u32 = if cfg!(target_pointer_width = "64") { 31 } else { 30 };
@@ -46,7 +46,7 @@ impl Compression {
         source: impl BufRead + Send + 'a,
     ) -> io::Result<Box<dyn Read + Send + 'a>> {
         let decoder: Box<dyn Read + Send> = match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
+            Self::Gzip => Box::new(gzip::Reader::new(source)),
             Self::Bgzip => Box::new(bgzf::Reader::new(source, rayon::current_num_threads())),
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(source)?;

@@ -1,10 +1,11 @@
-//! Reading FASTA and FASTQ records.
+//! Reading records of reads: FASTA, FASTQ, SAM or BAM.
 //!
 //! Beyond the usual readers, this one takes blank lines, empty reads and any wrapping, knows its line
 //! number, and bounds a record's size.
 
 use std::io::{BufRead, Read};
 
+use super::bam;
 use crate::formats::input::{Input, UTF8_BOM};
 use crate::formats::kind::Kind;
 use crate::formats::paf::{quoted, read_name};
@@ -16,13 +17,22 @@ const MAX_HEADER_BYTES: usize = 64 << 20;
 
 #[derive(Default)]
 pub(crate) struct Record {
-    pub(super) name: String,
-    pub(super) bases: Vec<u8>,
-    /// The line of its header.
-    pub(super) line: u64,
+    pub(crate) name: String,
+    /// As the file has them: in either case, and not yet checked to be letters.
+    pub(crate) bases: Vec<u8>,
+    /// The line that it begins on, or its number in a BAM.
+    pub(super) place: u64,
 }
 
-pub(crate) struct Records<'a> {
+pub(crate) struct Records<'a>(Format<'a>);
+
+enum Format<'a> {
+    Fastx(Text<'a>),
+    Sam(Text<'a>),
+    Bam(bam::Reader<'a>),
+}
+
+struct Text<'a> {
     input: Input<'a>,
     /// Lines read so far.
     lines: u64,
@@ -32,27 +42,61 @@ pub(crate) struct Records<'a> {
 impl<'a> Records<'a> {
     pub(crate) fn new(input: Input<'a>) -> Result<Self> {
         let mut input = input.with_line_feeds()?;
-        match input.kind()? {
-            None | Some(Kind::Fasta | Kind::Fastq) => {
-                Ok(Self { input, lines: 0, scratch: Vec::new() })
+        let text = |input| Text { input, lines: 0, scratch: Vec::new() };
+        Ok(Self(match input.kind()? {
+            None | Some(Kind::Fasta | Kind::Fastq) => Format::Fastx(text(input)),
+            Some(Kind::Sam) => Format::Sam(text(input)),
+            Some(Kind::Bam) => Format::Bam(bam::Reader::new(input)?),
+            Some(kind) => {
+                return Err(kind.mistaken_for("reads in FASTA, FASTQ or BAM", input.name()));
             }
-            Some(kind) => Err(kind.mistaken_for("reads in FASTA or FASTQ", input.name())),
-        }
+        }))
     }
 
-    pub(super) fn error(&self, line: u64, message: impl Into<String>) -> Error {
-        Error::at_line(self.input.name(), line, message)
+    /// Adds the file and the place of `record` to its `fault`.
+    pub(super) fn error(&self, record: &Record, fault: String) -> Error {
+        match &self.0 {
+            Format::Fastx(text) | Format::Sam(text) => text.error(record.place, fault),
+            Format::Bam(reader) => reader.error(record.place, &fault),
+        }
     }
 
     /// Refills `record`, and tells whether there was another.
     pub(crate) fn read(&mut self, record: &mut Record) -> Result<bool> {
-        let mut scratch = std::mem::take(&mut self.scratch);
-        let found = self.read_with(record, &mut scratch);
-        self.scratch = scratch;
-        found
+        match &mut self.0 {
+            Format::Fastx(text) => text.with_scratch(|text, line| text.read_fastx(record, line)),
+            Format::Sam(text) => text.with_scratch(|text, line| text.read_sam(record, line)),
+            Format::Bam(reader) => reader.read(record),
+        }
+    }
+}
+
+impl Text<'_> {
+    fn error(&self, line: u64, message: impl Into<String>) -> Error {
+        Error::at_line(self.input.name(), line, message)
     }
 
-    fn read_with(&mut self, record: &mut Record, text: &mut Vec<u8>) -> Result<bool> {
+    fn with_scratch<T>(&mut self, work: impl FnOnce(&mut Self, &mut Vec<u8>) -> T) -> T {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let outcome = work(self, &mut scratch);
+        self.scratch = scratch;
+        outcome
+    }
+
+    fn read_sam(&mut self, record: &mut Record, line: &mut Vec<u8>) -> Result<bool> {
+        loop {
+            line.clear();
+            if !self.append_line(line, MAX_READ_LENGTH as usize)? {
+                return Ok(false);
+            }
+            record.place = self.lines;
+            if bam::fill_from_text(record, line).map_err(|fault| self.error(self.lines, fault))? {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn read_fastx(&mut self, record: &mut Record, text: &mut Vec<u8>) -> Result<bool> {
         text.clear();
         while text.is_empty() {
             if !self.append_line(text, MAX_HEADER_BYTES)? {
@@ -67,7 +111,7 @@ impl<'a> Records<'a> {
                 return Err(self.error(self.lines, fault));
             }
         };
-        record.line = self.lines;
+        record.place = self.lines;
         record.name.clear();
         record.name.push_str(read_name(header).map_err(|fault| self.error(self.lines, fault))?);
         record.bases.clear();
@@ -98,7 +142,7 @@ impl<'a> Records<'a> {
         let fault = format!(
             "read {name} has {bases} bases but {qualities} quality values; the file is truncated or damaged"
         );
-        Err(self.error(record.line, fault))
+        Err(self.error(record.place, fault))
     }
 
     /// Appends a line without its trailing space, keeping `to` within `limit`. False at the end.

@@ -38,7 +38,6 @@ fn another_kind_of_file() {
     paf_is_refused("a\tb\t0.5\n", &["line 1", "3 of PAF's 12", "seriate"]);
     paf_is_refused("[M::mm_idx_gen::0.1*1.0] collected minimizers\n", &["line 1", "2>&1"]);
     reads_are_refused(unzipped("lambda.paf.gz"), &["this is PAF, not reads"]);
-    reads_are_refused(std::fs::read(fixture("lambda.bam")).unwrap(), &["samtools fastq"]);
 }
 
 #[test]
@@ -123,7 +122,8 @@ fn a_missing_or_wrong_reads_file_fails_before_the_overlaps_are_read() {
     scratch.write("notes.txt", "some notes");
     scratch.refuses(&["bad.paf", "-f", "absent.fa"], 1, &["absent.fa"]);
     scratch.refuses(&["bad.paf", "absent.paf"], 1, &["absent.paf"]);
-    scratch.refuses(&["bad.paf", "-f", "."], 1, &["folder"]);
+    scratch.refuses(&["bad.paf", "-f", "."], 1, &["empty.fa", "no reads"]);
+    scratch.refuses(&["."], 1, &["folder"]);
     scratch.refuses(&["bad.paf", "-f", "empty.fa"], 1, &["empty.fa", "no reads"]);
     scratch.refuses(&["bad.paf", "-f", "notes.txt"], 1, &["notes.txt, line 1", "FASTA"]);
     scratch.refuses(&["-", "-f", "-"], 2, &["only one input"]);
