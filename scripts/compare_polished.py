@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Assemble reads with layout-robust and with miniasm, polish both with racon, and print their identity.
+"""Assemble reads with layout-robust and with miniasm, polish both as the workflows do, and print their identity.
 
 Both start from the same overlaps. Identity is matching bases over alignment columns, in the primary
 alignments of the contigs to the reference: in all of them, and where both assemblies cover it.
@@ -9,6 +9,7 @@ Fails if ours is the lower in all, after the last round. Needs minimap2, miniasm
 import argparse
 import re
 import subprocess
+import sys
 import tempfile
 from collections import Counter
 from collections.abc import Collection
@@ -53,10 +54,10 @@ class Polisher:
     technology: str
     threads: int
 
-    def polish(self, draft: Path) -> Path:
-        paf, polished = draft.with_suffix(".paf"), draft.with_suffix(".polished.fa")
-        paf.write_text(run("minimap2", "-t", self.threads, "-x", f"map-{self.technology}", draft, self.reads))
-        polished.write_text(run("racon", "-t", self.threads, "--include-unpolished", self.reads, paf, draft))
+    def polish(self, draft: Path, rounds: int) -> Path:
+        polished = draft.with_suffix(f".{rounds}.fa")
+        flags = ["--rounds", rounds, f"--preset=-x map-{self.technology}", "--threads", self.threads]
+        run(sys.executable, ROOT / "workflows/snakemake/scripts/polish.py", self.reads, draft, polished, *flags)
         return polished
 
     def score(self, contigs: Path) -> Score:
@@ -82,7 +83,7 @@ def run(*command: object) -> str:
 
 def segments_as_fasta(gfa: str) -> str:
     segments = (line.split("\t") for line in gfa.splitlines() if line.startswith("S\t"))
-    return "".join(f">{fields[1]}\n{fields[2]}\n" for fields in segments)
+    return "".join(f">{name} circular={str(name[-1] == 'c').lower()}\n{bases}\n" for _, name, bases, *_ in segments)
 
 
 def main() -> None:
@@ -107,9 +108,7 @@ def main() -> None:
         print("| racon rounds | layout | contigs | bases | reference covered | identity | where both cover |")
         print("|---" * 7 + "|")
         for rounds in range(options.rounds + 1):
-            if rounds:
-                drafts = {name: polisher.polish(draft) for name, draft in drafts.items()}
-            ours, theirs = scores = [polisher.score(draft) for draft in drafts.values()]
+            ours, theirs = scores = [polisher.score(polisher.polish(draft, rounds)) for draft in drafts.values()]
             shared = ours.columns.keys() & theirs.columns.keys()
             for name, it in zip(drafts, scores):
                 sizes = f"{it.contigs} | {it.bases:,} | {len(it.columns):,}"

@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 import subprocess
 from pathlib import Path
 
@@ -9,7 +10,13 @@ ROOT = Path(__file__).resolve().parents[2]
 READS = ROOT / "fixtures/lambda.fa.gz"
 OVERLAPS = ROOT / "fixtures/lambda.paf.gz"
 REFERENCE = ROOT / "fixtures/lambda-reference.fa.gz"
+SCRIPTS = ROOT / "workflows/snakemake/scripts"
 GENOME_LENGTH = 48_502
+# Each technology's flags, as the Nextflow workflow has them.
+PRESETS = {
+    name: dict(re.findall(r"(\w+): '(.*?)'", fields))
+    for name, fields in re.findall(r"'([\w-]+)': \[(.*)\]", (ROOT / "workflows/nextflow/main.nf").read_text())
+}
 
 
 def attempt(*command, cwd):
@@ -47,6 +54,43 @@ def identity(contigs):
     return sum(int(row[9]) for row in rows) / sum(int(row[10]) for row in rows)
 
 
+def reverse_complement(bases):
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
+
+
+def random_bases(length, generator):
+    return "".join(generator.choices("ACGT", k=length))
+
+
+def with_errors(bases, rate, generator):
+    """Substitutions, insertions and deletions, in equal numbers."""
+    bases = list(bases)
+    for at in generator.sample(range(len(bases)), round(rate * len(bases))):
+        other = generator.choice("ACGT".replace(bases[at], ""))
+        bases[at] = generator.choice([other, other + bases[at], ""])
+    return "".join(bases)
+
+
+def reads_of_circle(name, circle, depth, rate, generator, median=5000):
+    """FASTA of reads from both strands, none longer than one turn."""
+    records, total = [], 0
+    while total < depth * len(circle):
+        start, length = generator.randrange(len(circle)), int(median * generator.lognormvariate(0, 0.6))
+        bases = with_errors((circle * 2)[start : start + min(length, len(circle))], rate, generator)
+        records.append(f">{name}{len(records)}\n{generator.choice([bases, reverse_complement(bases)])}\n")
+        total += len(bases)
+    return "".join(records)
+
+
+def write_bam(fastq, bam):
+    """Unaligned, as basecallers write it."""
+    lines = fastq.splitlines()
+    records = zip(lines[0::4], lines[1::4], lines[3::4])
+    rows = (f"{name[1:].split()[0]}\t4\t*\t0\t255\t*\t*\t0\t0\t{bases}\t{scores}\n" for name, bases, scores in records)
+    sam = "@HD\tVN:1.6\tSO:unknown\n" + "".join(rows)
+    subprocess.run(["samtools", "view", "-b", "-o", bam], input=sam, text=True, check=True)
+
+
 def circle_fastq():
     """Flawless reads of lambda closed into a circle, at depth 12."""
     (genome,) = sequences(REFERENCE).values()
@@ -55,6 +99,6 @@ def circle_fastq():
         start = generator.randrange(len(genome))
         bases = (genome * 2)[start : start + generator.randrange(6000, 9000)]
         if generator.random() < 0.5:
-            bases = bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
+            bases = reverse_complement(bases)
         records.append(f"@movie/{number}/ccs passes=9\n{bases}\n+\n{'@' * len(bases)}\n")
     return "".join(records)

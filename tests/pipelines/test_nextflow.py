@@ -8,13 +8,13 @@ from itertools import combinations_with_replacement
 import pytest
 import reftrace
 import yaml
-from support import OVERLAPS, READS, REFERENCE, ROOT, identity, pairs, run, sequences
+from support import OVERLAPS, PRESETS, READS, REFERENCE, ROOT, circle_fastq, identity, pairs, run, sequences, write_bam
 
 WORKFLOW = ROOT / "workflows/nextflow"
 MAIN = WORKFLOW / "main.nf"
 MODULE = WORKFLOW / "modules/layoutrobust"
 # What Nextflow would give every script.
-TASK = {"task.cpus": 2, "meta.id": "lambda", "prefix": "lambda", "args": ""}
+TASK = {"task.cpus": 2, "meta.id": "lambda", "prefix": "lambda", "args": "", "flags": ""}
 
 
 def parsed(path):
@@ -38,7 +38,7 @@ def execute(process, folder, values, block="script"):
     script = re.sub(r"\\([\\$])|\$\{(.*?)\}", lambda found: found[1] or str(values[found[2]]), script)
     folder.mkdir()
     bash(script, folder)
-    declared = re.findall(r'path\("(.*?)"\), emit: (\w+)', source)
+    declared = re.findall(r'path\("(.*?)".*?\), emit: (\w+)', source)
     outputs = {name: sorted(folder.glob(pattern)) for pattern, name in declared}
     assert outputs
     assert all(outputs.values()), outputs
@@ -77,8 +77,11 @@ def test_sections_are_spelt_right_and_stubs_make_every_output(process, tmp_path)
 
 
 def test_the_module_describes_its_outputs():
-    described = yaml.safe_load((MODULE / "meta.yml").read_text())["output"]
-    assert list(described) == re.findall(r"emit: (\w+)", PROCESSES["LAYOUTROBUST"])
+    described = yaml.safe_load((MODULE / "meta.yml").read_text())
+    assert list(described["output"]) == re.findall(r"emit: (\w+)", PROCESSES["LAYOUTROBUST"])
+    # What nf-core's schema requires.
+    assert described.keys() >= {"name", "description", "keywords", "authors", "output", "tools"}
+    assert described["tools"][0]["layout-robust"].keys() & {"homepage", "documentation", "tool_dev_url", "doi"}
 
 
 def test_packages_name_the_current_version(tmp_path):
@@ -87,9 +90,32 @@ def test_packages_name_the_current_version(tmp_path):
     assert f'set version = "{version}"' in (ROOT / "packaging/conda/meta.yaml").read_text()
 
 
+def test_both_workflows_and_the_readme_have_the_same_presets():
+    theirs = re.findall(r'"([\w-]+)": Preset\((.*)\)', (ROOT / "workflows/snakemake/settings.smk").read_text())
+    assert list(PRESETS) == ["ont", "ont-r10", "pacbio", "hifi"]
+    assert {name: list(it.values()) for name, it in PRESETS.items()} == {
+        name: re.findall(r'"(.*?)"', fields) for name, fields in theirs
+    }
+    for preset in PRESETS.values():
+        assert f"`{preset['overlap']}`" in (ROOT / "README.md").read_text()
+
+
+def test_the_scripts_lead_from_a_bam_through_a_core_to_a_circle(tmp_path):
+    sample = {f"meta.{tool}": flags for tool, flags in PRESETS["hifi"].items()}
+    write_bam(circle_fastq(), tmp_path / "hifi.bam")
+    (reads,) = execute("GATHER_READS", tmp_path / "gather", {"reads": tmp_path / "hifi.bam"})["reads"]
+    parts = execute("CHOOSE_CORE", tmp_path / "core", sample | {"reads": reads, "chunks": 2})
+    (core,), pafs = parts["core"], []
+    for query, flags in [(core, ""), *((rest, "--dual=yes") for rest in parts["rest"])]:
+        values = sample | {"pair": query.stem, "flags": flags, "query": query, "target": core}
+        pafs += execute("OVERLAP", tmp_path / f"overlap-{query.stem}", values)["paf"]
+    layout = execute("LAYOUTROBUST", tmp_path / "layout", {"reads": reads, "paf": " ".join(map(str, pafs))})
+    assert list(sequences(layout["fasta"][0])) == ["ctg000001c"]
+    assert json.loads(layout["summary"][0].read_text())["placed_reads"] == 80
+
+
 def test_the_scripts_lead_from_reads_to_polished_and_scored_contigs(tmp_path):
-    presets = re.search(r"ont: \[(.*)\]", MAIN.read_text())[1]
-    sample = {f"meta.{tool}": flags for tool, flags in re.findall(r"(\w+): '(.*?)'", presets)} | {"reads": READS}
+    sample = {f"meta.{tool}": flags for tool, flags in PRESETS["ont"].items()} | {"reads": READS}
 
     def step(process, folder="", **values):
         return execute(process, tmp_path / (process + folder), sample | values)
@@ -100,7 +126,7 @@ def test_the_scripts_lead_from_reads_to_polished_and_scored_contigs(tmp_path):
     assert pairs(pafs) >= pairs([OVERLAPS])
 
     layout = step("LAYOUTROBUST", paf=" ".join(map(str, pafs)))
-    (polished,) = step("POLISH", contigs=layout["fasta"][0], rounds=1)["fasta"]
+    (polished,) = step("POLISH", contigs=layout["fasta"][0], graph=layout["gfa"][0], rounds=1)["fasta"]
     assert list(sequences(polished)) == ["ctg000001l"]
     assert identity(polished) > identity(layout["fasta"][0]) + 0.08
 

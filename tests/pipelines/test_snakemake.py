@@ -1,4 +1,4 @@
-"""The Snakemake workflow, run for real."""
+"""The Snakemake workflow, run for real. `.ci/run` installs Snakemake 8 as `snakemake8`."""
 
 import gzip
 import json
@@ -6,7 +6,20 @@ import re
 import shutil
 
 import pytest
-from support import READS, REFERENCE, ROOT, attempt, circle_fastq, identity, pairs, run, sequences
+from support import (
+    GENOME_LENGTH,
+    READS,
+    REFERENCE,
+    ROOT,
+    attempt,
+    circle_fastq,
+    identity,
+    pairs,
+    reverse_complement,
+    run,
+    sequences,
+    write_bam,
+)
 
 WORKFLOW = ROOT / "workflows/snakemake"
 SNAKEMAKE = ["snakemake", "-s", WORKFLOW / "Snakefile", "-c2"]
@@ -70,13 +83,40 @@ def test_an_importing_workflow_runs_a_sample_sheet(tmp_path):
         "use rule * from assembly as assembly_*\n"
     )
     run("snakemake", "-c2", cwd=tmp_path)
-    for sample, preset in [("007", "-k23"), ("clr", "ava-pb")]:
+    for sample, preset in [("007", "-k28"), ("clr", "ava-pb")]:
         results = tmp_path / "results" / sample
         assert preset in (results / "logs/overlap-1-2.log").read_text()
-        assert (results / "logs/racon-2.log").exists()
+        assert (results / "logs/racon.log").read_text().count("CMD: minimap2") == 2
+        assert len(list(results.glob("overlaps/rest-*"))) == (2 if sample == "007" else 0)
         assert list(sequences(results / "polished.fa")) == ["ctg000001c"]
         assert identity(results / "polished.fa") > 0.999
         assert (results / "evaluation.json").exists() == (sample == "clr")
+
+
+@pytest.mark.parametrize("snakemake", ["snakemake8", "snakemake"])
+def test_a_sequencers_folder_under_names_that_look_like_numbers(snakemake, tmp_path):
+    folder, lines = tmp_path / "fastq_pass", circle_fastq().splitlines(keepends=True)
+    folder.mkdir()
+    (folder / "run_0.fastq.gz").write_bytes(gzip.compress("".join(lines[:160]).encode()))
+    write_bam("".join(lines[160:]), folder / "run_1.bam")
+    settings = ["reads=fastq_pass/", "sample=007", "outdir=2026_12_20", "technology=ont-r10"]
+    run(snakemake, *SNAKEMAKE[1:], "--config", *settings, cwd=tmp_path)
+    results = tmp_path / "2026_12_20/007"
+    summary = json.loads((results / "summary.json").read_text())
+    assert (summary["placed_reads"], summary["unplaced_reads"]) == (80, 0)
+    header, bases = (results / "polished.fa").read_text().splitlines()
+    assert header.startswith(f">ctg000001c length={GENOME_LENGTH} depth=")
+    assert "circular=true" in header
+    (genome,) = sequences(REFERENCE).values()
+    assert bases in genome * 2 or reverse_complement(bases) in genome * 2
+    assert f"S\tctg000001c\t{bases}\tLN:i:{GENOME_LENGTH}\tdp:f:" in (results / "polished.gfa").read_text()
+
+
+def test_a_configuration_file_keeps_its_text_and_a_bam_names_its_sample(tmp_path):
+    (tmp_path / "m64.hifi_reads.bam").touch()
+    (tmp_path / "config.yaml").write_text("reads: m64.hifi_reads.bam\noutdir: 010\nchunks: 2\n")
+    plan = run(*SNAKEMAKE, "--configfile", "config.yaml", "--dry-run", cwd=tmp_path)
+    assert "010/m64.hifi_reads/reads.fq.gz" in plan
 
 
 def test_the_slurm_profile_plans_a_job_for_each_pair(tmp_path):
@@ -92,8 +132,9 @@ def test_the_slurm_profile_plans_a_job_for_each_pair(tmp_path):
         ([], "give either"),
         ([f"reads={READS}", "chunks=0"], "chunks=0 is not"),
         ([f"reads={READS}", "referance=x.fa"], "did you mean `reference`"),
-        ([f"reads={READS}", "technology=illumina"], "ont, pacbio, hifi"),
-        (["reads=reads.bam"], "racon needs reads.bam"),
+        ([f"reads={READS}", "technology=illumina"], "ont, ont-r10, pacbio, hifi"),
+        ([f"reads={READS}", "pairs=some"], "neither all nor core"),
+        (["reads=."], "give an outdir outside"),
         (["samples=twice.tsv"], "sample a is twice"),
     ],
 )

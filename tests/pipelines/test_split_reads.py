@@ -3,9 +3,9 @@
 import gzip
 
 import pytest
-from support import READS, ROOT, attempt, run, sequences
+from support import READS, SCRIPTS, attempt, run, sequences
 
-SCRIPT = ROOT / "workflows/snakemake/scripts/split_reads.py"
+SCRIPT = SCRIPTS / "split_reads.py"
 
 
 def split(reads, count, folder):

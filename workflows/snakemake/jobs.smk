@@ -15,12 +15,39 @@ def chunk_file(number, sample="{sample}"):
     return out(f"chunks/{number}-of-{CHUNKS}.fa.gz", sample)
 
 
-def pair_file(query, target):
-    return out(f"overlaps/{query}-{target}-of-{CHUNKS}.paf.gz")
+def rest_file(number):
+    return out(f"chunks/rest-{number}-of-{CHUNKS}.fa")
+
+
+def pair_file(query, target, sample="{sample}"):
+    return out(f"overlaps/{query}-{target}-of-{CHUNKS}.paf.gz", sample)
+
+
+def script(name):
+    return os.path.join(str(workflow.current_basedir), "scripts", name)
+
+
+def given_reads(wildcards):
+    return os.path.normpath(SAMPLES[wildcards.sample].reads)
 
 
 def reads(wildcards):
-    return SAMPLES[wildcards.sample].reads
+    given = given_reads(wildcards)
+    return given if RACON_ENDING.search(given) and not os.path.isdir(given) else out("reads.fq.gz", wildcards.sample)
+
+
+def has_core(wildcards):
+    return SAMPLES[wildcards.sample].preset.pairs == "core"
+
+
+def paired_reads(wildcards):
+    """The reads that are all overlapped with each other."""
+    return out("chunks/core.fa", wildcards.sample) if has_core(wildcards) else reads(wildcards)
+
+
+def overlaps(wildcards):
+    rests = [("rest", number) for number in CHUNK_NUMBERS] if has_core(wildcards) else []
+    return [pair_file(*pair, wildcards.sample) for pair in CHUNK_PAIRS + rests]
 
 
 def reference(wildcards):
@@ -28,16 +55,7 @@ def reference(wildcards):
 
 
 def chunk(side):
-    return reads if CHUNKS == 1 else lambda wildcards: chunk_file(wildcards[side], wildcards.sample)
-
-
-def draft(sample, rounds):
-    """The contigs after so many rounds of polishing."""
-    return out(f"polish/{rounds}.fa" if rounds else "contigs.fa", sample)
-
-
-def previous_draft(wildcards):
-    return draft(wildcards.sample, int(wildcards.round) - 1)
+    return paired_reads if CHUNKS == 1 else lambda wildcards: chunk_file(wildcards[side], wildcards.sample)
 
 
 def preset(tool):

@@ -4,30 +4,54 @@ import csv
 import difflib
 import os
 import re
+import shutil
 from collections import namedtuple
+from pathlib import Path
 
+import yaml
 from snakemake.exceptions import WorkflowError
 
-Preset = namedtuple("Preset", "overlap polish bwa")
+# `core` has the seeds that find contained reads, and `pairs` is the default of that setting.
+# Without -U, minimap2 skips the seeds of a small plasmid with many copies, as the most frequent of all.
+Preset = namedtuple("Preset", "overlap core pairs polish bwa")
 PRESETS = {
-    "ont": Preset("-x ava-ont", "-x map-ont", "-x ont2d"),
-    "pacbio": Preset("-x ava-pb", "-x map-pb", "-x pacbio"),
-    # minimap2 has no `ava` preset for HiFi.
-    "hifi": Preset("-k23 -Xw11 -e0 -m100", "-x map-hifi", "-x pacbio"),
+    "ont": Preset("-x ava-ont", "-x ava-ont -w10", "all", "-x map-ont", "-x ont2d"),
+    "ont-r10": Preset("-k25 -Xw31 -e0 -m100 -U1000", "-k21 -w100 -e0 -m100 -U1000", "core", "-x map-ont", "-x ont2d"),
+    "pacbio": Preset("-x ava-pb", "-x ava-pb -w10", "all", "-x map-pb", "-x pacbio"),
+    "hifi": Preset("-k28 -Xw63 -e0 -m100 -U1000", "-k28 -w200 -e0 -m100 -U1000", "core", "-x map-hifi", "-x pacbio"),
 }
 COLUMNS = ["sample", "reads", "reference", "technology"]
-KEYS = COLUMNS + ["samples", "outdir", "chunks", "rounds", "overlap_args", "layout_args", "racon_args"]
+KEYS = COLUMNS + ["samples", "outdir", "pairs", "chunks", "rounds", "overlap_args", "layout_args", "racon_args"]
 SAMPLE_NAME = r"\w[\w.-]*"
-# racon tells the format from these endings alone.
-READS_ENDING = re.compile(r"\.(fa|fna|fasta|fq|fastq)(\.gz)?$")
+# racon tells the format from these endings alone. Any other reads are first gathered into such a file.
+RACON_ENDING = re.compile(r"\.(fa|fna|fasta|fq|fastq)(\.gz)?$")
+READS_ENDING = re.compile(r"\.(fa|fna|fasta|fq|fastq|bam|ubam|sam)(\.gz)?$")
 
 Sample = namedtuple("Sample", "name reads reference preset")
 
 
+def as_typed(key):
+    """What was typed for a key, which Snakemake has parsed: it makes 7 of `007`, and 20261220 of `2026_12_20`."""
+    given = getattr(workflow, "config_settings", workflow)
+    if given.overwrite_config.get(key) != config[key]:
+        return None
+    texts = [yaml.load(Path(path).read_text(), yaml.BaseLoader) or {} for path in given.configfiles]
+    texts.append(dict(argument.split("=", 1) for argument in given.config_args or []))
+    return next((text[key] for text in reversed(texts) if key in text), None)
+
+
 def setting(key, default=""):
-    """`--config` turns what looks like a number into one, so everything is made text again."""
     value = config.get(key)
-    return default if value in (None, "") else str(value)
+    if value in (None, ""):
+        return default
+    return value if isinstance(value, str) else str(as_typed(key) or value)
+
+
+def conda_environment():
+    """Snakemake 8 runs conda for any rule that names an environment, even if it is not to be used."""
+    methods = getattr(workflow, "deployment_settings", None) and workflow.deployment_settings.deployment_method
+    is_wanted = any(method.name == "CONDA" for method in methods or [])
+    return "environment.yml" if is_wanted or shutil.which("conda") else None
 
 
 def count(key, default, least):
@@ -48,12 +72,15 @@ def checked_sample(name, reads, reference, technology):
     if not re.fullmatch(SAMPLE_NAME, name):
         raise WorkflowError(f"`{name}` cannot name a sample; use letters, digits, `_`, `.` and `-`")
     if not reads:
-        raise WorkflowError(f"sample {name} has no reads; give a FASTA or FASTQ file")
-    if ROUNDS and not READS_ENDING.search(reads):
-        raise WorkflowError(f"racon needs {reads} to end in .fa, .fna, .fasta, .fq or .fastq, with or without .gz")
+        raise WorkflowError(f"sample {name} has no reads; give a FASTA, FASTQ or BAM file, or a folder of them")
+    if Path(OUTDIR, name).resolve().is_relative_to(Path(reads).resolve()):
+        raise WorkflowError(f"the results would lie among the reads in {reads}; give an outdir outside that folder")
     if technology not in PRESETS:
         raise WorkflowError(f"technology `{technology}` of sample {name} is not one of {', '.join(PRESETS)}")
-    return Sample(name, reads, reference, PRESETS[technology])
+    pairs = setting("pairs", PRESETS[technology].pairs)
+    if pairs not in ("all", "core"):
+        raise WorkflowError(f"pairs={pairs} is neither all nor core")
+    return Sample(name, reads, reference, PRESETS[technology]._replace(pairs=pairs))
 
 
 def sheet_rows(sheet):
@@ -75,7 +102,7 @@ def read_samples():
     if bool(sheet) == bool(reads):
         raise WorkflowError("give either --config reads=FILE or --config samples=SHEET")
     if reads:
-        stem = re.sub(r"[^\w.-]|^\W", "_", READS_ENDING.sub("", os.path.basename(reads)))
+        stem = re.sub(r"[^\w.-]|^\W", "_", READS_ENDING.sub("", os.path.basename(os.path.abspath(reads))))
         sample = checked_sample(setting("sample", stem), reads, reference, technology)
         return {sample.name: sample}
 
@@ -86,7 +113,7 @@ def read_samples():
     for row in sheet_rows(sheet):
         name = row.get("sample", "")
         if name in samples:
-            raise WorkflowError(f"sample {name} is twice in {sheet}; join its reads into one file")
+            raise WorkflowError(f"sample {name} is twice in {sheet}; put its reads into one folder")
         samples[name] = checked_sample(
             name,
             beside_sheet(row.get("reads")),
@@ -101,3 +128,4 @@ CHUNKS = count("chunks", default=1, least=1)
 ROUNDS = count("rounds", default=1, least=0)
 OUTDIR = os.path.normpath(setting("outdir", "results"))
 SAMPLES = read_samples()
+ENVIRONMENT = conda_environment()

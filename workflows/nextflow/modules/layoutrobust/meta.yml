@@ -9,6 +9,8 @@ keywords:
 tools:
   - layout-robust:
       description: Lay out long reads from minimap overlaps by robust seriation
+      # The paper whose methods it implements.
+      doi: "10.48550/arXiv.1806.00664"
       licence: ["MIT"]
       identifier: ""
 input:
@@ -17,8 +19,8 @@ input:
         description: Facts about the sample, such as `[ id:'sample1' ]`
     - reads:
         type: file
-        description: The reads, in one file
-        pattern: "*.{fa,fasta,fq,fastq}{,.gz}"
+        description: The reads, in one file or a folder of files
+        pattern: "*.{fa,fasta,fq,fastq,bam}{,.gz}"
         ontologies: []
     - paf:
         type: file
@@ -110,3 +112,5 @@ topics:
       - layout-robust --version | cut -d ' ' -f 2:
           type: eval
           description: Its version
+authors:
+  - The layout-robust contributors

@@ -6,7 +6,7 @@ process OVERLAP {
     conda "${projectDir}/../snakemake/environment.yml"
 
     input:
-    tuple val(meta), val(pair), path(query, stageAs: 'query/*'), path(target, stageAs: 'target/*')
+    tuple val(meta), val(pair), val(flags), path(query, stageAs: 'query/*'), path(target, stageAs: 'target/*')
 
     output:
     tuple val(meta), path("*.paf.gz"), emit: paf
@@ -15,7 +15,7 @@ process OVERLAP {
     script:
     def args = task.ext.args ?: ''
     """
-    minimap2 -t ${task.cpus} ${meta.overlap} ${args} ${target} ${query} | gzip -1 > "${pair}.paf.gz"
+    minimap2 -t ${task.cpus} ${meta.overlap} ${args} ${flags} ${target} ${query} | gzip -1 > "${pair}.paf.gz"
     """
 
     stub:

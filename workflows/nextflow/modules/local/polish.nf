@@ -5,27 +5,27 @@ process POLISH {
     conda "${projectDir}/../snakemake/environment.yml"
 
     input:
-    tuple val(meta), path(reads, stageAs: 'reads/*'), path(contigs)
+    tuple val(meta), path(reads, stageAs: 'reads/*'), path(contigs), path(graph)
     val rounds
 
     output:
     tuple val(meta), path("*.polished.fa"), emit: fasta
+    tuple val(meta), path("*.polished.gfa"), emit: gfa
     tuple val("${task.process}"), val('racon'), eval("racon --version"), topic: versions
 
     script:
     def args = task.ext.args ?: ''
     """
-    gzip -dc ${contigs} > draft.fa
-    for _ in \$(seq ${rounds}); do
-        minimap2 -t ${task.cpus} ${meta.polish} draft.fa ${reads} > draft.paf
-        racon -t ${task.cpus} --include-unpolished ${args} ${reads} draft.paf draft.fa > next.fa
-        mv next.fa draft.fa
-    done
-    mv draft.fa "${meta.id}.polished.fa"
+    polish.py ${reads} ${contigs} "${meta.id}.polished.fa" \\
+        --gfa ${graph} "${meta.id}.polished.gfa" \\
+        --rounds ${rounds} \\
+        --preset="${meta.polish}" \\
+        --racon-args="${args}" \\
+        --threads ${task.cpus}
     """
 
     stub:
     """
-    touch "${meta.id}.polished.fa"
+    touch "${meta.id}".polished.{fa,gfa}
     """
 }

@@ -1,0 +1,1 @@
+../../snakemake/scripts/choose_core.py

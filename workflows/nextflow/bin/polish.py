@@ -1,0 +1,1 @@
+../../snakemake/scripts/polish.py
