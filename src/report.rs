@@ -4,9 +4,11 @@
 
 mod bands;
 mod canvas;
+mod contigs;
 mod depth;
 mod duplications;
 mod evaluation;
+mod graph;
 mod html;
 mod layout;
 mod loss;

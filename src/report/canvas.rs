@@ -10,7 +10,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::words::{number, printable};
+use super::words::{escaped, number, printable};
 use crate::{Error, Result};
 
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers.
@@ -51,6 +51,8 @@ pub(super) struct Axis {
     /// A tick shows its value over this.
     unit: f64,
     whole_numbers: bool,
+    /// If there is one, `range` holds logarithms to this base.
+    base: Option<f64>,
 }
 
 impl Axis {
@@ -58,7 +60,7 @@ impl Axis {
         // plotters never finds ticks for a range that is empty or not finite.
         let usable = (range.end - range.start).is_normal();
         let range = if usable { range } else { 0.0..1.0 };
-        Self { title: title.into(), range, unit: 1.0, whole_numbers: false }
+        Self { title: title.into(), range, unit: 1.0, whole_numbers: false, base: None }
     }
 
     /// An axis with ticks at whole numbers only.
@@ -72,7 +74,16 @@ impl Axis {
         Self { unit, ..Self::new(&format!("{title} ({name})"), 0.0..length) }
     }
 
+    /// An axis between the powers of `base` that enclose the positive `values`.
+    pub(super) fn logarithmic(title: &str, base: f64, values: impl Iterator<Item = f64>) -> Self {
+        let powers = values.filter(|&value| value > 0.0).map(|value| value.log(base));
+        let (low, high) =
+            powers.fold((f64::MAX, f64::MIN), |(low, high), it| (it.min(low), it.max(high)));
+        Self { base: Some(base), ..Self::counting(title, low.ceil() - 1.0..high.floor() + 1.0) }
+    }
+
     fn share(&self, value: f64) -> f64 {
+        let value = self.base.map_or(value, |base| value.log(base).max(self.range.start));
         (value - self.range.start) / (self.range.end - self.range.start)
     }
 
@@ -84,6 +95,7 @@ impl Axis {
     fn tick(&self, value: f64) -> String {
         match value / self.unit {
             value if self.whole_numbers && value.fract() != 0.0 => String::new(),
+            value if self.base.is_some() => number(self.base.unwrap_or(1.0).powf(value)),
             value if value.abs() >= 1e6 => format!("{}M", number(value / 1e6)),
             value if self.range.start.max(self.range.end) / self.unit >= 1e4 && value != 0.0 => {
                 format!("{}k", number(value / 1e3))
@@ -242,6 +254,24 @@ impl Canvas<'_> {
         width: f64,
     ) {
         self.stroke(&polyline(through), colour, width, r#"stroke-linejoin="round""#);
+    }
+
+    /// Several lines as one element.
+    pub(super) fn lines(&mut self, lines: Vec<Vec<Pixel>>, colour: &str, width: f64) {
+        self.stroke(&lines.into_iter().map(polyline).collect::<String>(), colour, width, "");
+    }
+
+    /// A line whose `title` shows when it is pointed at.
+    pub(super) fn titled_line(
+        &mut self,
+        through: impl IntoIterator<Item = Pixel>,
+        colour: &str,
+        width: f64,
+        title: &str,
+    ) {
+        self.marks += &format!("<g><title>{}</title>", escaped(title));
+        self.line(through, colour, width);
+        self.marks += "</g>\n";
     }
 
     pub(super) fn dashes(&mut self, from: Pixel, to: Pixel, colour: &str) {

@@ -40,8 +40,9 @@ impl Track {
         Self { name: label(name), length, depths }
     }
 
-    fn end_to_end(tracks: &[Self]) -> Self {
-        let length = tracks.iter().fold(0_u64, |sum, track| sum.saturating_add(track.length));
+    /// `tracks` are `length` bases in all.
+    fn end_to_end(tracks: impl ExactSizeIterator<Item = Self>, length: u64) -> Self {
+        let name = counted(tracks.len(), "more contig");
         let (mut depths, mut from) = (vec![0.0; WINDOWS], 0.0);
         for track in tracks {
             let step = track.length as f64 / length as f64;
@@ -50,11 +51,7 @@ impl Track {
                 from += step;
             }
         }
-        Self {
-            name: format!("{}, end to end", counted(tracks.len(), "more contig")),
-            length,
-            depths,
-        }
+        Self { name, length, depths }
     }
 
     fn mean(&self) -> f64 {
@@ -82,11 +79,20 @@ fn spread(depths: &mut [f64], from: f64, to: f64, depth: f64) {
     }
 }
 
-pub(super) fn section(mut tracks: Vec<Track>) -> Result<Section> {
-    tracks.sort_by_key(|track| Reverse(track.length));
-    if tracks.len() > PANELS {
-        let rest = Track::end_to_end(&tracks.split_off(PANELS - 1));
-        tracks.push(rest);
+/// `contigs` come with their lengths. Their tracks are made one by one, as there may be very many.
+pub(super) fn section<C>(
+    contigs: impl Iterator<Item = (C, u64)>,
+    track: impl Fn(&C, u64) -> Track,
+) -> Result<Section> {
+    let mut contigs: Vec<_> = contigs.map(|(contig, length)| (contig, length.max(1))).collect();
+    contigs.sort_by_key(|&(_, length)| Reverse(length));
+    let (own, rest) =
+        contigs.split_at(if contigs.len() > PANELS { PANELS - 1 } else { contigs.len() });
+    let track = |(contig, length): &(C, u64)| track(contig, *length);
+    let mut tracks: Vec<_> = own.iter().map(track).collect();
+    if !rest.is_empty() {
+        let length = rest.iter().fold(0_u64, |sum, (_, length)| sum.saturating_add(*length));
+        tracks.push(Track::end_to_end(rest.iter().map(track), length));
     }
     let rows = 1 + tracks.len().saturating_sub(1).div_ceil(COLUMNS) as u32;
     let svg = draw(rows * ROW_HEIGHT, |canvas| {
@@ -94,8 +100,10 @@ pub(super) fn section(mut tracks: Vec<Track>) -> Result<Section> {
     })?;
     let caption = format!(
         "How many of the layout's reads lie over each position, averaged in {WINDOWS} windows, with \
-         the mean beside the contig's name. A stretch at twice the usual depth may be two copies of \
-         a repeat laid out as one. A dip towards zero is a join with little support."
+         the mean beside the contig's name. Beyond {PANELS} contigs, the shortest lie end to end in \
+         one panel. A stretch at twice the usual depth may be two copies of a repeat laid out as \
+         one. A dip to half may be a stretch with an alternate, and one towards zero is a join with \
+         little support."
     );
     Ok(Section::figure(Plot::Depth, "Depth along the contigs", caption, svg))
 }
@@ -119,7 +127,8 @@ mod tests {
             [0, 1, 99, 100, 299, 300].map(|i| track.depths[i]),
             [3.5, 3.0, 3.0, 2.0, 2.0, 3.0]
         );
-        let both = Track::end_to_end(&[track, Track::new("empty", 1000, [].into_iter())]);
+        let both =
+            Track::end_to_end([track, Track::new("empty", 1000, [].into_iter())].into_iter(), 5000);
         assert!((both.mean() * 5000.0 - 10_005.0).abs() < 1e-6);
     }
 }

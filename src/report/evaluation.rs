@@ -1,5 +1,7 @@
 //! The report of `evaluate`, and its parts that a layout with a truth shares.
 
+use std::cmp::Reverse;
+
 use super::depth::{self, Track};
 use super::order;
 use super::page::{Fact, Page, Section, Value};
@@ -18,17 +20,15 @@ pub(crate) fn evaluation(assembly: &Assembly, score: &Evaluation) -> Result<Page
     facts.extend(score_facts(Some(score)));
     facts.push(Fact::new("warnings", "Warnings", Value::Faults(score.warnings.len())));
 
-    let tracks = assembly.contigs.iter().map(|contig| {
+    let lengths = assembly.contigs.iter().map(|contig| {
         let (last_start, end) = contig.last_start_and_end();
-        let length = if contig.shape == Shape::Circular { last_start + 1 } else { end };
-        Track::new(&contig.name, length, contig.reads.iter().map(|read| (read.start, read.end)))
+        (contig, if contig.shape == Shape::Circular { last_start + 1 } else { end })
     });
+    let depth = depth::section(lengths, |contig, length| {
+        Track::new(&contig.name, length, contig.reads.iter().map(|read| (read.start, read.end)))
+    })?;
     let mut sections = score_sections(score)?;
-    sections.extend([
-        depth::section(tracks.collect())?,
-        contig_table(score),
-        left_out_table(score),
-    ]);
+    sections.extend([depth, contig_table(score), left_out_table(score)]);
     Ok(Page {
         command: "evaluate",
         verdict: format!(
@@ -82,11 +82,30 @@ pub(super) fn score_sections(score: &Evaluation) -> Result<Vec<Section>> {
                    sample and the reference also shows as a misjoin.";
     let header = ["Contig", "Position", "Kind", "Leaves the reference at", "Goes on at"];
     let misjoins = (score.misjoins > 0).then(|| Section::table("Misjoins", caption, header, rows));
-    Ok([order::section(score)?].into_iter().chain(misjoins).collect())
+    Ok([order::section(score)?].into_iter().chain(role_table(score)).chain(misjoins).collect())
+}
+
+fn role_table(score: &Evaluation) -> Option<Section> {
+    let roles = [("primary", &score.primary), ("alternate", &score.alternate)];
+    let rows = roles.into_iter().map(|(role, score)| {
+        [
+            role.into(),
+            grouped(score.contigs as u64),
+            grouped(score.span),
+            grouped(score.misjoins as u64),
+            percent(score.reference_covered),
+            percent(score.excess),
+        ]
+    });
+    let header = ["Role", "Contigs", "Span (bp)", "Misjoins", "Reference covered", "Covered again"];
+    let caption = "The primary contigs should cover the reference once.";
+    (score.alternate.contigs > 0).then(|| Section::table("Scores by role", caption, header, rows))
 }
 
 fn contig_table(score: &Evaluation) -> Section {
-    let rows = score.per_contig.iter().map(|contig| {
+    let mut contigs: Vec<_> = score.per_contig.iter().collect();
+    contigs.sort_by_key(|contig| (contig.role, Reverse(contig.span)));
+    let rows = contigs.into_iter().map(|contig| {
         [
             label(&contig.name),
             grouped(contig.span),
@@ -95,9 +114,11 @@ fn contig_table(score: &Evaluation) -> Section {
             label(contig.reference.as_deref().unwrap_or_default()),
             contig.kendall_tau.map(|tau| Value::Tau(tau).to_string()).unwrap_or_default(),
             contig.misjoins.len().to_string(),
+            contig.role.as_str().into(),
         ]
     });
-    let header = ["Contig", "Span (bp)", "Reads", "Judged", "Reference", "Kendall τ", "Misjoins"];
+    let header =
+        ["Contig", "Span (bp)", "Reads", "Judged", "Reference", "Kendall τ", "Misjoins", "Role"];
     let caption = "τ is 1 when the reads start in the same order on the contig and on the \
                    reference, and near 0 for a random order.";
     Section::table("Contigs", caption, header, rows)

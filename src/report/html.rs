@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 
 use super::page::{Body, Page, Section, Table, Value};
-use super::words::printable;
+use super::words::{counted, escaped};
 
 const PROGRAM: &str = env!("CARGO_PKG_NAME");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// More would push the figures out of sight.
+const MAX_WARNINGS: usize = 8;
 
 impl Page {
     pub(crate) fn write_html(&self, out: &mut dyn Write, sample: Option<&str>) -> io::Result<()> {
@@ -23,8 +25,15 @@ impl Page {
             writeln!(out, "<div{class}><dt>{}</dt><dd>{}</dd></div>", fact.title, fact.value)?;
         }
         writeln!(out, "</dl>\n</header>")?;
-        for warning in &self.warnings {
+        for warning in self.warnings.iter().take(MAX_WARNINGS) {
             writeln!(out, "<p class=\"warning\"><b>Warning:</b> {}</p>", escaped(warning))?;
+        }
+        if let more @ 1.. = self.warnings.len().saturating_sub(MAX_WARNINGS) {
+            writeln!(
+                out,
+                "<p class=\"warning\">The summary has {}.</p>",
+                counted(more, "more warning")
+            )?;
         }
         for section in &self.sections {
             write_section(out, section)?;
@@ -54,14 +63,13 @@ fn write_table(out: &mut dyn Write, table: &Table) -> io::Result<()> {
         };
         cells.zip(&numeric).map(cell).collect()
     };
-    writeln!(out, "<table>\n<tr>{}</tr>", row("th", &mut table.header.iter().copied()))?;
+    writeln!(
+        out,
+        "<div class=\"rows\"><table>\n<tr>{}</tr>",
+        row("th", &mut table.header.iter().copied())
+    )?;
     for cells in &table.rows {
         writeln!(out, "<tr>{}</tr>", row("td", &mut cells.iter().map(String::as_str)))?;
     }
-    writeln!(out, "</table>")
-}
-
-/// Text for the inside of an element.
-fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    writeln!(out, "</table></div>")
 }

@@ -1,19 +1,19 @@
 //! The report of `layout`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{BLUE, Canvas, Frame, ORANGE, draw};
 use super::depth::{self, Track};
 use super::evaluation::{contigs_in_words, misjoins_in_words, score_facts, score_sections};
-use super::loss;
 use super::matrix::{Chain, Ordered};
 use super::page::{Fact, Page, Plot, Section, Value};
-use super::words::{bases, grouped, percent};
+use super::words::{bases, counted, grouped, percent};
+use super::{contigs, graph, loss};
 use crate::Result;
 use crate::evaluate::Evaluation;
-use crate::layout::{ContigEnd, Layout, StageCount};
+use crate::layout::{Branchings, Contig, Layout, Role, StageCount};
 use crate::seriation::Shape;
 
 const BAR_PITCH: u32 = 28;
@@ -21,8 +21,10 @@ const BAR_PITCH: u32 = 28;
 /// `score` is the layout's evaluation, if there was a truth.
 pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page> {
     let contigs = &layout.contigs;
-    let circles = contigs.iter().filter(|contig| contig.shape == Shape::Circular).count();
-    let length: u64 = contigs.iter().map(|contig| contig.length).sum();
+    let primaries: Vec<_> = contigs.iter().filter(|contig| contig.role == Role::Primary).collect();
+    let alternates = contigs.len() - primaries.len();
+    let circles = primaries.iter().filter(|contig| contig.shape == Shape::Circular).count();
+    let length: u64 = primaries.iter().map(|contig| contig.length).sum();
     let depth = contigs.iter().map(|c| c.depth * c.length as f64).sum::<f64>() / length as f64;
     let placed = 1.0 - layout.unplaced.len() as f64 / layout.reads.len() as f64;
     let score_warnings = score.iter().flat_map(|score| &score.warnings);
@@ -30,39 +32,48 @@ pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page
 
     let mut facts = vec![
         Fact::new("contigs", "Contigs", Value::Count(contigs.len())),
+        Fact::new("alternates", "Alternates", Value::Count(alternates)),
         Fact::new("circles", "Circles", Value::Count(circles)),
         Fact::new("reads_placed", "Reads placed", Value::Share(placed)),
-        Fact::new("length", "Total length", Value::Bases(length)),
-        Fact::new("n50", "N50", Value::Bases(n50(layout, length))),
+        Fact::new("length", "Total length", Value::Bases(contigs.iter().map(|it| it.length).sum())),
+        Fact::new("n50", "N50", Value::Bases(n50(&primaries, length))),
         Fact::new("depth", "Mean depth", Value::Number((depth * 10.0).round() / 10.0)),
     ];
     facts.extend(score_facts(score));
     facts.push(Fact::new("warnings", "Warnings", Value::Faults(warnings.len())));
 
-    let tracks = contigs.iter().map(|contig| {
-        Track::new(&contig.name, contig.length, contig.placements.iter().map(|p| (p.start, p.end)))
-    });
-    let mut sections = vec![matrix(layout)?];
+    let mut sections = vec![graph::section(layout)?];
+    sections.extend(contigs::scatter(contigs)?);
+    sections.push(contigs::table(layout));
+    sections.extend(branching_table(layout.branchings));
     sections.extend(score.map(score_sections).transpose()?.into_iter().flatten());
-    sections.extend([depth::section(tracks.collect())?, contig_table(layout)]);
+    sections.push(depth::section(primaries.iter().map(|it| (it, it.length)), |contig, length| {
+        Track::new(&contig.name, length, contig.placements.iter().map(|p| (p.start, p.end)))
+    })?);
+    sections.push(matrix(layout)?);
     sections.extend(loss::section(histories(layout))?);
     sections.push(stages(&layout.stages)?);
     sections.extend(unplaced_table(layout));
 
     let judged = score.map(|score| format!(", {}", misjoins_in_words(score))).unwrap_or_default();
-    let what = contigs_in_words(contigs.len(), circles);
+    let what = contigs_in_words(primaries.len(), circles);
+    let beside = if alternates > 0 {
+        format!(" and {}", counted(alternates, "alternate"))
+    } else {
+        String::new()
+    };
     let verdict =
-        format!("{what} of {}, {} of reads placed{judged}", bases(length), percent(placed));
+        format!("{what} of {}{beside}, {} of reads placed{judged}", bases(length), percent(placed));
     Ok(Page { command: "layout", verdict, facts, warnings, sections })
 }
 
-fn n50(layout: &Layout, total: u64) -> u64 {
+fn n50(contigs: &[&Contig], total: u64) -> u64 {
     let mut reached = 0;
     let reaches_half = |length: &u64| {
         reached += length;
         2 * reached >= total
     };
-    layout.contigs.iter().map(|contig| contig.length).find(reaches_half).unwrap_or(0)
+    contigs.iter().map(|contig| contig.length).find(reaches_half).unwrap_or(0)
 }
 
 fn matrix(layout: &Layout) -> Result<Section> {
@@ -80,37 +91,41 @@ fn matrix(layout: &Layout) -> Result<Section> {
 
 /// Contigs that were cut from one component share its history, which is shown once.
 fn histories(layout: &Layout) -> impl Iterator<Item = (String, &[f64])> {
-    let contigs = &layout.contigs;
-    contigs.iter().enumerate().filter_map(|(index, contig)| {
-        let is_new = contigs[..index].iter().all(|c| c.loss_by_round != contig.loss_by_round);
+    let mut seen = BTreeSet::new();
+    layout.contigs.iter().filter_map(move |contig| {
+        let is_new =
+            seen.insert(Vec::from_iter(contig.loss_by_round.iter().map(|it| it.to_bits())));
         is_new.then(|| (contig.name.clone(), &contig.loss_by_round[..]))
     })
 }
 
-fn contig_table(layout: &Layout) -> Section {
-    let end = |end: ContigEnd| match end {
-        ContigEnd::Circular => "circular",
-        ContigEnd::NoCoverage => "no coverage",
-        ContigEnd::Repeat => "repeat",
-        ContigEnd::MoleculeEnd => "end of molecule",
-        ContigEnd::Hairpin => "hairpin",
-        ContigEnd::Bubble => "bubble",
-    };
-    let rows = layout.contigs.iter().map(|contig| {
-        [
-            contig.name.clone(),
-            grouped(contig.length),
-            grouped(contig.placements.len() as u64),
-            format!("{:.1}", contig.depth),
-            contig.delta.to_string(),
-            end(contig.ends[0]).into(),
-            end(contig.ends[1]).into(),
-        ]
+fn branching_table(branchings: Branchings) -> Option<Section> {
+    let Branchings { bubbles, tips, strays, only_ways, resolved_crossings, crossings } = branchings;
+    let kinds = [
+        ("bubble", bubbles, "Two branches that meet again", "One taken; the other is an alternate"),
+        ("tip", tips, "A short branch with a dead end", "Passed by"),
+        ("stray", strays, "A link whose two sides go on without it", "Ignored"),
+        ("only way", only_ways, "A doubtful link between ends with no other", "Joined"),
+        (
+            "resolved crossing",
+            resolved_crossings,
+            "A repeat whose copies were told apart",
+            "Joined",
+        ),
+        (
+            "open crossing",
+            crossings,
+            "A repeat that the reads do not decide",
+            "Contigs end, with links",
+        ),
+    ];
+    let rows = kinds.map(|(kind, count, sign, result)| {
+        [kind.into(), grouped(count), sign.into(), result.into()]
     });
-    let header = ["Contig", "Length (bp)", "Reads", "Depth", "δ", "Start", "End"];
-    let caption = "Start and End say why a contig goes no further. More reads may close an end with \
-                   no coverage; a repeat needs longer reads.";
-    Section::table("Contigs", caption, header, rows)
+    let header = ["Kind", "Number", "What it is", "What was done"];
+    let caption = "The places where the reads led on in more than one way. Only open crossings break contigs.";
+    (branchings != Branchings::default())
+        .then(|| Section::table("Branchings", caption, header, rows.into_iter()))
 }
 
 fn stages(stages: &[StageCount]) -> Result<Section> {

@@ -117,11 +117,21 @@ pub(crate) enum Plot {
     Loss,
     Stages,
     Copies,
+    Graph,
+    Contigs,
 }
 
 impl Plot {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Matrix, Self::Order, Self::Depth, Self::Loss, Self::Stages, Self::Copies];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Matrix,
+        Self::Order,
+        Self::Depth,
+        Self::Loss,
+        Self::Stages,
+        Self::Copies,
+        Self::Graph,
+        Self::Contigs,
+    ];
 
     pub(crate) fn file_name(self) -> &'static str {
         match self {
@@ -131,6 +141,8 @@ impl Plot {
             Self::Loss => "loss.svg",
             Self::Stages => "stages.svg",
             Self::Copies => "copies.svg",
+            Self::Graph => "graph.svg",
+            Self::Contigs => "contigs.svg",
         }
     }
 }

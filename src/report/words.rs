@@ -35,7 +35,8 @@ pub(super) fn bases(length: u64) -> String {
     match length {
         0..10_000 => format!("{} bp", grouped(length)),
         10_000..1_000_000 => format!("{:.1} kb", length as f64 / 1e3),
-        _ => format!("{:.2} Mb", length as f64 / 1e6),
+        1_000_000..1_000_000_000 => format!("{:.2} Mb", length as f64 / 1e6),
+        _ => format!("{:.2} Gb", length as f64 / 1e9),
     }
 }
 
@@ -52,6 +53,11 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 /// Text without the characters that XML forbids even when escaped.
 pub(super) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+}
+
+/// Text for the inside of an element.
+pub(super) fn escaped(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
 /// A name short enough for a figure.

@@ -31,7 +31,7 @@ fn a_layout_report_opens_with_the_verdict_and_is_the_same_on_any_threads() {
     let scratch = Scratch::new();
     let [one, two] = ["1", "2"].map(|threads| {
         let arguments = [&overlaps, "--truth", &truth, "--summary", "run.json", "-t", threads];
-        report(&scratch, &arguments, &["matrix", "order", "depth", "loss", "stages"])
+        report(&scratch, &arguments, &["graph", "matrix", "order", "depth", "loss", "stages"])
     });
     assert!(one == two);
     assert!(one.contains("<h1>1 linear contig of ") && one.contains("no misjoin</h1>"));
@@ -40,6 +40,29 @@ fn a_layout_report_opens_with_the_verdict_and_is_the_same_on_any_threads() {
     assert_eq!(content["plot_type"], "table");
     assert_eq!(content["data"]["s1"]["length"], summary["total_length"]);
     assert_eq!(content["data"]["s1"]["kendall_tau"], summary["evaluation"]["kendall_tau"]);
+}
+
+#[test]
+fn the_graph_has_each_contig_and_link_until_there_are_too_many() {
+    let scratch = Scratch::new();
+    let run = |line: &str| scratch.run(&line.split(' ').collect::<Vec<_>>());
+    let drawn = |genome: &str| {
+        run(&format!("simulate reads {genome} --read-length 3k --length-spread 0.2 -o ava.paf"));
+        run("ava.paf --report run.html --plots plots --gfa asm.gfa --summary run.json");
+        let figure = scratch.read("plots/graph.svg");
+        assert!(!figure.contains("NaN"));
+        (figure.matches("<title>").count(), figure.matches("stroke-width=\"1\"").count())
+    };
+    let (contigs, links) = drawn("--replicon 90k,linear,count=2 --repeat 20k,at=1:30k,at=2:40k");
+    let gfa = scratch.read("asm.gfa");
+    assert_eq!((contigs, links), (gfa.matches("\nS\t").count(), gfa.matches("\nL\t").count()));
+    assert!(links > 0);
+
+    let (contigs, _) = drawn("--replicon 12k,linear,count=2000 --depth 10");
+    let page = scratch.read("run.html");
+    assert!(scratch.json("run.json")["contigs"].as_array().unwrap().len() > 1900);
+    assert!((100..=300).contains(&contigs) && page.contains(&format!("Drawn are {contigs} of ")));
+    assert!(page.contains(&scratch.read("plots/contigs.svg")) && page.len() < 700_000);
 }
 
 #[test]
