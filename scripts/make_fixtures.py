@@ -14,7 +14,8 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from read_sets import packaged, write_fasta
+from genomes import packaged
+from read_sets import write_fasta
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
 # 300 kb of E. coli that hold three of its ribosomal operons, which are 5 kb repeats.
