@@ -1,6 +1,7 @@
 """Reading FASTA and FASTQ, plain or gzip, for the scripts beside this one."""
 
 import gzip
+import io
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -47,7 +48,7 @@ def parse(source: Iterable[bytes]) -> Iterator[Read]:
 
 
 def reads_in(path: Path) -> Iterator[Read]:
-    with path.open("rb", buffering=1 << 20) as file:
+    with io.BufferedReader(io.FileIO(path), 1 << 20) as file:
         yield from parse(gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP_MAGIC) else file)
 
 
