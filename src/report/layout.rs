@@ -102,7 +102,12 @@ fn histories(layout: &Layout) -> impl Iterator<Item = (String, &[f64])> {
 fn branching_table(branchings: Branchings) -> Option<Section> {
     let Branchings { bubbles, tips, strays, only_ways, resolved_crossings, crossings } = branchings;
     let kinds = [
-        ("bubble", bubbles, "Two branches that meet again", "One taken; the other is an alternate"),
+        (
+            "bubble",
+            bubbles,
+            "Two branches that meet again",
+            "One taken; the other may be an alternate",
+        ),
         ("tip", tips, "A short branch with a dead end", "Passed by"),
         ("stray", strays, "A link whose two sides go on without it", "Ignored"),
         ("only way", only_ways, "A doubtful link between ends with no other", "Joined"),
