@@ -13,6 +13,9 @@ use super::truth::{Reference, Truth};
 
 /// Each read is compared with this many before it, so that a few strays do not cut a chain.
 const LOOK_BACK: usize = 8;
+/// It is compared with up to this many, if it lies over them: where a contig holds a repeat once,
+/// the reads of all its copies lie mixed.
+const LOOK_BACK_OVER: usize = 64;
 /// One or two reads that disagree with the rest may be chimeric or wrongly aligned.
 const MIN_READS: usize = 3;
 /// The share of a read, about its middle, that vouches for the contig. Its ends may hang over a
@@ -54,7 +57,10 @@ pub(super) fn find_blocks(anchors: &[Anchor], truth: &Truth) -> Vec<Block> {
     let goes_on = |from: &Anchor, to| from.agrees(to, references, truth.leeway(from));
     let mut chains = UnionFind::new(anchors.len());
     for (index, anchor) in anchors.iter().enumerate() {
-        let first = index.saturating_sub(LOOK_BACK);
+        let under =
+            anchors[..index].partition_point(|it| it.on_contig < anchor.on_contig - anchor.reach);
+        let first =
+            under.clamp(index.saturating_sub(LOOK_BACK_OVER), index.saturating_sub(LOOK_BACK));
         for (earlier, other) in (first..).zip(&anchors[first..index]) {
             if other.agrees(anchor, references, 0.0) {
                 chains.union(earlier, index);
