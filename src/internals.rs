@@ -6,15 +6,13 @@ use crate::Result;
 use crate::formats::input::{self, Input};
 use crate::formats::sequences::records::{Record, Records};
 use crate::formats::{contacts, matrix};
-use crate::overlap::{Backbone, Geometry, Overlaps, Overrides};
+use crate::layout::Matrix;
+use crate::overlap::{Geometry, Overlaps, Overrides};
 
-/// Trims and classifies, and drops what lies in repeats or is outweighed. Returns the overlaps left.
+/// Trims, classifies and weighs. Returns how many dovetails reach outside repeats.
 pub fn filter(overlaps: Overlaps) -> usize {
     let geometry = Geometry::new(&overlaps.reads, overlaps.records, &Overrides::default());
-    let mut backbone = Backbone::new(&geometry);
-    backbone.drop_confined(&geometry);
-    backbone.drop_outweighed();
-    backbone.dovetails.len()
+    Matrix::new(&geometry, &[]).anchored()
 }
 
 /// Reads FASTA or FASTQ to its end.

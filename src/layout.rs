@@ -15,24 +15,31 @@
 //! # Ok::<(), layout_robust::Error>(())
 //! ```
 
-mod chain;
-mod choices;
+mod alternates;
 mod circle;
+mod contained;
+mod contigs;
+mod coordinates;
+mod depths;
 mod draft;
-mod ends;
-mod forks;
+mod graph;
 mod join;
-mod ledger;
+mod line_ends;
+mod matrix;
 mod model;
 mod options;
 mod order;
+mod path;
 mod place;
+mod position;
 mod recipe;
-mod redundant;
-mod routes;
-mod spot;
-mod thread;
+mod simplify;
+mod stages;
+mod terminal;
+mod tiles;
+mod variants;
 mod vote;
+mod whole_reads;
 
 pub use model::{
     Branchings, Contig, ContigEnd, Layout, Link, Placement, Role, StageCount, Stretch,
@@ -40,12 +47,23 @@ pub use model::{
 };
 pub use options::{Options, Threshold};
 
-use crate::overlap::{Backbone, Geometry, Index, Overlap, Overlaps, ReadId, Reads};
+use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId, Reads};
 use crate::{Error, Progress, Result};
-use chain::Chain;
+use contigs::Contigs;
+use depths::Depths;
 use draft::Drafts;
-use ledger::{Ledger, Stage};
-use order::{Ordering, one_per_pair};
+use graph::Graph;
+pub(crate) use matrix::Matrix;
+use matrix::one_per_pair;
+use order::Order;
+use simplify::simplify;
+use stages::{Stage, Stages};
+pub(crate) use variants::Bases;
+use variants::distinct_pairs;
+use whole_reads::WholeReads;
+
+const BASES_SKIPPED: &str = "the reads came from a pipe, so their bases were not used to tell the \
+    copies of repeats apart; give -f a file to resolve more of them";
 
 /// Lays the reads out. The result depends on the overlaps and the options alone, not on the number
 /// of threads.
@@ -55,66 +73,116 @@ use order::{Ordering, one_per_pair};
 /// The options are unsound, an eigensolver breaks down, or no read can be placed. The last names
 /// the stage that dropped the data.
 pub fn lay_out(overlaps: Overlaps, options: &Options, progress: &dyn Progress) -> Result<Layout> {
+    lay_out_with_bases(overlaps, None, options, progress)
+}
+
+/// Like [`lay_out`], but the reads' `bases` may settle the crossings that their overlaps do not.
+pub(crate) fn lay_out_with_bases(
+    overlaps: Overlaps,
+    bases: Option<&dyn Bases>,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Layout> {
     options.check()?;
     if overlaps.len() > Index::MAX_RECORDS {
         let (count, limit) = (overlaps.len(), Index::MAX_RECORDS);
         let remedy = "lower --overlaps-per-read, or overlap only the longer reads";
         return Err(Error::Limit(format!("{count} overlaps are more than {limit}; {remedy}")));
     }
-    let mut run = Run { options, progress, ledger: Ledger::new(&overlaps), min_reads: 2 };
+    let mut run = Run { bases, options, progress, stages: Stages::new(&overlaps), min_reads: 2 };
     let Overlaps { reads, records, .. } = overlaps;
-    let (ordering, drafts) = if options.geometry {
+    let (order, drafts) = if options.geometry {
         run.with_geometry(&reads, records)?
     } else {
         run.as_printed(&reads, records)?
     };
     let min_reads = options.min_reads.unwrap_or(run.min_reads);
-    run.ledger.threshold("min_reads", min_reads as f64);
-    let finished = drafts.finish(&ordering, min_reads, options.delta)?;
-    run.ledger.close(reads, ordering, finished, progress)
+    run.stages.threshold("min_reads", min_reads as f64);
+    let finished = drafts.finish(&order, min_reads, options.delta)?;
+    run.stages.close(reads, order, finished, progress)
+}
+
+/// One pass from the overlaps to contigs.
+struct Assembly {
+    order: Order,
+    drafts: Drafts,
+    stages: Stages,
+    /// The reads at each crossing that is left.
+    crossings: Vec<Vec<ReadId>>,
+}
+
+impl Assembly {
+    /// Errors that reads share can pass for variants and break contigs, so a second pass counts only
+    /// if its contigs are longer.
+    fn or_better(self, mut second: Self) -> Self {
+        let open = |it: &Self| it.drafts.branchings.crossings;
+        second.drafts.branchings.resolved_crossings += open(&self).saturating_sub(open(&second));
+        if second.drafts.contiguity() > self.drafts.contiguity() { second } else { self }
+    }
 }
 
 struct Run<'a> {
+    bases: Option<&'a dyn Bases>,
     options: &'a Options,
     progress: &'a dyn Progress,
-    ledger: Ledger,
+    stages: Stages,
     /// The fewest reads on a contig, unless the options say.
     min_reads: usize,
 }
 
 impl Run<'_> {
-    fn with_geometry(
-        &mut self,
-        reads: &Reads,
-        records: Vec<Overlap>,
-    ) -> Result<(Ordering, Drafts)> {
+    fn with_geometry(&mut self, reads: &Reads, records: Vec<Overlap>) -> Result<(Order, Drafts)> {
         self.progress.stage("trimming", None);
-        let geometry = Geometry::new(reads, records, &self.options.overrides);
+        let mut geometry = Geometry::new(reads, records, &self.options.overrides);
         self.record(&geometry);
-
-        let mut backbone = Backbone::new(&geometry);
-        self.ledger.kept(Stage::Backbone, backbone.reads.len(), backbone.dovetails.len());
-        backbone.drop_confined(&geometry);
-        self.ledger.kept(Stage::Repeats, backbone.reads.len(), backbone.dovetails.len());
-        if self.options.threshold == Threshold::Auto {
-            backbone.drop_outweighed();
+        let mut assembly = self.assemble(reads, &geometry)?;
+        if let Some(bases) = self.bases.filter(|_| !assembly.crossings.is_empty()) {
+            self.progress.stage("comparing bases", None);
+            match distinct_pairs(&assembly.crossings, bases, reads, &geometry)? {
+                None => assembly.stages.warn(BASES_SKIPPED.into()),
+                Some(pairs) if pairs.is_empty() => {}
+                Some(pairs) => {
+                    geometry.set_apart(&pairs);
+                    assembly = assembly.or_better(self.assemble(reads, &geometry)?);
+                }
+            }
         }
-        let entries = one_per_pair(backbone.entries());
-        let ordering = self.order(&backbone.reads, &entries, self.options.threshold)?;
-        backbone.dovetails.retain(|dovetail| f64::from(dovetail.weight) >= ordering.threshold);
-
-        self.progress.stage("checking joins", None);
-        let chains = thread::thread(&ordering, &backbone.dovetails);
-        let chains = verify(chains, &backbone, &geometry);
-        self.count(Stage::Chains, &chains);
-        let chains = redundant::drop_tandem_units(join::join_all(chains, &geometry), &geometry);
-        self.count(Stage::Joins, &chains);
-
-        self.progress.stage("placing", None);
-        Ok((ordering, ends::draft(&chains, reads, &geometry)))
+        self.stages = assembly.stages;
+        Ok((assembly.order, assembly.drafts))
     }
 
-    fn as_printed(&mut self, reads: &Reads, records: Vec<Overlap>) -> Result<(Ordering, Drafts)> {
+    /// Matrix, order, graph, simplify, contigs, place.
+    fn assemble(&self, reads: &Reads, geometry: &Geometry) -> Result<Assembly> {
+        let whole = WholeReads::find(reads, geometry);
+        let matrix = Matrix::new(geometry, &whole.reads);
+        let order = Order::new(&matrix, self.options, self.progress)?;
+
+        self.progress.stage("simplifying", None);
+        let mut graph = Graph::new(&matrix, &order, &whole.circles, geometry);
+        let depths = Depths::new(&order, geometry);
+        simplify(&mut graph, &depths);
+        let mut contigs = Contigs::new(&mut graph, &depths);
+
+        self.progress.stage("placing", None);
+        let mut outcomes = contigs.place(reads, geometry);
+        if contigs.part_molecules(&mut graph, &outcomes) {
+            contigs = Contigs::new(&mut graph, &depths);
+            outcomes = contigs.place(reads, geometry);
+        }
+
+        let mut stages = self.stages.clone();
+        stages.note_whole_reads(&whole);
+        contigs.doubts(geometry).into_iter().for_each(|doubt| stages.warn(doubt));
+        stages.note_matrix(&matrix);
+        stages.note_order(&order);
+        stages.note_paths(Stage::Paths, &order.paths);
+        stages.note_paths(Stage::Joins, &contigs.paths);
+        let crossings = if self.bases.is_some() { graph.reads_at_crossings() } else { Vec::new() };
+        let drafts = contigs.drafts(outcomes, reads, geometry);
+        Ok(Assembly { order, drafts, stages, crossings })
+    }
+
+    fn as_printed(&mut self, reads: &Reads, records: Vec<Overlap>) -> Result<(Order, Drafts)> {
         let index = Index::new(reads.len(), records, 0);
         let matching = index.records().iter().filter(|overlap| overlap.matches() > 0);
         let entries =
@@ -123,44 +191,20 @@ impl Run<'_> {
             Threshold::Auto => recipe::quartile_grid(&entries),
             given => given,
         };
-        let ordering = self.order(&reads.ids().collect::<Vec<_>>(), &entries, threshold)?;
-        let drafts = recipe::dress(reads, &index, &ordering);
-        Ok((ordering, drafts))
-    }
-
-    fn order(
-        &mut self,
-        reads: &[ReadId],
-        entries: &[order::Entry],
-        threshold: Threshold,
-    ) -> Result<Ordering> {
-        let options = self.options.seriation();
-        let ordering =
-            Ordering::best(reads, entries, &threshold.values(), &options, self.progress)?;
-        self.ledger.kept(Stage::Threshold, reads.len(), ordering.matrix.len());
-        self.ledger.threshold("threshold", ordering.threshold);
-        Ok(ordering)
-    }
-
-    fn count(&mut self, stage: Stage, chains: &[Chain]) {
-        let sum = |count: fn(&Chain) -> usize| chains.iter().map(count).sum();
-        self.ledger.kept(stage, sum(|chain| chain.steps.len()), sum(|chain| chain.links.len()));
+        let all: Vec<_> = reads.ids().collect();
+        let order = Order::plain(&all, &entries, threshold, self.options, self.progress)?;
+        self.stages.note_order(&order);
+        let drafts = recipe::lay_along(reads, &index, &order);
+        Ok((order, drafts))
     }
 
     /// Notes what trimming kept, and the thresholds that it led to.
     fn record(&mut self, geometry: &Geometry) {
         let (reads, overlaps) = geometry.solid_counts();
-        self.ledger.kept(Stage::Trim, reads, overlaps);
+        self.stages.kept(Stage::Trim, reads, overlaps);
         let thresholds = geometry.thresholds;
-        thresholds.named().into_iter().for_each(|(name, value)| self.ledger.threshold(name, value));
+        thresholds.named().into_iter().for_each(|(name, value)| self.stages.threshold(name, value));
+        geometry.meaningless.into_iter().for_each(|fault| self.stages.warn(fault.warning()));
         self.min_reads = thresholds.min_reads();
     }
-}
-
-/// Checks the chains that the order gave against the overlaps.
-fn verify(chains: Vec<Chain>, backbone: &Backbone, geometry: &Geometry) -> Vec<Chain> {
-    let mut chains = redundant::drop_redundant(chains, geometry, false);
-    circle::close_circles(&mut chains, geometry, |_| true);
-    let chains = forks::break_forks(chains, &backbone.dovetails, geometry);
-    redundant::drop_redundant(chains, geometry, true)
 }

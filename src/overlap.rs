@@ -1,11 +1,15 @@
-//! Reads and their overlaps, and the geometry that turns them into a similarity matrix.
+//! Reads and their overlaps, and what each overlap says about its two reads.
 
 mod accuracy;
-mod backbone;
 mod class;
+mod coverage;
 mod depth;
+pub(crate) mod ends;
+mod folds;
 mod geometry;
+mod identity;
 mod index;
+mod kinship;
 mod record;
 mod repeats;
 mod shape;
@@ -17,11 +21,11 @@ pub(crate) mod testing;
 mod thresholds;
 mod trim;
 
-pub(crate) use accuracy::Accuracy;
-pub(crate) use backbone::{Backbone, Dovetail};
-use class::Class;
+pub(crate) use class::Class;
+pub(crate) use coverage::Coverage;
 pub(crate) use geometry::Geometry;
 pub(crate) use index::{Buffer, Index};
+pub(crate) use kinship::Kin;
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
 pub(crate) use shape::{Flanks, Side};

@@ -14,7 +14,7 @@ use crate::formats::gfa;
 use crate::formats::layout_writer::{self, InputCounts, Run};
 use crate::formats::output::Outputs;
 use crate::formats::sequences::{self, InputPaths, ReadFiles};
-use crate::layout::{Options, Threshold, lay_out};
+use crate::layout::{Bases, Options, Threshold, lay_out_with_bases};
 use crate::overlap::{Overlaps, Overrides, ReadOptions};
 use crate::seriation::{Eigensolver, Method};
 use crate::{Error, Progress, Result, report};
@@ -33,7 +33,7 @@ pub(super) struct Args {
     #[arg(value_name = "PAF", default_value = "-", help_heading = "Input")]
     overlaps: Vec<PathBuf>,
 
-    /// The reads, for contig sequences: FASTA, FASTQ, BAM, or a folder of them; may be repeated
+    /// The reads, for contig sequences and to tell repeats apart: FASTA, FASTQ, BAM, or a folder of them; may be repeated
     #[arg(short = 'f', long, value_name = "PATH", help_heading = "Input")]
     reads: Vec<PathBuf>,
 
@@ -80,6 +80,10 @@ struct Files {
     /// Contig sequences; needs -f
     #[arg(long, value_name = "FILE", requires = "reads")]
     fasta: Option<PathBuf>,
+
+    /// Leave alternate contigs, such as a second haplotype's, out of the GFA and the FASTA
+    #[arg(long)]
+    primary_only: bool,
 
     /// A table of the reads that are on no contig, with the reasons
     #[arg(long, value_name = "TSV")]
@@ -148,6 +152,10 @@ struct OrderingArgs {
     /// Run the paper's recipe as printed, on all reads' match counts; it fails on real genomes
     #[arg(long, conflicts_with_all = ["min_match_percent", "min_overlap", "min_depth", "end_slack", "max_overhang", "repeat_support"])]
     no_geometry: bool,
+
+    /// Shuffle every order, to measure what the seriation contributes
+    #[arg(long, hide = true)]
+    shuffle_order: bool,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
@@ -165,7 +173,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let overlaps = Overlaps::from_paths(&paths.overlaps, &args.read_options(), &context.progress)?;
     truth.iter().try_for_each(|truth| truth.check_reads(&overlaps.reads))?;
     let input = InputCounts::of(&overlaps);
-    let layout = lay_out(overlaps, &options, &context.progress)?;
+    let bases = read_files.as_ref().map(|files| files as &dyn Bases);
+    let layout = lay_out_with_bases(overlaps, bases, &options, &context.progress)?;
     let sequences = read_files.map(|files| files.spell(&layout, &context.progress)).transpose()?;
     let sequences = sequences.as_ref();
     let score = truth.map(|truth| evaluate(&Assembly::from(&layout), &truth)).transpose()?;
@@ -188,11 +197,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         context.warn(&score.warnings);
     }
     args.report.write(&mut outputs, || report::layout(&layout, score.as_ref()))?;
-    outputs
-        .write(files.gfa.as_deref(), |out| gfa::write(out, &layout, sequences, files.strict_gfa))?;
+    let omit = gfa::Omit { tiles: files.strict_gfa, alternates: files.primary_only };
+    outputs.write(files.gfa.as_deref(), |out| gfa::write(out, &layout, sequences, omit))?;
     if let Some(sequences) = sequences {
-        outputs
-            .write(files.fasta.as_deref(), |out| sequences::write_fasta(out, &layout, sequences))?;
+        outputs.write(files.fasta.as_deref(), |out| {
+            sequences::write_fasta(out, &layout, sequences, files.primary_only)
+        })?;
     }
     outputs.write(files.unplaced.as_deref(), |out| {
         layout_writer::write_unplaced(out, &layout, sequences)
@@ -219,7 +229,8 @@ impl Args {
             repeat_support,
             min_reads,
         } = self.geometry;
-        let OrderingArgs { method, threshold, delta, eigensolver, no_geometry } = self.ordering;
+        let OrderingArgs { method, threshold, delta, eigensolver, no_geometry, shuffle_order } =
+            self.ordering;
         let options = Options {
             method,
             delta,
@@ -236,6 +247,7 @@ impl Args {
             },
             min_reads: min_reads.map(NonZero::get),
             seed,
+            shuffle_order,
         };
         options.check().map(|()| options)
     }

@@ -4,25 +4,34 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::sequences::Sequences;
-use crate::layout::{Contig, Layout, Stretch};
+use crate::layout::{Contig, Layout, Role, Stretch};
 use crate::overlap::{Reads, Strand};
 use crate::seriation::Shape;
 
-/// Writes GFA 1, with `*` for bases unless there are `sequences`. Each segment is followed by
-/// miniasm's `a` lines unless `strict`, as validators reject those.
+/// What to leave out.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Omit {
+    /// miniasm's `a` lines, which validators reject.
+    pub(crate) tiles: bool,
+    /// No link leads to one.
+    pub(crate) alternates: bool,
+}
+
+/// Writes GFA 1, with `*` for bases unless there are `sequences`.
 pub(crate) fn write(
     out: &mut dyn Write,
     layout: &Layout,
     sequences: Option<&Sequences>,
-    strict: bool,
+    omit: Omit,
 ) -> io::Result<()> {
     writeln!(out, "H\tVN:Z:1.0")?;
-    for (index, contig) in layout.contigs.iter().enumerate() {
+    let is_wanted = |contig: &Contig| !omit.alternates || contig.role == Role::Primary;
+    for (index, contig) in layout.contigs.iter().enumerate().filter(|(_, it)| is_wanted(it)) {
         let (Contig { length, depth, copies, .. }, role) = (contig, contig.role.as_str());
         write!(out, "S\t{}\t", contig.name)?;
         out.write_all(sequences.map_or(b"*", |sequences| &sequences.contigs[index]))?;
         writeln!(out, "\tLN:i:{length}\tdp:f:{depth:.2}\tro:Z:{role}\tcn:i:{copies}")?;
-        if !strict {
+        if !omit.tiles {
             write_tiles(out, contig, &layout.reads)?;
         }
     }
@@ -31,7 +40,7 @@ pub(crate) fn write(
         writeln!(out, "L\t{from}\t{leaving}\t{to}\t{entering}\t{overlap}M")?;
     }
     // A link joins two ends, whereas an alternate meets the inside of its primary contig.
-    for contig in &layout.contigs {
+    for contig in layout.contigs.iter().filter(|contig| is_wanted(contig)) {
         if let Some(Stretch { contig: primary, strand, start, end }) = contig.alternate_of {
             let (primary, name) = (&layout.contigs[primary].name, &contig.name);
             writeln!(out, "C\t{primary}\t+\t{name}\t{strand}\t{start}\t*\ten:i:{end}")?;

@@ -13,9 +13,10 @@ pub(crate) use paths::InputPaths;
 use records::{Record, Records};
 
 use super::input;
-use crate::layout::{Layout, Tile};
+use crate::layout::{Bases, Contig, Layout, Role, Tile};
+use crate::overlap::{ReadId, Reads};
 use crate::seriation::Shape;
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, Silent};
 
 /// The files that hold a run's reads.
 pub(crate) struct ReadFiles(Vec<PathBuf>);
@@ -45,14 +46,13 @@ impl ReadFiles {
     }
 
     /// Whether the files can be visited more than once: none is stdin or a pipe.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub(crate) fn can_be_read_twice(&self) -> bool {
+    fn can_be_read_twice(&self) -> bool {
         self.0.iter().all(|path| is_regular(path))
     }
 
     /// Shows `visit` every read of every file, in order. A fault that it returns ends the pass, as
     /// an error that names the file and the record's place.
-    pub(crate) fn for_each_record(
+    fn for_each_record(
         &self,
         progress: &dyn Progress,
         mut visit: impl FnMut(&Record) -> std::result::Result<(), String>,
@@ -80,6 +80,25 @@ impl ReadFiles {
             [only] => input::name_of(only),
             all => format!("the {} files of reads", all.len()),
         }
+    }
+}
+
+impl Bases for ReadFiles {
+    /// A read that is missing, or has another length, gets no bases. Spelling then reports it.
+    fn of(&self, reads: &Reads, wanted: &[ReadId]) -> Result<Option<Vec<Vec<u8>>>> {
+        if !self.can_be_read_twice() {
+            return Ok(None);
+        }
+        let mut bases = vec![Vec::new(); wanted.len()];
+        self.for_each_record(&Silent, |record| {
+            let read = reads.find(&record.name);
+            let read = read.filter(|&read| reads.length(read) as usize == record.bases.len());
+            if let Some(at) = read.and_then(|read| wanted.binary_search(&read).ok()) {
+                bases[at].clone_from(&record.bases);
+            }
+            Ok(())
+        })?;
+        Ok(Some(bases))
     }
 }
 
@@ -193,14 +212,14 @@ pub(crate) fn write_fasta(
     out: &mut dyn Write,
     layout: &Layout,
     sequences: &Sequences,
+    primary_only: bool,
 ) -> io::Result<()> {
-    for (contig, bases) in layout.contigs.iter().zip(&sequences.contigs) {
-        let (name, circular) = (&contig.name, contig.shape == Shape::Circular);
-        writeln!(
-            out,
-            ">{name} length={} depth={:.1} circular={circular}",
-            contig.length, contig.depth
-        )?;
+    let contigs = layout.contigs.iter().zip(&sequences.contigs);
+    for (contig, bases) in contigs.filter(|(it, _)| !primary_only || it.role == Role::Primary) {
+        let Contig { name, length, depth, copies, .. } = contig;
+        let (circular, role) = (contig.shape == Shape::Circular, contig.role.as_str());
+        write!(out, ">{name} length={length} depth={depth:.1} circular={circular}")?;
+        writeln!(out, " role={role} copies={copies}")?;
         out.write_all(bases)?;
         writeln!(out)?;
     }

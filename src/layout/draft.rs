@@ -4,10 +4,13 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::order::Ordering;
+use super::order::Order;
 use super::place::Outcome;
-use super::spot::Extent;
-use super::{Contig, ContigEnd, Link, Placement, Role, Tile, Unplaced, UnplacedReason};
+use super::position::Extent;
+use super::{
+    Branchings, Contig, ContigEnd, Link, Placement, Role, Stretch, TerminalRepeat, Tile, Unplaced,
+    UnplacedReason,
+};
 use crate::Result;
 use crate::overlap::ReadId;
 use crate::seriation::{Shape, Similarity, estimate_delta, score};
@@ -18,13 +21,29 @@ pub(super) struct Draft {
     /// The reads that carry it, in order.
     pub(super) backbone: Vec<ReadId>,
     pub(super) tiles: Vec<Tile>,
+    pub(super) description: Description,
+}
+
+/// What the graph says of a contig.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Description {
     pub(super) ends: [ContigEnd; 2],
+    pub(super) alternate_of: Option<Stretch>,
+    pub(super) copies: u32,
+    pub(super) terminal_repeat: Option<TerminalRepeat>,
+}
+
+impl Description {
+    pub(super) fn plain(ends: [ContigEnd; 2]) -> Self {
+        Self { ends, alternate_of: None, copies: 1, terminal_repeat: None }
+    }
 }
 
 /// Drafts, with the links between them and every read's place on them.
 pub(super) struct Drafts {
     pub(super) drafts: Vec<Draft>,
     pub(super) links: Vec<Link>,
+    pub(super) branchings: Branchings,
     /// By read.
     pub(super) outcomes: Vec<Outcome>,
 }
@@ -33,23 +52,39 @@ pub(super) struct Drafts {
 pub(super) struct Finished {
     pub(super) contigs: Vec<Contig>,
     pub(super) links: Vec<Link>,
+    pub(super) branchings: Branchings,
     pub(super) unplaced: Vec<Unplaced>,
+    /// By contig: how many of its reads match it clearly worse than they should.
+    pub(super) mismatched: Vec<usize>,
 }
 
 /// An entry of a contig's own matrix, between two ranks of its backbone.
 type RankedEntry = (usize, usize, f64);
 
 impl Drafts {
+    /// The sum of the squares of the lengths, which every join raises and every break lowers.
+    pub(super) fn contiguity(&self) -> u128 {
+        self.drafts.iter().map(|draft| (draft.extent.length as u128).pow(2)).sum()
+    }
+
     /// Keeps the drafts that hold `min_reads`, longest first.
     pub(super) fn finish(
         self,
-        ordering: &Ordering,
+        order: &Order,
         min_reads: usize,
         delta: Option<usize>,
     ) -> Result<Finished> {
         let addresses = self.addresses();
         let (mut placements, mut unplaced) = self.placements(&addresses);
-        for few in placements.iter_mut().filter(|placements| placements.len() < min_reads) {
+        // A contig that others are linked through stays, or the graph would have a hole.
+        let mut needed = vec![min_reads; self.drafts.len()];
+        self.links
+            .iter()
+            .flat_map(|link| [link.from.0, link.to.0])
+            .for_each(|draft| needed[draft] = 1);
+        for (few, _) in
+            placements.iter_mut().zip(needed).filter(|(placed, needed)| placed.len() < *needed)
+        {
             let reason = UnplacedReason::Isolated;
             unplaced
                 .extend(few.drain(..).map(|placement| Unplaced { read: placement.read, reason }));
@@ -57,7 +92,7 @@ impl Drafts {
         unplaced.sort_unstable_by_key(|unplaced| unplaced.read);
 
         let mut matrices = vec![Vec::new(); self.drafts.len()];
-        for &(a, b, value) in &ordering.matrix {
+        for &(a, b, value) in &order.matrix {
             if let (Some((draft, a)), Some((other, b))) =
                 (addresses[a.index()], addresses[b.index()])
                 && draft == other
@@ -72,9 +107,15 @@ impl Drafts {
         kept.retain(|(_, ((_, placements), _))| !placements.is_empty());
         kept.sort_by_key(|(_, ((draft, _), _))| Reverse(draft.extent.length));
         kept.iter().enumerate().for_each(|(number, (draft, _))| numbers[*draft] = Some(number));
+        let mut mismatched = vec![0; kept.len()];
+        let places = self.outcomes.iter().flatten().filter(|place| place.is_mismatched);
+        places.filter_map(|place| numbers[place.position.path]).for_each(|it| mismatched[it] += 1);
         let contigs = (kept.into_par_iter().enumerate())
-            .map(|(number, (_, ((draft, placements), matrix)))| {
-                draft.finish(number, placements, matrix, ordering, delta)
+            .map(|(number, (_, ((mut draft, placements), matrix)))| {
+                let stretch = &mut draft.description.alternate_of;
+                *stretch =
+                    stretch.and_then(|it| Some(Stretch { contig: numbers[it.contig]?, ..it }));
+                draft.finish(number, placements, matrix, order, delta)
             })
             .collect::<Result<_>>()?;
 
@@ -84,7 +125,7 @@ impl Drafts {
         };
         let mut links: Vec<_> = self.links.iter().filter_map(renumber).collect();
         links.sort_unstable();
-        Ok(Finished { contigs, links, unplaced })
+        Ok(Finished { contigs, links, branchings: self.branchings, unplaced, mismatched })
     }
 
     /// By read: its draft and its rank in that draft's backbone.
@@ -107,14 +148,15 @@ impl Drafts {
             match *outcome {
                 Err(reason) => unplaced.push(Unplaced { read, reason }),
                 Ok(place) => {
-                    let spot = place.spot;
-                    let start = spot.start.rem_euclid(self.drafts[spot.chain].extent.length) as u64;
-                    placements[spot.chain].push(Placement {
+                    let position = place.position;
+                    let start =
+                        position.start.rem_euclid(self.drafts[position.path].extent.length) as u64;
+                    placements[position.path].push(Placement {
                         read,
-                        strand: spot.strand,
+                        strand: position.strand,
                         start,
-                        end: start + (spot.end - spot.start) as u64,
-                        used: spot.span,
+                        end: start + (position.end - position.start) as u64,
+                        used: position.span,
                         confidence: place.confidence,
                         backbone: addresses[read.index()].is_some(),
                     });
@@ -131,7 +173,7 @@ impl Draft {
         number: usize,
         mut placements: Vec<Placement>,
         matrix: Vec<RankedEntry>,
-        ordering: &Ordering,
+        order: &Order,
         delta: Option<usize>,
     ) -> Result<Contig> {
         placements
@@ -143,25 +185,24 @@ impl Draft {
         let items: Vec<_> = (0..self.backbone.len()).collect();
         let delta = delta.unwrap_or_else(|| estimate_delta(items.len(), matrix.len()));
         let losses = score(&Similarity::from_entries(items.len(), matrix)?, &items, shape, delta)?;
-        let components = self.backbone.iter().filter_map(|&read| ordering.component_of(read));
-        let largest = components.max_by_key(|component| component.items.len());
+        let pieces = self.backbone.iter().filter_map(|&read| order.piece_of(read));
+        let largest = pieces.max_by_key(|piece| piece.reads.len());
+        let Description { ends, alternate_of, copies, terminal_repeat } = self.description;
         Ok(Contig {
             name: format!("ctg{:06}{letter}", number + 1),
             shape,
             length,
             depth: bases as f64 / length as f64,
-            role: Role::Primary,
-            alternate_of: None,
-            copies: 1,
-            terminal_repeat: None,
+            role: if alternate_of.is_some() { Role::Alternate } else { Role::Primary },
+            alternate_of,
+            copies,
+            terminal_repeat,
             placements,
             tiles: self.tiles,
-            ends: self.ends,
+            ends,
             delta,
             losses,
-            loss_by_round: largest
-                .map(|component| component.loss_by_round.clone())
-                .unwrap_or_default(),
+            loss_by_round: largest.map(|piece| piece.loss_by_round.clone()).unwrap_or_default(),
         })
     }
 }

@@ -1,113 +1,103 @@
-//! The second look at chain ends: joining those that the reads decide.
+//! A way from the end of one read into another read.
 
-use std::collections::HashSet;
+use super::matrix::Dovetail;
+use super::position::Position;
+use crate::overlap::{Geometry, Overlap, ReadId, Side, Strand};
 
-use super::chain::Chain;
-use super::choices::Choices;
-use super::circle::close_circles;
-use super::redundant::drop_redundant;
-use super::routes::{End, Route, Terrain};
-use crate::overlap::{Geometry, Side};
+/// One dovetail, or a bridge of weaker overlaps through reads that were set aside.
+#[derive(Debug, Clone)]
+pub(super) struct Join {
+    /// Never empty. Each starts at the read that the one before leads to.
+    pub(super) overlaps: Vec<Overlap>,
+    /// The end by which it leaves the first read.
+    pub(super) exit: Side,
+    /// The bases of its shortest overlap.
+    pub(super) weakest: u32,
+    /// Whether every overlap reaches outside repeats.
+    pub(super) anchored: bool,
+    pub(super) is_bridge: bool,
+    /// Whether it is one of several bridges within a repeat. It is then no proof of a join, even
+    /// when all the others have gone.
+    pub(super) is_guess: bool,
+}
 
-/// Joins ends until no more is decided. Each join may settle others, by elimination.
-pub(super) fn join_all(mut chains: Vec<Chain>, geometry: &Geometry) -> Vec<Chain> {
-    loop {
-        let terrain = Terrain::new(&chains, geometry);
-        let choices = Choices::new(&terrain);
-        let changed = join_ends(&terrain, &choices).or_else(|| {
-            // The ends of a chain that goes round a small circle twice meet at several distances.
-            let mut closed = chains.clone();
-            let any = close_circles(&mut closed, geometry, |chain| choices.keeps_to_itself(chain));
-            any.then_some(closed)
-        });
-        match changed {
-            Some(changed) => chains = drop_redundant(changed, geometry, true),
-            None => return chains,
+impl Join {
+    pub(super) fn of_dovetail(dovetail: &Dovetail) -> Self {
+        let &Dovetail { overlap, side, shared, anchored } = dovetail;
+        Self {
+            overlaps: vec![overlap],
+            exit: side,
+            weakest: shared,
+            anchored,
+            is_bridge: false,
+            is_guess: false,
         }
     }
-}
 
-/// Makes every join that is decided now, or returns `None` if there is none.
-fn join_ends(terrain: &Terrain<'_>, choices: &Choices<'_>) -> Option<Vec<Chain>> {
-    let mut joins = Joins { terrain, routes: vec![None; 2 * terrain.chains.len()] };
-    let mut stones = HashSet::new();
-    for route in choices.decided() {
-        if joins.leaves_something(&route)
-            && route.links[1..].iter().all(|link| stones.insert(link.a))
-        {
-            joins.routes[route.to.index()] = Some(route.reversed());
-            let from = route.from;
-            joins.routes[from.index()] = Some(route);
-        }
-    }
-    joins.routes.iter().any(Option::is_some).then(|| joins.chains())
-}
-
-struct Joins<'a> {
-    terrain: &'a Terrain<'a>,
-    /// By the index of the end that they leave.
-    routes: Vec<Option<Route>>,
-}
-
-impl Joins<'_> {
-    /// The step at which a route leaves its chain. The steps beyond it are dropped.
-    fn departure(&self, route: &Route) -> usize {
-        self.terrain.atlas.address(route.links[0].a).map_or(0, |(_, step)| step)
-    }
-
-    /// The outermost step that the joins keep at one end.
-    fn last_step(&self, end: End) -> usize {
-        let outermost =
-            if end.side == Side::Left { 0 } else { self.terrain.chains[end.chain].steps.len() - 1 };
-        self.routes[end.index()].as_ref().map_or(outermost, |route| self.departure(route))
-    }
-
-    /// Whether both chains keep a read between this route and the join at their other end.
-    fn leaves_something(&self, route: &Route) -> bool {
-        let back = route.reversed();
-        [(route, &back), (&back, route)].into_iter().all(|(route, back)| {
-            let here = self.departure(route);
-            let far = route.from.other();
-            let there = if back.from == far { self.departure(back) } else { self.last_step(far) };
-            if route.from.side == Side::Left { here <= there } else { there <= here }
+    /// The step of a path from a read on `strand`.
+    pub(super) fn of_step(overlap: Overlap, strand: Strand, geometry: &Geometry) -> Self {
+        Self::of_dovetail(&Dovetail {
+            overlap,
+            side: Side::exit(strand),
+            shared: geometry.flanks(&overlap).shared(),
+            anchored: !geometry.is_confined(&overlap),
         })
     }
 
-    /// Lines first, from their free ends; what is left goes round.
-    fn chains(&self) -> Vec<Chain> {
-        let ends = self.terrain.ends();
-        let free = ends.iter().filter(|end| self.routes[end.index()].is_none());
-        let mut visited = vec![false; self.terrain.chains.len()];
-        let mut joined: Vec<_> =
-            self.terrain.chains.iter().filter(|chain| chain.is_circle()).cloned().collect();
-        for &start in free.chain(&ends) {
-            if !visited[start.chain] {
-                joined.push(self.walk(start, &mut visited));
-            }
-        }
-        joined
+    /// The two read ends that it joins.
+    pub(super) fn ends(&self) -> [(ReadId, Side); 2] {
+        let entry = self.overlaps.iter().fold(self.exit, |side, it| side.across(it.strand()));
+        let (first, last) = (self.overlaps[0], self.overlaps[self.overlaps.len() - 1]);
+        [(first.a, self.exit), (last.b, entry.opposite())]
     }
 
-    fn walk(&self, start: End, visited: &mut [bool]) -> Chain {
-        let mut chain = self.entered_by(start);
-        let mut entry = start;
-        loop {
-            visited[entry.chain] = true;
-            let Some(route) = &self.routes[entry.other().index()] else { return chain };
-            route.links.iter().for_each(|&link| chain.push(link));
-            entry = route.to;
-            if entry == start {
-                chain.close();
-                return chain;
-            }
-            self.entered_by(entry).links.into_iter().for_each(|link| chain.push(link));
-        }
+    pub(super) fn reversed(&self) -> Self {
+        let overlaps = self.overlaps.iter().rev().map(Overlap::mirrored).collect();
+        Self { overlaps, exit: self.ends()[1].1, ..*self }
     }
 
-    /// What the joins keep of a chain, walked from one end.
-    fn entered_by(&self, end: End) -> Chain {
-        let [first, last] = Side::BOTH.map(|side| self.last_step(End { side, ..end }));
-        let part = self.terrain.chains[end.chain].part(first..=last);
-        if end.side == Side::Left { part } else { part.reversed() }
+    /// Where the last read lies, if the first one lies at `first`.
+    pub(super) fn follow(&self, first: Position, geometry: &Geometry) -> Position {
+        self.overlaps.iter().fold(first, |at, overlap| at.follow(overlap, geometry.span(overlap.b)))
+    }
+
+    /// The bases that the two reads would share as the ends of contigs; negative across a gap.
+    pub(super) fn shared(&self, geometry: &Geometry) -> i64 {
+        let [(first, _), (last, _)] = self.ends();
+        let span = geometry.trimmed(first).loose;
+        let (strand, start) = (self.exit.outward(), -i64::from(span.len()));
+        let first = Position { path: 0, strand, span, start, end: 0 };
+        -self.follow(first, geometry).over(geometry.trimmed(last).loose).start
+    }
+
+    /// Whether this one is so much better than a `rival` from the same read end that the reads
+    /// decide for it. Within a repeat, the lengths of overlaps are mere chance.
+    pub(super) fn beats(&self, rival: &Self, geometry: &Geometry) -> bool {
+        let fewest_matches = |join: &Self| join.overlaps.iter().map(Overlap::matches).min();
+        if !self.is_bridge && rival.is_bridge && self.weakest / 3 > rival.weakest {
+            return true;
+        }
+        let is_sound = self.anchored && self.weakest >= geometry.thresholds.min_overlap;
+        is_sound
+            && match (self.is_bridge, rival.is_bridge) {
+                // A dovetail that leaves a repeat is longer than any that stays within it.
+                _ if !rival.anchored => rival.is_bridge || self.weakest > rival.weakest,
+                (false, true) if self.weakest >= rival.weakest => true,
+                (true, false) => self.weakest / 2 > rival.weakest,
+                // Within frequent repeats, whose seeds are skipped, long alignments match little.
+                _ => {
+                    self.weakest / 2 > rival.weakest
+                        || fewest_matches(self).map(|it| it / 3) > fewest_matches(rival)
+                }
+            }
+    }
+
+    /// Whether it may join two contigs where neither has another way.
+    pub(super) fn is_passable(&self, geometry: &Geometry) -> bool {
+        let least = geometry.thresholds.min_overlap;
+        self.anchored
+            || (self.weakest >= least
+                && !self.is_guess
+                && !self.overlaps.iter().any(|overlap| geometry.can_slide(overlap)))
     }
 }

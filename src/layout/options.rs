@@ -28,6 +28,8 @@ pub struct Options {
     pub min_reads: Option<usize>,
     /// The seed of the eigensolver's start vectors.
     pub seed: u64,
+    /// Shuffles every order, to measure what the seriation contributes.
+    pub(crate) shuffle_order: bool,
 }
 
 impl Default for Options {
@@ -41,6 +43,7 @@ impl Default for Options {
             overrides: Overrides::default(),
             min_reads: None,
             seed: 0,
+            shuffle_order: false,
         }
     }
 }

@@ -1,57 +1,118 @@
-//! Thresholding the similarity matrix and ordering its components.
+//! Ordering the matrix: order, look for folds, cut their hinges, and order again.
 
+mod cover;
+mod hinges;
+
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use super::Options;
+use super::matrix::{Dovetail, Entry, Matrix, one_per_pair};
+use super::options::Threshold;
+use super::path::Path;
 use crate::overlap::ReadId;
-use crate::seriation::{self, Component, Similarity, estimate_delta, seriate};
-use crate::{Progress, Result};
+use crate::seriation::{Component, Seriation, Shape, Similarity, estimate_delta, seriate};
+use crate::{Progress, Result, Silent, random};
+use cover::{Edge, cover};
+use hinges::hinges;
 
-/// Two reads and their similarity.
-pub(super) type Entry = (ReadId, ReadId, f32);
+/// How often a component is ordered at most. The first cut parts the places that repeats tie
+/// together, and the second what those had hidden. A fold that is left still gives sound paths.
+const ROUNDS: usize = 3;
+
+/// Reads that were ordered together.
+pub(super) struct Piece {
+    pub(super) reads: Vec<ReadId>,
+    pub(super) shape: Shape,
+    pub(super) delta: usize,
+    pub(super) loss_by_round: Vec<f64>,
+}
+
+impl Piece {
+    fn new(component: Component, reads: &[ReadId]) -> Self {
+        let Component { items, shape, delta, loss_by_round, .. } = component;
+        Self { reads: items.iter().map(|&item| reads[item]).collect(), shape, delta, loss_by_round }
+    }
+}
+
+/// Where a read stands in an [`Order`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Rank {
+    pub(super) piece: u32,
+    pub(super) rank: u32,
+}
 
 /// The seriation's order of some of the reads.
-pub(super) struct Ordering {
-    /// One component after another.
-    pub(super) reads: Vec<ReadId>,
-    pub(super) components: Vec<Component>,
+#[derive(Default)]
+pub(super) struct Order {
+    pub(super) pieces: Vec<Piece>,
+    /// They cover the reads, and each runs with the order.
+    pub(super) paths: Vec<Path>,
     /// The entries that reach the threshold.
     pub(super) matrix: Vec<Entry>,
     pub(super) threshold: f64,
     pub(super) warnings: Vec<String>,
-    /// By read: its index in `reads`.
-    ranks: Vec<u32>,
-    /// By rank: its index in `components`.
-    members: Vec<u32>,
+    /// By read.
+    ranks: Vec<Option<Rank>>,
 }
 
-/// The best entry of each pair of distinct reads, from entries sorted by pair.
-pub(super) fn one_per_pair(entries: impl Iterator<Item = Entry>) -> Vec<Entry> {
-    let mut entries: Vec<_> = entries.filter(|entry| entry.0 != entry.1).collect();
-    entries.dedup_by(|next, kept| {
-        let same = (next.0, next.1) == (kept.0, kept.1);
-        if same {
-            kept.2 = kept.2.max(next.2);
-        }
-        same
-    });
-    entries
-}
+impl Order {
+    /// Orders the backbone, until no order is folded.
+    pub(super) fn new(matrix: &Matrix, options: &Options, progress: &dyn Progress) -> Result<Self> {
+        let dovetails = match options.threshold {
+            Threshold::Auto => &matrix.foremost(),
+            _ => &matrix.dovetails,
+        };
+        let items = numbering(&matrix.reads);
+        Self::best(options.threshold, options, |threshold| {
+            let kept = dovetails.iter().filter(|dovetail| f64::from(dovetail.shared) >= threshold);
+            let edge = |&dovetail: &Dovetail| Edge {
+                ranks: dovetail.ends().map(|(read, _)| items[read.index()]),
+                dovetail,
+            };
+            let edges: Vec<_> = kept.clone().map(edge).collect();
+            let order = Self::unfolded(&matrix.reads, &edges, ROUNDS, options, progress)?;
+            Ok(Self { matrix: one_per_pair(kept.map(Dovetail::entry)), ..order })
+        })
+    }
 
-impl Ordering {
-    /// Orders `reads`, given by id, at each threshold, and keeps the order with the lowest R2SUM.
-    pub(super) fn best(
+    /// Orders `reads`, given by id, just once at each threshold, as the paper does.
+    pub(super) fn plain(
         reads: &[ReadId],
         entries: &[Entry],
-        thresholds: &[f64],
-        options: &seriation::Options,
+        threshold: Threshold,
+        options: &Options,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let mut best = Self::at(thresholds[0], reads, entries, options, progress)?;
+        let items = numbering(reads);
+        Self::best(threshold, options, |threshold| {
+            let matrix: Vec<_> =
+                entries.iter().copied().filter(|entry| f64::from(entry.2) >= threshold).collect();
+            let numbered =
+                matrix.iter().map(|&(a, b, value)| (items[a.index()], items[b.index()], value));
+            let Seriation { components, warnings } =
+                seriated(reads.len(), numbered, options, progress)?;
+            let pieces = components.into_iter().map(|it| Piece::new(it, reads)).collect();
+            Ok(Self { pieces, matrix, warnings, ..Self::default() })
+        })
+    }
+
+    /// Of the orders at each threshold, the one with the lowest R2SUM.
+    fn best(
+        thresholds: Threshold,
+        options: &Options,
+        order_at: impl Fn(f64) -> Result<Self>,
+    ) -> Result<Self> {
+        let at = |threshold| order_at(threshold).map(|order| Self { threshold, ..order }.ranked());
+        let thresholds = thresholds.values();
+        let mut best = at(thresholds[0])?;
         if thresholds.len() > 1 {
             // R2SUM falls as entries are dropped, so every order is scored on the fullest matrix.
-            let fullest = best.matrix.clone();
-            let delta = options.delta.unwrap_or_else(|| estimate_delta(reads.len(), fullest.len()));
+            let (fullest, reads) = (best.matrix.clone(), best.ranks.iter().flatten().count());
+            let delta = options.delta.unwrap_or_else(|| estimate_delta(reads, fullest.len()));
             let mut lowest = best.r2sum(&fullest, delta);
             for &threshold in &thresholds[1..] {
-                let candidate = Self::at(threshold, reads, entries, options, progress)?;
+                let candidate = at(threshold)?;
                 let loss = candidate.r2sum(&fullest, delta);
                 if loss < lowest {
                     (best, lowest) = (candidate, loss);
@@ -61,62 +122,124 @@ impl Ordering {
         Ok(best)
     }
 
-    fn at(
-        threshold: f64,
+    /// The `edges` are sorted, and number the `reads` as they are given.
+    fn unfolded(
         reads: &[ReadId],
-        entries: &[Entry],
-        options: &seriation::Options,
+        edges: &[Edge],
+        rounds: usize,
+        options: &Options,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let matrix: Vec<_> =
-            entries.iter().copied().filter(|entry| f64::from(entry.2) >= threshold).collect();
-        let mut ranks = vec![u32::MAX; reads.last().map_or(0, |read| read.index() + 1)];
-        let number = |ranks: &mut [u32], reads: &[ReadId]| {
-            reads.iter().zip(0..).for_each(|(read, rank)| ranks[read.index()] = rank);
+        let entries =
+            edges.iter().map(|it| (it.ranks[0], it.ranks[1], it.dovetail.weight() as f32));
+        let Seriation { components, warnings } =
+            seriated(reads.len(), one_per_pair(entries).into_iter(), options, progress)?;
+        let edges = by_component(&components, edges);
+        let look = |(component, mut edges): (Component, Vec<Edge>)| {
+            let piece = Piece::new(component, reads);
+            edges.sort_by_key(|edge| edge.ranks);
+            let walks = cover(piece.reads.len(), &edges);
+            let Some(is_hinge) = (rounds > 1).then(|| hinges(&walks, &edges)).flatten() else {
+                let paths = walks.iter().map(|walk| walk.path(&piece.reads, &edges)).collect();
+                return Ok(Self { pieces: vec![piece], paths, ..Self::default() });
+            };
+            let uncut = edges.iter().zip(is_hinge).filter(|(_, is_hinge)| !is_hinge);
+            let uncut: Vec<_> = uncut.map(|(&edge, _)| edge).collect();
+            Self::unfolded(&piece.reads, &uncut, rounds - 1, options, &Silent)
         };
-        number(&mut ranks, reads);
-        let item = |read: ReadId| ranks[read.index()] as usize;
-        let items = matrix.iter().map(|&(a, b, value)| (item(a), item(b), f64::from(value)));
-        let found = seriate(&Similarity::from_entries(reads.len(), items)?, options, progress)?;
-
-        let (reads, members): (Vec<_>, _) = (found.components.iter().zip(0..))
-            .flat_map(|(component, member)| {
-                component.items.iter().map(move |&item| (reads[item], member))
-            })
-            .unzip();
-        number(&mut ranks, &reads);
-        let (components, warnings) = (found.components, found.warnings);
-        Ok(Self { reads, components, matrix, threshold, warnings, ranks, members })
+        let parts: Vec<Result<Self>> = components.into_par_iter().zip(edges).map(look).collect();
+        let mut all = Self { warnings, ..Self::default() };
+        for part in parts {
+            let Self { pieces, paths, .. } = part?;
+            all.pieces.extend(pieces);
+            all.paths.extend(paths);
+        }
+        Ok(all)
     }
 
-    /// The index in `reads` of a read that is there.
-    pub(super) fn rank(&self, read: ReadId) -> usize {
-        self.ranks[read.index()] as usize
+    fn ranked(mut self) -> Self {
+        let last = self.pieces.iter().flat_map(|piece| &piece.reads).max();
+        self.ranks = vec![None; last.map_or(0, |read| read.index() + 1)];
+        for (members, piece) in self.pieces.iter().zip(0..) {
+            for (read, rank) in members.reads.iter().zip(0..) {
+                self.ranks[read.index()] = Some(Rank { piece, rank });
+            }
+        }
+        self
     }
 
-    pub(super) fn component_at(&self, rank: usize) -> &Component {
-        &self.components[self.members[rank] as usize]
+    /// `None` for a read that was not ordered.
+    pub(super) fn rank(&self, read: ReadId) -> Option<Rank> {
+        self.ranks.get(read.index()).copied().flatten()
     }
 
-    /// The component that a read was ordered in, if it was.
-    pub(super) fn component_of(&self, read: ReadId) -> Option<&Component> {
-        let rank = *self.ranks.get(read.index())?;
-        (rank != u32::MAX).then(|| self.component_at(rank as usize))
+    pub(super) fn piece_of(&self, read: ReadId) -> Option<&Piece> {
+        self.rank(read).map(|rank| &self.pieces[rank.piece as usize])
     }
 
-    /// R2SUM over all components; a pair that lies in two is out of band.
+    /// How many ranks lie between two reads, if they were ordered together.
+    pub(super) fn distance(&self, one: ReadId, other: ReadId) -> Option<usize> {
+        let (piece, one, other) = (self.piece_of(one)?, self.rank(one)?, self.rank(other)?);
+        (one.piece == other.piece).then(|| {
+            piece.shape.distance(one.rank as usize, other.rank as usize, piece.reads.len())
+        })
+    }
+
+    /// How many ranks from a read its true neighbours may lie. δ is the mean width of the band; where
+    /// reads lie denser, or a bubble's branches are interleaved, it is several times wider.
+    pub(super) fn band(&self, read: ReadId) -> usize {
+        self.piece_of(read).map_or(0, |piece| 4 * piece.delta)
+    }
+
+    /// Whether an entry between two reads would lie near the diagonal.
+    pub(super) fn is_near(&self, [one, other]: [ReadId; 2]) -> bool {
+        self.distance(one, other).is_some_and(|distance| distance <= self.band(one))
+    }
+
+    /// R2SUM over all pieces; a pair that lies in two is out of band.
     fn r2sum(&self, entries: &[Entry], delta: usize) -> f64 {
         let loss = |&(a, b, value): &Entry| {
-            let (a, b) = (self.rank(a), self.rank(b));
-            let component = self.component_at(a);
-            let together = self.members[a] == self.members[b];
-            let distance = if together {
-                component.shape.distance(a, b, component.items.len())
-            } else {
-                delta
-            };
-            f64::from(value) * (distance.min(delta) as f64).powi(2)
+            f64::from(value) * (self.distance(a, b).unwrap_or(delta).min(delta) as f64).powi(2)
         };
         entries.iter().map(loss).sum()
     }
+}
+
+/// By read: its index among `reads`, which are sorted.
+fn numbering(reads: &[ReadId]) -> Vec<u32> {
+    let mut items = vec![0; reads.last().map_or(0, |read| read.index() + 1)];
+    reads.iter().zip(0..).for_each(|(read, item)| items[read.index()] = item);
+    items
+}
+
+fn seriated(
+    items: usize,
+    entries: impl Iterator<Item = (u32, u32, f32)>,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Seriation> {
+    let entries = entries.map(|(a, b, value)| (a as usize, b as usize, f64::from(value)));
+    let matrix = Similarity::from_entries(items, entries)?;
+    let mut found = seriate(&matrix, &options.seriation(), progress)?;
+    if options.shuffle_order {
+        let mut random = random::generator(options.seed, 0);
+        found.components.iter_mut().for_each(|component| component.items.shuffle(&mut random));
+    }
+    Ok(found)
+}
+
+/// The edges within each component, by its ranks.
+fn by_component(components: &[Component], edges: &[Edge]) -> Vec<Vec<Edge>> {
+    let mut ranks = vec![(0, 0); components.iter().map(|it| it.items.len()).sum()];
+    for (number, component) in components.iter().enumerate() {
+        component.items.iter().zip(0..).for_each(|(&item, rank)| ranks[item] = (number, rank));
+    }
+    let mut within = vec![Vec::new(); components.len()];
+    for edge in edges {
+        let [(one, a), (other, b)] = edge.ranks.map(|item| ranks[item as usize]);
+        if one == other {
+            within[one].push(Edge::forward([a, b], edge.dovetail));
+        }
+    }
+    within
 }

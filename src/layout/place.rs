@@ -1,16 +1,17 @@
-//! Placing the reads that are on no chain, by the vote of their overlaps.
+//! Placing the reads that are on no path, by the vote of their overlaps.
 
 use rayon::prelude::*;
 
 use super::UnplacedReason;
-use super::spot::{Atlas, Spot};
+use super::coordinates::Coordinates;
+use super::position::Position;
 use super::vote::{Ballot, Site};
 use crate::machine::bit_set::BitSet;
 use crate::machine::cache::prefetch_whole;
-use crate::overlap::{Accuracy, Geometry, Overlap, ReadId, Reads, Span};
+use crate::overlap::{Geometry, Overlap, ReadId, Reads, Side, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
-/// overlaps with the chains were missed or dropped at great depth, and sort the reads of a repeat
+/// overlaps with the paths were missed or dropped at great depth, and sort the reads of a repeat
 /// among its copies.
 const FURTHER_ROUNDS: usize = 2;
 
@@ -20,31 +21,50 @@ const SETTLED: f32 = 0.75;
 /// Between identical copies of a repeat, chance makes one match about this much better.
 const CLEARLY_BETTER: f64 = 1.03;
 
+/// What is left of the confidence of a read that matches its place badly.
+const MISMATCHED: f32 = 0.25;
+
 /// Reads that a thread takes at a time.
 const BATCH: usize = 64;
 
-/// A read's place, with the part of it that is used as the spot's span.
+/// A read's place, with the part of it that is used as the position's span.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Place {
-    pub(super) spot: Spot,
+    pub(super) position: Position,
     pub(super) confidence: f32,
     /// Whether another place accounts for about as much of the read.
     pub(super) contested: bool,
+    /// Whether it matches the reads there clearly worse than its accuracy predicts.
+    pub(super) is_mismatched: bool,
 }
 
 impl Place {
-    pub(super) fn certain(spot: Spot) -> Self {
-        Self { spot, confidence: 1.0, contested: false }
+    pub(super) fn certain(position: Position) -> Self {
+        Self { position, confidence: 1.0, contested: false, is_mismatched: false }
     }
 }
 
 pub(super) type Outcome = Result<Place, UnplacedReason>;
 
+/// What speaks for a path where a read fits several alike.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Prior {
+    pub(super) depth: f32,
+    pub(super) is_alternate: bool,
+    /// Whether a molecule ends at its start, and at its end.
+    pub(super) is_molecule_end: [bool; 2],
+}
+
 /// Every read's place, or why it has none.
-pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> Vec<Outcome> {
-    let voter = Voter { reads, atlas, geometry, accuracy: Accuracy::new(geometry) };
+pub(super) fn place_reads(
+    reads: &Reads,
+    coordinates: &Coordinates,
+    priors: &[Prior],
+    geometry: &Geometry,
+) -> Vec<Outcome> {
+    let voter = Voter { reads, coordinates, priors, geometry };
     let all: Vec<_> = reads.ids().collect();
-    let mut outcomes = voter.place_each(&all, |other| atlas.spot(other));
+    let mut outcomes = voter.place_each(&all, |other| coordinates.position(other));
     for round in 0..FURTHER_ROUNDS {
         let is_open = |read: &ReadId| match outcomes[read.index()] {
             Ok(place) => round == 0 && place.confidence < SETTLED,
@@ -54,7 +74,7 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
         // Were contested reads to vote, chance would draw them all to one copy.
         let placed = |other: ReadId| {
             let place = outcomes[other.index()].as_ref().ok()?;
-            (!place.contested).then_some(&place.spot)
+            (!place.contested).then_some(&place.position)
         };
         let found = voter.place_each(&open, placed);
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
@@ -64,19 +84,19 @@ pub(super) fn place_reads(reads: &Reads, atlas: &Atlas, geometry: &Geometry) -> 
 
 struct Voter<'a> {
     reads: &'a Reads,
-    atlas: &'a Atlas,
+    coordinates: &'a Coordinates,
     geometry: &'a Geometry,
-    accuracy: Accuracy<'a>,
+    priors: &'a [Prior],
 }
 
 impl Voter<'_> {
-    /// The voters are the reads that `spot_of` has a spot for.
+    /// The voters are the reads that `position_of` has a position for.
     fn place_each<'s>(
         &self,
         reads: &[ReadId],
-        spot_of: impl Fn(ReadId) -> Option<&'s Spot> + Copy + Sync,
+        position_of: impl Fn(ReadId) -> Option<&'s Position> + Copy + Sync,
     ) -> Vec<Outcome> {
-        let voters = self.reads.ids().filter(|&read| spot_of(read).is_some());
+        let voters = self.reads.ids().filter(|&read| position_of(read).is_some());
         let voters = BitSet::new(self.reads.len(), voters);
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
@@ -87,10 +107,10 @@ impl Voter<'_> {
                 |other| voters.contains(other),
                 |other| {
                     self.geometry.prefetch(other);
-                    self.atlas.prefetch(other);
+                    self.coordinates.prefetch(other);
                 },
                 |read, overlaps| {
-                    outcomes[at] = self.place(read, overlaps, ballot, spot_of);
+                    outcomes[at] = self.place(read, overlaps, ballot, position_of);
                     at += 1;
                 },
             );
@@ -103,19 +123,25 @@ impl Voter<'_> {
         read: ReadId,
         overlaps: &[Overlap],
         ballot: &mut Ballot,
-        spot_of: impl Fn(ReadId) -> Option<&'s Spot>,
+        position_of: impl Fn(ReadId) -> Option<&'s Position>,
     ) -> Outcome {
-        if let Some(&spot) = self.atlas.spot(read) {
-            return self.on_chain(spot).map(Place::certain);
+        if let Some(&position) = self.coordinates.position(read) {
+            let place = self.on_path(position).map(Place::certain)?;
+            let is_copied = !self.coordinates.copies(read).is_empty();
+            return Ok(Place { confidence: if is_copied { 0.0 } else { 1.0 }, ..place });
         }
         let votes = || {
             let others = overlaps.iter().filter(|overlap| overlap.b != read);
-            others.filter_map(|&overlap| Some((overlap, spot_of(overlap.b)?)))
+            others.flat_map(|&overlap| {
+                let positions =
+                    position_of(overlap.b).into_iter().chain(self.coordinates.copies(overlap.b));
+                positions.map(move |position| (overlap, position))
+            })
         };
         ballot.clear();
         // An alignment within one twice as long can neither move nor rival the read's place.
         let longest = votes()
-            .inspect(|(_, spot)| prefetch_whole(*spot))
+            .inspect(|(_, position)| prefetch_whole(*position))
             .map(|(overlap, _)| overlap.on_a)
             .max_by_key(|span| span.len())
             .unwrap_or_default();
@@ -123,31 +149,76 @@ impl Voter<'_> {
             2 * span.len() > longest.len()
                 || span.hull(longest).len() > longest.len() + self.geometry.thresholds.fuzz()
         };
-        for (overlap, spot) in votes().filter(|(overlap, _)| tells(overlap.on_a)) {
-            ballot.cast(&overlap, spot, self.geometry);
+        for (overlap, position) in votes().filter(|(overlap, _)| tells(overlap.on_a)) {
+            ballot.cast(&overlap, position, self.geometry);
         }
-        let sites = ballot.count(&self.atlas.extents, self.geometry);
+        let sites = ballot.count(&self.coordinates.extents, self.geometry);
         let contenders = self.contenders(sites);
         let best = match contenders {
             [] => return Err(self.why_no_site(read)),
             [only] => only,
-            // Where a contig ends in a repeat, that end stands for all of the copies. Gathering
-            // their reads at one site keeps the outermost reads of each end its own.
-            [first, ..]
-                if contenders.iter().any(|site| self.atlas.is_under_end_read(&site.spot)) =>
-            {
-                contenders.iter().max_by_key(|site| self.atlas.margin(&site.spot)).unwrap_or(first)
+            _ => {
+                let fidelities = contenders.iter().map(|site| (self.fidelity(site, votes()), site));
+                let is_copied = votes().any(|(overlap, _)| {
+                    overlap.on_a == longest && !self.coordinates.copies(overlap.b).is_empty()
+                });
+                self.favourite(fidelities.collect(), read, is_copied)?
             }
-            _ => favourite(
-                contenders.iter().map(|site| (self.fidelity(site, votes()), site)).collect(),
-            )?,
         };
-        let spot = self.used_part(read, best)?;
+        let is_mismatched = best.is_outmatched();
         Ok(Place {
-            spot,
-            confidence: self.confidence(best, sites),
+            position: self.used_part(read, best)?,
+            confidence: self.confidence(best, sites) * if is_mismatched { MISMATCHED } else { 1.0 },
             contested: contenders.len() > 1,
+            is_mismatched,
         })
+    }
+
+    /// Of sites that account for as much of a read, the one that it most likely comes from. The read
+    /// `is_copied` if it lies in a repeat that is laid out several times.
+    fn favourite<'s>(
+        &self,
+        mut scored: Vec<(f64, &'s Site)>,
+        read: ReadId,
+        is_copied: bool,
+    ) -> Result<&'s Site, UnplacedReason> {
+        scored.sort_by(|one, other| other.0.total_cmp(&one.0));
+        // A few reads of another copy at the very end of a contig would pass for its last block.
+        let is_outermost = self.coordinates.is_under_end_read(&scored[0].1.position);
+        let bases = scored[0].1.covered() as f32;
+        let noise = self.geometry.identity.accuracy.relative_error(bases);
+        let least = scored[0].0
+            / CLEARLY_BETTER.max(if is_outermost { f64::from(1.0 + 3.0 * noise) } else { 0.0 });
+        let mut sites: Vec<_> = scored.iter().filter(|it| it.0 >= least).map(|it| it.1).collect();
+        let prior = |site: &Site| self.priors[site.position.path];
+        if sites.iter().any(|site| !prior(site).is_alternate) {
+            sites.retain(|site| !prior(site).is_alternate);
+        }
+        let deepest = sites.iter().map(|site| prior(site).depth).fold(0.0, f32::max);
+        // Molecules that end alike each have all of that stretch, as if it had been copied.
+        let at_molecule_end = |site: &&Site| {
+            let shortfall = |side| self.coordinates.shortfall(side, &site.position);
+            prior(site).is_molecule_end[usize::from(shortfall(Side::Right) < shortfall(Side::Left))]
+        };
+        let is_near_end = |site: &&Site| self.coordinates.is_under_end_read(&site.position);
+        let ends_alike = sites.iter().any(is_near_end)
+            && sites.iter().filter(|it| is_near_end(it)).all(at_molecule_end);
+        if is_copied || ends_alike {
+            sites.retain(|site| 2.0 * prior(site).depth > deepest);
+            sites.sort_by_key(|site| (site.position.path, site.position.start));
+            return Ok(sites[read.index() % sites.len()]);
+        }
+        // Where a contig ends in a repeat, that end stands for all of the copies. Gathering their
+        // reads at one site keeps the outermost reads of each end its own.
+        if sites.iter().any(is_near_end) {
+            let farthest = sites.iter().max_by_key(|site| self.coordinates.margin(&site.position));
+            return Ok(farthest.unwrap_or(&sites[0]));
+        }
+        // A guess between copies on one contig costs little, but one between replicons would mix
+        // their reads.
+        sites.retain(|site| 2.0 * prior(site).depth > deepest);
+        let is_one_contig = sites.iter().all(|site| site.position.path == sites[0].position.path);
+        if is_one_contig { Ok(sites[0]) } else { Err(UnplacedReason::Ambiguous) }
     }
 
     fn why_no_site(&self, read: ReadId) -> UnplacedReason {
@@ -172,18 +243,24 @@ impl Voter<'_> {
 
     /// How well the read matches the reads at a site, for their accuracy. Copies of a repeat that
     /// have diverged share fewer seeds.
-    fn fidelity<'s>(&self, site: &Site, votes: impl Iterator<Item = (Overlap, &'s Spot)>) -> f64 {
+    fn fidelity<'s>(
+        &self,
+        site: &Site,
+        votes: impl Iterator<Item = (Overlap, &'s Position)>,
+    ) -> f64 {
         let (mut found, mut expected) = (0.0, 0.0);
-        for (overlap, spot) in votes.filter(|(_, spot)| spot.chain == site.spot.chain) {
-            let vote = spot.follow(&overlap.mirrored(), site.spot.span);
-            if site.offset_of(&vote, &self.atlas.extents, self.geometry).is_some() {
+        for (overlap, position) in votes.filter(|(_, position)| position.path == site.position.path)
+        {
+            let vote = position.follow(&overlap.mirrored(), site.position.span);
+            if site.offset_of(&vote, &self.coordinates.extents, self.geometry).is_some() {
                 // Alignments of the whole read are the ones that can be compared between sites.
                 let weight =
                     (f64::from(overlap.on_a.len()) / f64::from(site.aligned.len())).powi(4);
                 found += weight * f64::from(overlap.matches());
                 expected += weight
                     * f64::from(site.aligned.len().min(overlap.on_a.len()))
-                    * self.accuracy.of(overlap.b);
+                    * f64::from(self.geometry.identity.accuracy.expected(&overlap))
+                    / f64::from(overlap.len().max(1));
             }
         }
         found / f64::max(expected, f64::MIN_POSITIVE)
@@ -192,45 +269,45 @@ impl Voter<'_> {
     /// The share of the read that its place accounts for, scaled down to zero as another place
     /// accounts for as much.
     fn confidence(&self, best: &Site, sites: &[Site]) -> f32 {
-        let rivals = sites.iter().filter(|site| !std::ptr::eq(*site, best));
+        let is_alternate = |site: &Site| self.priors[site.position.path].is_alternate;
+        // An alternate that has the same sequence is no other place, nor is a diverged copy.
+        let is_rival = |site: &&Site| {
+            !std::ptr::eq(*site, best)
+                && is_alternate(site) <= is_alternate(best)
+                && site.is_outmatched() <= best.is_outmatched()
+        };
+        let rivals = sites.iter().filter(is_rival);
         let lead = best.covered().saturating_sub(rivals.map(Site::covered).max().unwrap_or(0));
         let clear_lead = (3 * self.geometry.thresholds.end_slack).min(best.covered()).max(1);
         (lead as f32 / clear_lead as f32).min(1.0) * best.covered() as f32
-            / best.spot.span.len().max(1) as f32
+            / best.position.span.len().max(1) as f32
     }
 
-    /// The aligned part of the read that lies on the chain, unless that is too little of it.
-    fn used_part(&self, read: ReadId, site: &Site) -> Result<Spot, UnplacedReason> {
+    /// The aligned part of the read that lies on the path, unless that is too little of it.
+    fn used_part(&self, read: ReadId, site: &Site) -> Result<Position, UnplacedReason> {
         let trimmed = self.geometry.trimmed(read);
-        let (covered, whole) = (u64::from(site.covered()), u64::from(site.spot.span.len()));
+        let (covered, whole) = (u64::from(site.covered()), u64::from(site.position.span.len()));
         let tenths_needed = if site.is_foreign() { 8 } else { 3 };
         let is_scrap = trimmed.solid.is_empty() && 8 * covered < u64::from(self.reads.length(read));
         if is_scrap || 10 * covered < tenths_needed * whole {
             return Err(UnplacedReason::NoFit);
         }
-        self.on_chain(site.spot.over(site.aligned.intersection(trimmed.loose)))
+        self.on_path(site.position.over(site.aligned.intersection(trimmed.loose)))
     }
 
-    /// Fits a spot to its chain. Many reads stop at the very end of a linear molecule, so those
+    /// Fits a position to its path. Many reads stop at the very end of a linear molecule, so those
     /// that come closer to it than alignments can tell are taken to reach it.
-    fn on_chain(&self, spot: Spot) -> Result<Spot, UnplacedReason> {
-        let extent = self.atlas.extents[spot.chain];
-        let spot = extent.clip(spot).ok_or(UnplacedReason::NoFit)?;
-        let near = i64::from(self.geometry.thresholds.fuzz().min(spot.span.len() / 20));
+    fn on_path(&self, position: Position) -> Result<Position, UnplacedReason> {
+        let extent = self.coordinates.extents[position.path];
+        let position = extent.clip(position).ok_or(UnplacedReason::NoFit)?;
+        let near = i64::from(self.geometry.thresholds.fuzz().min(position.span.len() / 20));
         let snap = |position: i64, end: i64| {
             if !extent.circular && (position - end).abs() <= near { end } else { position }
         };
-        Ok(Spot { start: snap(spot.start, 0), end: snap(spot.end, extent.length), ..spot })
+        Ok(Position {
+            start: snap(position.start, 0),
+            end: snap(position.end, extent.length),
+            ..position
+        })
     }
-}
-
-/// The site that matches best, unless one on another contig does about as well: a guess between
-/// copies on one contig costs little, but one between replicons would mix their reads.
-fn favourite(mut scored: Vec<(f64, &Site)>) -> Result<&Site, UnplacedReason> {
-    scored.sort_by(|one, other| other.0.total_cmp(&one.0));
-    let (best, site) = scored[0];
-    let is_rival = |&(score, other): &(f64, &Site)| {
-        other.spot.chain != site.spot.chain && best <= score * CLEARLY_BETTER
-    };
-    if scored.iter().any(is_rival) { Err(UnplacedReason::Ambiguous) } else { Ok(site) }
 }

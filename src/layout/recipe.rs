@@ -1,13 +1,14 @@
 //! The paper's recipe as printed: all reads, ordered by their thresholded match counts.
 //!
-//! The recipe gives an order and nothing else. The strands and coordinates here only dress that
+//! The recipe gives an order and nothing else. The strands and coordinates here only present that
 //! order as a layout: they never change it, and nothing checks it.
 
-use super::draft::{Draft, Drafts};
-use super::order::{Entry, Ordering};
+use super::draft::{Description, Draft, Drafts};
+use super::matrix::Entry;
+use super::order::{Order, Piece};
 use super::place::{Outcome, Place};
-use super::spot::{Extent, Spot};
-use super::{ContigEnd, Threshold, Tile, UnplacedReason};
+use super::position::{Extent, Position};
+use super::{Branchings, ContigEnd, Threshold, Tile, UnplacedReason};
 use crate::overlap::{Index, ReadId, Reads, Span, Strand};
 use crate::seriation::Shape;
 
@@ -21,62 +22,58 @@ pub(super) fn quartile_grid(entries: &[Entry]) -> Threshold {
 }
 
 /// One draft for each component.
-pub(super) fn dress(reads: &Reads, index: &Index, ordering: &Ordering) -> Drafts {
+pub(super) fn lay_along(reads: &Reads, index: &Index, order: &Order) -> Drafts {
     let mut outcomes: Vec<Outcome> = vec![Err(UnplacedReason::NoOverlap); reads.len()];
     let mut drafts = Vec::new();
-    let mut first = 0;
-    for component in &ordering.components {
-        let members = &ordering.reads[first..first + component.items.len()];
-        let row =
-            Row { reads, index, ordering, first, chain: drafts.len(), band: 2 * component.delta };
-        first += members.len();
+    for Piece { reads: members, shape, delta, .. } in &order.pieces {
+        let row = Row { reads, index, order, path: drafts.len(), band: 2 * delta };
         if index.of(members[0]).all(|overlap| overlap.a == overlap.b) {
             continue;
         }
-        let (spots, extent) = row.spots(members, component.shape == Shape::Circular);
-        for (read, &spot) in members.iter().zip(&spots) {
+        let (positions, extent) = row.positions(members, *shape == Shape::Circular);
+        for (read, &position) in members.iter().zip(&positions) {
             outcomes[read.index()] =
-                extent.clip(spot).map(Place::certain).ok_or(UnplacedReason::NoFit);
+                extent.clip(position).map(Place::certain).ok_or(UnplacedReason::NoFit);
         }
-        let next_starts = spots[1..].iter().map(|spot| spot.start).chain([extent.length]);
-        let tiles = members.iter().zip(&spots).zip(next_starts).map(|((&read, spot), next)| Tile {
-            read,
-            strand: spot.strand,
-            used: spot.span,
-            bases: (next - spot.start) as u32,
-        });
+        let next_starts =
+            positions[1..].iter().map(|position| position.start).chain([extent.length]);
+        let tiles =
+            members.iter().zip(&positions).zip(next_starts).map(|((&read, position), next)| Tile {
+                read,
+                strand: position.strand,
+                used: position.span,
+                bases: (next - position.start) as u32,
+            });
         let end = if extent.circular { ContigEnd::Circular } else { ContigEnd::NoCoverage };
         drafts.push(Draft {
             extent,
             backbone: members.to_vec(),
             tiles: tiles.collect(),
-            ends: [end; 2],
+            description: Description::plain([end; 2]),
         });
     }
-    Drafts { drafts, links: Vec::new(), outcomes }
+    Drafts { drafts, links: Vec::new(), branchings: Branchings::default(), outcomes }
 }
 
 /// One component being given coordinates.
 struct Row<'a> {
     reads: &'a Reads,
     index: &'a Index,
-    ordering: &'a Ordering,
-    /// The rank of its first read.
-    first: usize,
-    chain: usize,
+    order: &'a Order,
+    path: usize,
     band: usize,
 }
 
 impl Row<'_> {
     /// Each read starts after the one before it, and within that one.
-    fn spots(&self, members: &[ReadId], circular: bool) -> (Vec<Spot>, Extent) {
+    fn positions(&self, members: &[ReadId], circular: bool) -> (Vec<Position>, Extent) {
         // Estimates follow each other freely, so that forcing the order does not stretch the contig.
-        let (mut estimates, mut spots) = (Vec::new(), Vec::<Spot>::new());
+        let (mut estimates, mut positions) = (Vec::new(), Vec::<Position>::new());
         for &read in members.iter().chain(&members[..1]) {
-            let (low, high) = spots.last().map_or((0, 0), |last| (last.start + 1, last.end));
+            let (low, high) = positions.last().map_or((0, 0), |last| (last.start + 1, last.end));
             let span = Span { start: 0, end: self.reads.length(read) };
-            let at = |start, strand| Spot {
-                chain: self.chain,
+            let at = |start, strand| Position {
+                path: self.path,
                 strand,
                 span,
                 start,
@@ -84,23 +81,23 @@ impl Row<'_> {
             };
             let estimate =
                 self.estimate(read, span, &estimates).unwrap_or(at(low, Strand::Forward));
-            spots.push(at(estimate.start.clamp(low, high), estimate.strand));
+            positions.push(at(estimate.start.clamp(low, high), estimate.strand));
             estimates.push(estimate);
         }
-        let first_again = spots[members.len()].start;
-        spots.truncate(members.len());
-        let length = if circular { first_again } else { spots[members.len() - 1].end };
-        (spots, Extent { length, circular })
+        let first_again = positions[members.len()].start;
+        positions.truncate(members.len());
+        let length = if circular { first_again } else { positions[members.len() - 1].end };
+        (positions, Extent { length, circular })
     }
 
     /// Where a read lies by its best overlap with the reads just before it.
-    fn estimate(&self, read: ReadId, span: Span, earlier: &[Spot]) -> Option<Spot> {
+    fn estimate(&self, read: ReadId, span: Span, earlier: &[Position]) -> Option<Position> {
         let recent = |other| {
-            let rank = self.ordering.rank(other).checked_sub(self.first)?;
+            let rank = self.order.distance(read, other).and(self.order.rank(other))?.rank as usize;
             earlier.get(rank).filter(|_| rank + self.band >= earlier.len())
         };
         let placed = self.index.of(read).filter_map(|overlap| Some((overlap, recent(overlap.b)?)));
-        let (overlap, spot) = placed.max_by_key(|(overlap, _)| overlap.matches())?;
-        Some(spot.follow(&overlap.mirrored(), span))
+        let (overlap, position) = placed.max_by_key(|(overlap, _)| overlap.matches())?;
+        Some(position.follow(&overlap.mirrored(), span))
     }
 }

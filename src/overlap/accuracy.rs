@@ -1,39 +1,211 @@
-//! How accurate each read is, as far as its match counts tell.
+//! How many bases should match in an overlap, if its two reads come from one copy.
+//!
+//! The share that matches is about the product of one factor for each read. An overlap between
+//! diverged copies falls short of that, so the factors are fitted to the best overlaps of each read
+//! rather than to their mean.
 
-use std::sync::OnceLock;
+use std::hint::select_unpredictable;
 
-use super::{Buffer, Geometry, Overlap, ReadId};
+use rayon::prelude::*;
 
-/// Each read's accuracy, measured on demand.
-///
-/// The share of an overlap's bases that match is about the product of one factor for each read.
-pub(crate) struct Accuracy<'a> {
-    geometry: &'a Geometry,
-    /// By read: the share of bases that match in its overlaps, corrected for which reads it
-    /// happens to overlap.
-    factors: Vec<OnceLock<f32>>,
+use super::Overlap;
+use super::thresholds::{quantile, sample};
+use crate::machine::cache::{prefetch_entry, sweep_past};
+use crate::machine::lists::shares;
+
+/// Rounds that climb to each read's best overlaps, which are those within its own copy.
+const CLIMBING_ROUNDS: usize = 3;
+
+/// Rounds that centre on those.
+const CENTRING_ROUNDS: usize = 2;
+
+/// While centring, an overlap that falls short by this many standard deviations hardly counts.
+const OUTLYING: f32 = 2.0;
+
+/// The weight of an overlap that matches as predicted. Weights are whole numbers from 1.
+const FULL_WEIGHT: f32 = 256.0;
+
+/// The error of a prediction that no length averages out, as a share of it. It also keeps two
+/// haplotypes that differ by a base in a thousand together, however accurate the reads are.
+const LEAST_ERROR: f32 = 0.01;
+
+/// How many records ahead to ask for a factor.
+const AHEAD: usize = 16;
+
+/// Each read's factor, and the scatter of the match counts round what those predict.
+pub(crate) struct Accuracy {
+    factors: Vec<f32>,
+    /// The variance of a match count, for each aligned base.
+    variance: f32,
+    /// The share of bases that usually match.
+    usual: f32,
 }
 
-impl<'a> Accuracy<'a> {
-    pub(crate) fn new(geometry: &'a Geometry) -> Self {
-        Self { geometry, factors: vec![OnceLock::new(); geometry.read_count()] }
+impl Accuracy {
+    /// `matching` has, by read, the share of bases that match in all of its overlaps. Those under
+    /// `min_overlap` are ignored.
+    pub(super) fn fit(records: &[Overlap], mut matching: Vec<f32>, min_overlap: u32) -> Self {
+        let known = matching.iter().filter(|&&share| share > 0.0);
+        let mean = known.clone().map(|&share| f64::from(share)).sum::<f64>() / known.count() as f64;
+        let scale = mean.max(f64::MIN_POSITIVE).sqrt() as f32;
+        matching.iter_mut().for_each(|share| *share /= scale.max(f32::MIN_POSITIVE));
+        let mut accuracy = Self { factors: matching, variance: 0.0, usual: mean as f32 };
+        // The fewer bases match, the more their share scatters, and the less a high one means.
+        let squarings = 1 + usize::from(mean >= 0.35) + usize::from(mean >= 0.5);
+        for _ in 0..CLIMBING_ROUNDS {
+            accuracy.refine(records, min_overlap, |accuracy, overlap| {
+                let ratio = (overlap.matches() as f32 / accuracy.expected(overlap)).min(2.5);
+                (0..squarings).fold(ratio, |power, _| power * power)
+            });
+        }
+        for _ in 0..CENTRING_ROUNDS {
+            accuracy.variance = accuracy.scatter(records, min_overlap);
+            accuracy.refine(records, min_overlap, |accuracy, overlap| {
+                select_unpredictable(accuracy.falls_short(overlap, OUTLYING), 1.0 / 64.0, 1.0)
+            });
+        }
+        accuracy.variance = accuracy.scatter(records, min_overlap);
+        accuracy
     }
 
-    /// A read's factor: about 1 for an ordinary read.
-    pub(crate) fn of(&self, read: ReadId) -> f64 {
-        f64::from(*self.factors[read.index()].get_or_init(|| self.measure(read)))
+    /// For overlaps that all match throughout.
+    pub(super) fn unknown(reads: usize) -> Self {
+        Self { factors: vec![1.0; reads], variance: 0.0, usual: 1.0 }
     }
 
-    /// A read's matches over those that its partners' shares alone would give.
-    fn measure(&self, read: ReadId) -> f32 {
-        let Geometry { index, matching, .. } = self.geometry;
-        let add = |(found, expected): (f32, f32), overlap: &Overlap| {
-            let predicted = overlap.on_a.len() as f32 * matching[overlap.b.index()];
-            (found + overlap.matches() as f32, expected + predicted)
+    #[inline(always)]
+    pub(crate) fn expected(&self, overlap: &Overlap) -> f32 {
+        overlap.len() as f32 * (self.factors[overlap.a.index()] * self.factors[overlap.b.index()])
+    }
+
+    /// The variance of the matches in `bases` aligned bases, of which `expected` should match.
+    #[inline(always)]
+    pub(crate) fn variance(&self, bases: f32, expected: f32) -> f32 {
+        self.variance * bases + (LEAST_ERROR * expected).powi(2)
+    }
+
+    /// The standard deviation of the matches in this many bases, as a share of them.
+    pub(crate) fn relative_error(&self, bases: f32) -> f32 {
+        let expected = (self.usual * bases).max(1.0);
+        self.variance(bases, expected).sqrt() / expected
+    }
+
+    /// Whether an overlap has this many standard deviations fewer matches than it should.
+    #[inline(always)]
+    pub(crate) fn falls_short(&self, overlap: &Overlap, deviations: f32) -> bool {
+        let expected = self.expected(overlap);
+        let missing = expected - overlap.matches() as f32;
+        let variance = self.variance(overlap.len() as f32, expected);
+        missing * missing.abs() > deviations * deviations * variance
+    }
+
+    fn refine(
+        &mut self,
+        records: &[Overlap],
+        min_overlap: u32,
+        weight: impl Fn(&Self, &Overlap) -> f32 + Sync,
+    ) {
+        // Whole numbers, whose sums do not depend on how the threads share them.
+        let add_up = |share: &[Overlap]| {
+            let mut sums = vec![[0_u64; 2]; self.factors.len()];
+            for run in share.chunk_by(|one, next| one.a == next.a) {
+                let mut own = [0; 2];
+                for (at, record) in run.iter().enumerate() {
+                    sweep_past(record);
+                    if let Some(upcoming) = run.get(at + AHEAD) {
+                        prefetch_entry(&self.factors, upcoming.b);
+                        prefetch_entry(&sums, upcoming.b);
+                    }
+                    let weight = 1 + (FULL_WEIGHT * weight(self, record)) as u32;
+                    let weight = u64::from(weight * u32::from(record.len() >= min_overlap));
+                    let found = [record.matches(), self.expected(record) as u32];
+                    for (side, found) in found.into_iter().enumerate() {
+                        own[side] += weight * u64::from(found);
+                        sums[record.b.index()][side] += weight * u64::from(found);
+                    }
+                }
+                (0..2).for_each(|side| sums[run[0].a.index()][side] += own[side]);
+            }
+            sums
         };
-        let mut buffer = Buffer::default();
-        let (found, expected) =
-            index.fetch(read, |_| true, &mut buffer).iter().fold((0.0, 0.0), add);
-        found / expected.max(f32::MIN_POSITIVE)
+        let sums: Vec<_> =
+            shares(records).into_par_iter().map(|share| add_up(&records[share])).collect();
+        for (read, factor) in self.factors.iter_mut().enumerate() {
+            let [found, expected] =
+                [0, 1].map(|side| sums.iter().map(|sums| sums[read][side]).sum::<u64>());
+            if expected > 0 {
+                // To the power of 3/4: both reads of an overlap move at once, and would overshoot.
+                let root = (found as f32 / expected as f32).sqrt();
+                *factor *= root * root.sqrt();
+            }
+        }
+        self.raise_to_floor();
+    }
+
+    /// A read within a frequent repeat matches little because its seeds were skipped. Were that put
+    /// down to the read, the repeat would seem to match well. So no factor may lie much farther
+    /// below the median than those of the best reads lie above it.
+    fn raise_to_floor(&mut self) {
+        let known = sample(&self.factors).filter(|&&factor| factor > 0.0);
+        let mut factors: Vec<_> = known.map(|factor| factor.to_bits()).collect();
+        let [median, high] = [0.5, 0.95].map(|share| f32::from_bits(quantile(&mut factors, share)));
+        let floor = median * (median / high).powi(2).min(1.0);
+        self.factors.iter_mut().for_each(|factor| *factor = factor.max(floor));
+    }
+
+    /// From the overlaps that match better than predicted, as no other copy is among those.
+    fn scatter(&self, records: &[Overlap], min_overlap: u32) -> f32 {
+        let excess = |overlap: &Overlap| {
+            let excess = overlap.matches() as f32 - self.expected(overlap);
+            let is_telling = excess > 0.0 && overlap.len() >= min_overlap;
+            // Positive floats sort as their bits do.
+            is_telling.then(|| (excess * excess / overlap.len() as f32).to_bits())
+        };
+        let mut squares: Vec<_> = sample(records).filter_map(excess).collect();
+        // Four in five normal values lie within 1.28 standard deviations.
+        f32::from_bits(quantile(&mut squares, 0.8)) / (1.28 * 1.28)
+    }
+}
+
+/// Why the match counts of a PAF say nothing of how alike two reads are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Meaningless {
+    Constant,
+    BlockLength,
+    Overflowed,
+}
+
+impl Meaningless {
+    /// Fewer overlaps than this may agree by chance, as in a file typed by hand.
+    const FEWEST: usize = 10;
+
+    pub(super) fn of(records: &[Overlap]) -> Option<Self> {
+        let count =
+            |holds: &dyn Fn(&Overlap) -> bool| sample(records).filter(|it| holds(it)).count();
+        let longer = |overlap: &Overlap| overlap.on_a.len().max(overlap.on_b.len());
+        let all = count(&|_| true);
+        let first = records.first()?;
+        if 100 * count(&|overlap| overlap.matches() / 2 > longer(overlap)) > all {
+            Some(Self::Overflowed)
+        } else if all < Self::FEWEST {
+            None
+        } else if count(&|overlap| overlap.matches() == first.matches()) == all {
+            Some(Self::Constant)
+        } else {
+            (count(&|overlap| overlap.matches() >= overlap.len()) == all)
+                .then_some(Self::BlockLength)
+        }
+    }
+
+    pub(crate) fn warning(self) -> String {
+        let fault = match self {
+            Self::Constant => "is the same on every line",
+            Self::BlockLength => "only repeats the length of each overlap",
+            Self::Overflowed => "has overflowed",
+        };
+        format!(
+            "the PAF's count of matching bases (column 10) {fault}, so overlaps were weighed by \
+             length alone; overlaps from minimap2 would also tell diverged copies apart"
+        )
     }
 }

@@ -5,7 +5,7 @@ use super::{Flanks, ReadId, Side, Span, Thresholds};
 /// What an overlap says about its two reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Class {
-    /// Too short, or the reads part beside it.
+    /// Too short, between different copies, or the reads part beside it.
     Internal,
     /// The shorter read adds nothing to the other.
     Containment,
@@ -45,7 +45,7 @@ fn is_nested(flanks: &Flanks, thresholds: &Thresholds) -> bool {
 /// Of two reads, a containment sets aside the one for which this is less. That is always the
 /// shorter, whatever the noisy coordinates say, so that no ring of reads can contain each other.
 #[inline(always)]
-pub(super) fn seniority(read: ReadId, span: Span) -> u64 {
+pub(super) fn length_rank(read: ReadId, span: Span) -> u64 {
     u64::from(span.len()) << 32 | u64::from(read.0)
 }
 

@@ -1,6 +1,9 @@
 //! What the overlaps say about each read, and what each overlap means in that light.
 
-use super::class::{Class, seniority};
+use super::accuracy::{Accuracy, Meaningless};
+use super::class::{Class, length_rank};
+use super::folds::Folds;
+use super::identity::Identity;
 use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
@@ -18,8 +21,12 @@ pub(crate) struct Geometry {
     pub(crate) index: Index,
     pub(crate) thresholds: Thresholds,
     trimmed: Vec<Trimmed>,
-    /// By read: the share of bases that match in its overlaps.
-    pub(super) matching: Vec<f32>,
+    pub(super) folds: Folds,
+    /// Before trimming.
+    pub(super) lengths: Vec<u32>,
+    pub(crate) identity: Identity,
+    /// What is wrong with the match counts, if they were ignored.
+    pub(crate) meaningless: Option<Meaningless>,
     /// What the hot loops need of `trimmed`, packed to stay in cache.
     spans: Vec<Span>,
     solid: Vec<bool>,
@@ -29,18 +36,66 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     /// Trims the reads, derives the thresholds and marks the repeats.
-    pub(crate) fn new(reads: &Reads, records: Vec<Overlap>, given: &Overrides) -> Self {
+    pub(crate) fn new(reads: &Reads, mut records: Vec<Overlap>, given: &Overrides) -> Self {
+        let meaningless = Meaningless::of(&records);
+        if meaningless.is_some() {
+            records.iter_mut().for_each(Overlap::match_throughout);
+        }
         let min_match_percent = min_match_percent(&records, given);
         let index = Index::new(reads.len(), records, min_match_percent);
-        let (trimmed, matching) = trim(reads, &index, trim_rule(reads, given));
+        let rule = trim_rule(reads, given);
+        let lengths: Vec<_> = reads.ids().map(|read| reads.length(read)).collect();
+        let folds = Folds::find(&lengths, &index, rule.margin);
+        let (trimmed, matching) = trim(reads, &index, &folds, rule);
         let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
         let solid: Vec<_> =
             trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
-        let (stops, plainly_contained) = sweep(&index, &spans, &solid, &thresholds);
-        let evidence = Evidence { index: &index, spans: &spans, thresholds: &thresholds };
-        let repeats = Repeats::new(stops, evidence);
-        Self { index, thresholds, trimmed, matching, spans, solid, plainly_contained, repeats }
+        let accuracy = match meaningless {
+            None => Accuracy::fit(index.records(), matching, thresholds.min_overlap),
+            Some(_) => Accuracy::unknown(reads.len()),
+        };
+        let (stops, plainly_contained) = sweep(&index, &spans, &solid, &thresholds, &accuracy);
+        let identity = Identity::new(accuracy, reads.len());
+        let repeats = Repeats::new(stops, reads.len(), thresholds.end_slack);
+        Self {
+            index,
+            thresholds,
+            trimmed,
+            folds,
+            lengths,
+            identity,
+            meaningless,
+            spans,
+            solid,
+            plainly_contained,
+            repeats,
+        }
+    }
+
+    /// Notes that the two reads of each pair come from different copies.
+    pub(crate) fn set_apart(&mut self, pairs: &[(ReadId, ReadId)]) {
+        self.identity.set_apart(pairs);
+        for read in pairs.iter().flat_map(|&(a, b)| [a, b]) {
+            self.plainly_contained[read.index()] = false;
+            self.repeats.forget(read);
+        }
+    }
+
+    /// Whether an overlap matches so much worse than its rivals that it joins different copies.
+    #[inline]
+    pub(crate) fn is_outmatched(&self, overlap: &Overlap) -> bool {
+        self.evidence().is_outmatched(overlap)
+    }
+
+    /// Whether an alignment, however short, goes on until one of its reads ends, on both sides.
+    #[inline]
+    pub(crate) fn reaches_the_ends(&self, overlap: &Overlap) -> bool {
+        let flanks = self.flanks(overlap);
+        let longest = self.thresholds.max_overhang.min(flanks.shared());
+        Side::BOTH
+            .into_iter()
+            .all(|side| flanks.overhang(side) <= longest && !self.parts_on(overlap, &flanks, side))
     }
 
     pub(crate) fn read_count(&self) -> usize {
@@ -89,18 +144,18 @@ impl Geometry {
 
     /// Whether a longer solid read contains `read`, which is solid.
     pub(crate) fn is_contained(&self, read: ReadId, buffer: &mut Buffer) -> bool {
-        let own = seniority(read, self.span(read));
-        let is_senior = |other| self.is_solid(other) & (seniority(other, self.span(other)) > own);
+        let own = length_rank(read, self.span(read));
+        let is_longer = |other| self.is_solid(other) & (length_rank(other, self.span(other)) > own);
         let contains = |overlap: &Overlap| self.classify(overlap) == Class::Containment;
         // Only the few reads that are left are worth asking about repeats.
         self.plainly_contained[read.index()]
-            || self.index.fetch(read, is_senior, buffer).iter().any(contains)
+            || self.index.fetch(read, is_longer, buffer).iter().any(contains)
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
         match Class::of(&self.flanks(overlap), &self.thresholds) {
             Class::Internal => Class::Internal,
-            _ if self.parts_at_repeat(overlap) => Class::Internal,
+            _ if self.is_outmatched(overlap) || self.parts_at_repeat(overlap) => Class::Internal,
             class => class,
         }
     }
@@ -124,7 +179,8 @@ impl Geometry {
     }
 
     fn evidence(&self) -> Evidence<'_> {
-        Evidence { index: &self.index, spans: &self.spans, thresholds: &self.thresholds }
+        let Self { index, spans, thresholds, identity, .. } = self;
+        Evidence { index, spans, thresholds, identity }
     }
 
     /// Whether an overlap lies wholly in a repeat, and so may join two different copies.
@@ -180,6 +236,7 @@ impl Geometry {
         let longest = self.thresholds.max_overhang.saturating_mul(2).min(shared);
         2 * shared >= self.thresholds.min_overlap.max(overlap.len())
             && Side::BOTH.iter().all(|&side| flanks.overhang(side) <= longest)
+            && !self.is_outmatched(overlap)
             && !self.parts_at_repeat(overlap)
     }
 

@@ -183,7 +183,7 @@ impl Index {
 
     /// A read's matches with itself, each once.
     #[inline]
-    pub(super) fn with_itself(&self, read: ReadId) -> &[Overlap] {
+    pub(crate) fn with_itself(&self, read: ReadId) -> &[Overlap] {
         let later = self.with_later_reads(read);
         &later[..later.iter().take_while(|record| record.b == read).count()]
     }

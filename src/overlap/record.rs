@@ -101,6 +101,15 @@ impl Span {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
+    /// How many bases lie in at least one of the spans.
+    pub(crate) fn union_len(mut spans: Vec<Self>) -> u32 {
+        spans.sort_unstable();
+        let add = |(covered, reached): (u32, u32), span: &Self| {
+            (covered + span.end.saturating_sub(span.start.max(reached)), reached.max(span.end))
+        };
+        spans.iter().filter(|span| !span.is_empty()).fold((0, 0), add).0
+    }
+
     /// The start and end on an axis that runs along `strand`: negated and swapped on the reverse
     /// one. Differences on this axis need no read length.
     #[inline]
@@ -156,6 +165,11 @@ impl Overlap {
         self.matches_and_strand >> 1
     }
 
+    /// Replaces a match count that means nothing with the overlap's length.
+    pub(super) fn match_throughout(&mut self) {
+        *self = Self::new((self.a, self.on_a), (self.b, self.on_b), self.strand(), self.len());
+    }
+
     /// The matching bases as a percentage of [`Overlap::len`].
     pub(crate) fn match_percent(&self) -> u32 {
         (100 * u64::from(self.matches()) / u64::from(self.len().max(1))).min(100) as u32
@@ -185,7 +199,7 @@ impl Overlap {
     }
 
     /// The part of `b` that aligns to a part of `on_a`, by linear interpolation.
-    fn carry(&self, part: Span) -> Span {
+    pub(crate) fn carry(&self, part: Span) -> Span {
         let (start, end) = self.on_b.along(self.strand());
         let scale = |position: u32| {
             start

@@ -7,9 +7,13 @@
 use std::cell::Cell;
 use std::sync::OnceLock;
 
+use super::identity::Identity;
 use super::stops::{Boundary, Stops, far_point, point, stopped};
 use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 use crate::machine::network;
+
+/// A copy is rare if this many times more reads pass its boundary than part there.
+const RARE: usize = 5;
 
 /// An alignment that stops on one side although both reads go on.
 #[derive(Debug, Clone, Copy)]
@@ -42,6 +46,7 @@ pub(crate) struct Evidence<'a> {
     /// By read: the part that counts.
     pub(crate) spans: &'a [Span],
     pub(crate) thresholds: &'a Thresholds,
+    pub(crate) identity: &'a Identity,
 }
 
 /// The repeats on every read. They are worked out on demand, since few reads but those of the
@@ -60,9 +65,14 @@ struct Marks {
 }
 
 impl Repeats {
-    pub(super) fn new(stops: Stops, evidence: Evidence<'_>) -> Self {
-        let marks = std::iter::repeat_with(OnceLock::new).take(evidence.spans.len()).collect();
-        Self { stops, marks, slack: evidence.thresholds.end_slack }
+    pub(super) fn new(stops: Stops, reads: usize, slack: u32) -> Self {
+        let marks = std::iter::repeat_with(OnceLock::new).take(reads).collect();
+        Self { stops, marks, slack }
+    }
+
+    /// Has a read's repeats worked out afresh.
+    pub(super) fn forget(&mut self, read: ReadId) {
+        self.marks[read.index()].take();
     }
 
     /// Whether many alignments stop, on both reads, where this one ends on `side` of read `a`.
@@ -149,10 +159,21 @@ impl Repeats {
             let through = stops.partition_point(|stop| (stop.side, stop.at()) <= last);
             let pile = &mut stops.split_off_mut(..through)?[before..];
             pile.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
-            let reach =
-                pile.iter().find(|stop| stop.closed || !evidence.refutes(stop, own))?.reach();
-            let closed =
-                pile.iter().any(|stop| stop.closed && stop.reach().abs_diff(reach) <= self.slack);
+            // A diverged copy is a repeat only for the overlaps that are too short to tell it apart.
+            let is_diverged = |stop: &Stop| evidence.is_outmatched(&stop.overlap);
+            let is_telling =
+                |stop: &&Stop| !is_diverged(stop) && (stop.closed || !evidence.refutes(stop, own));
+            let reach = pile.iter().find(is_telling)?.reach();
+            // A copy of which so few reads part here is too rare to lead a contig astray.
+            let at = boundary.stops.start;
+            let passes =
+                |it: &&Overlap| it.on_a.start + self.slack < at && at + self.slack < it.on_a.end;
+            let is_rare = RARE * pile.len() < own.iter().filter(passes).count();
+            let closed = is_diverged(&pile[0])
+                || is_rare
+                || pile
+                    .iter()
+                    .any(|stop| stop.closed && stop.reach().abs_diff(reach) <= self.slack);
             Some(Opening {
                 side: boundary.side,
                 at: boundary.side.of(boundary.stops),
@@ -207,6 +228,11 @@ impl Opening {
 }
 
 impl Evidence<'_> {
+    #[inline]
+    pub(super) fn is_outmatched(&self, overlap: &Overlap) -> bool {
+        self.identity.is_outmatched(overlap, self.index, self.spans)
+    }
+
     #[inline]
     fn flanks(&self, overlap: &Overlap) -> Flanks {
         Flanks::new(overlap, self.spans[overlap.a.index()], self.spans[overlap.b.index()])

@@ -3,7 +3,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::class::{is_plain_containment, seniority};
+use super::accuracy::Accuracy;
+use super::class::{is_plain_containment, length_rank};
+use super::identity::CLEARLY;
 use super::stops::{BLOCK, Stops, stopped};
 use super::{Flanks, Index, Overlap, ReadId, Span, Strand, Thresholds};
 use crate::machine::cache::{prefetch_entry, sweep_past};
@@ -16,6 +18,7 @@ pub(super) fn sweep(
     spans: &[Span],
     solid: &[bool],
     thresholds: &Thresholds,
+    accuracy: &Accuracy,
 ) -> (Stops, Vec<bool>) {
     // One more stands for no read, and is set: so nearly every record finds nothing to do.
     let none = ReadId(spans.len() as u32);
@@ -33,9 +36,13 @@ pub(super) fn sweep(
                     block.judge(thresholds, none)
                 },
             );
-            for (record, junior) in records.iter().zip(&block.contained) {
-                let contained = &contained[junior.index()];
-                if !contained.load(Relaxed) && solid[record.a.index()] && solid[record.b.index()] {
+            for (record, shorter) in records.iter().zip(&block.contained) {
+                let contained = &contained[shorter.index()];
+                if !contained.load(Relaxed)
+                    && solid[record.a.index()]
+                    && solid[record.b.index()]
+                    && !accuracy.falls_short(record, CLEARLY)
+                {
                     contained.store(true, Relaxed);
                 }
             }
@@ -85,9 +92,9 @@ impl Block {
                 Flanks::of_spans([self.aligned[0][at], self.aligned[1][at]], strand, spans);
             let [left, right] = stopped(&flanks, thresholds.end_slack);
             sides = [sides[0] | u32::from(left) << at, sides[1] | u32::from(right) << at];
-            let junior = if seniority(a, spans[0]) < seniority(b, spans[1]) { a } else { b };
+            let shorter = if length_rank(a, spans[0]) < length_rank(b, spans[1]) { a } else { b };
             let is_plain = is_plain_containment(&flanks, &thresholds) & (a != b);
-            self.contained[at] = if is_plain { junior } else { none };
+            self.contained[at] = if is_plain { shorter } else { none };
         }
         sides
     }

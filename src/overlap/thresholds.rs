@@ -78,8 +78,7 @@ fn min_overlap(reads: &Reads) -> u32 {
 pub(crate) fn min_match_percent(records: &[Overlap], given: &Overrides) -> u32 {
     given.min_match_percent.unwrap_or_else(|| {
         // Weighed by matches, because the empty alignments may be the majority.
-        let sample = records.iter().step_by(stride(records.len()));
-        let (weighted, matches) = sample.fold((0, 0), |sums: (u64, u64), overlap| {
+        let (weighted, matches) = sample(records).fold((0, 0), |sums: (u64, u64), overlap| {
             let matches = u64::from(overlap.matches());
             (sums.0 + matches * u64::from(overlap.match_percent()), sums.1 + matches)
         });
@@ -123,6 +122,11 @@ impl Thresholds {
         self.end_slack / 4
     }
 
+    /// The most that a poor last read may add to a contig.
+    pub(crate) fn leeway(&self) -> i64 {
+        2 * i64::from(self.max_overhang)
+    }
+
     /// The fewest reads on a contig. Where reads are plenty, a handful that overlap only each
     /// other are junk or contamination.
     pub(crate) fn min_reads(&self) -> usize {
@@ -147,7 +151,7 @@ impl Thresholds {
 /// hundreds for noisy ones, whose shared seeds are sparse.
 fn end_slack(index: &Index, trimmed: &[Trimmed]) -> u32 {
     let mut overhangs = Vec::new();
-    for overlap in index.records().iter().step_by(stride(index.records().len())) {
+    for overlap in sample(index.records()) {
         let (a, b) = (trimmed[overlap.a.index()].solid, trimmed[overlap.b.index()].solid);
         let flanks = Flanks::new(overlap, a, b);
         let both = Side::BOTH.map(|side| flanks.overhang(side));
@@ -172,12 +176,17 @@ fn median_depth(reads: &Reads, index: &Index, trimmed: &[Trimmed]) -> u32 {
     quantile(&mut depths, 0.5)
 }
 
+/// Enough of the records, evenly spaced, to stand for all.
+pub(super) fn sample<T>(records: &[T]) -> impl Iterator<Item = &T> {
+    records.iter().step_by(stride(records.len()))
+}
+
 fn stride(count: usize) -> usize {
     count / SAMPLE + 1
 }
 
 /// Zero if there are no values.
-fn quantile(values: &mut [u32], share: f64) -> u32 {
+pub(super) fn quantile(values: &mut [u32], share: f64) -> u32 {
     let rank = (values.len() as f64 * share) as usize;
     if rank < values.len() { *values.select_nth_unstable(rank).1 } else { 0 }
 }

@@ -3,11 +3,15 @@
 use rayon::prelude::*;
 
 use super::depth::Depth;
+use super::folds::Folds;
 use super::{Index, Overlap, ReadId, Reads, Span};
 use crate::machine::vectors::vectorised;
 
 /// Reads that a thread takes at a time.
 const BATCH: usize = 256;
+
+/// Fewer reads than this may span the junction of a chimera by chance.
+const FEWEST_KIN: u32 = 3;
 
 /// Where other reads bear one read out.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -46,7 +50,12 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
 }
 
 /// Trims every read, and finds the share of bases that match in its overlaps while they are at hand.
-pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> (Vec<Trimmed>, Vec<f32>) {
+pub(crate) fn trim(
+    reads: &Reads,
+    index: &Index,
+    folds: &Folds,
+    rule: Rule,
+) -> (Vec<Trimmed>, Vec<f32>) {
     let mut trimmed = vec![Trimmed::default(); reads.len()];
     let mut matching = vec![0.0; reads.len()];
     let batches = trimmed.par_chunks_mut(BATCH).zip(matching.par_chunks_mut(BATCH)).enumerate();
@@ -59,7 +68,10 @@ pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> (Vec<Trimmed>, V
                 {
                     let read = ReadId(read);
                     *matching = trimmer.load(index, read);
-                    *trimmed = trimmer.trim(index, read, reads.length(read), rule);
+                    *trimmed = trimmer.trim(folds, read, rule, 1);
+                    if rule.min_depth.is_none() && trimmer.has_cut(*trimmed) {
+                        *trimmed = trimmer.trim_among_kin(index, folds, read, rule, *trimmed);
+                    }
                 }
             },
         );
@@ -72,6 +84,8 @@ pub(crate) fn trim(reads: &Reads, index: &Index, rule: Rule) -> (Vec<Trimmed>, V
 struct Trimmer {
     depth: Depth,
     spans: Vec<Span>,
+    /// The longest stretch that [`FEWEST_KIN`] overlaps span, before any cut.
+    covered: u32,
 }
 
 impl Trimmer {
@@ -83,15 +97,46 @@ impl Trimmer {
         matches as f32 / bases.max(1) as f32
     }
 
-    /// Trims the read that is loaded.
+    /// Whether the last read lost more than thin ends, although overlaps span the rest.
     #[inline(always)]
-    fn trim(&mut self, index: &Index, read: ReadId, length: u32, rule: Rule) -> Trimmed {
+    fn has_cut(&self, trimmed: Trimmed) -> bool {
+        trimmed.solid.len() + trimmed.solid.len() / 8 < self.covered
+    }
+
+    /// Beside a deeper strain, the places that only a read's own strain shares look like the
+    /// junctions of a chimera. So its best matching overlaps get a say on their own.
+    #[cold]
+    fn trim_among_kin(
+        &mut self,
+        index: &Index,
+        folds: &Folds,
+        read: ReadId,
+        rule: Rule,
+        by_all: Trimmed,
+    ) -> Trimmed {
+        let long = |overlap: &Overlap| overlap.b != read && overlap.len() > 8 * rule.margin;
+        let overlaps: Vec<_> = index.of(read).filter(long).collect();
+        let mut percents: Vec<_> = overlaps.iter().map(Overlap::match_percent).collect();
+        percents.sort_unstable();
+        let Some(&best) = percents.iter().nth_back(FEWEST_KIN as usize) else { return by_all };
+        let kin = overlaps.iter().filter(|overlap| 5 * overlap.match_percent() >= 4 * best);
+        self.spans.clear();
+        self.spans.extend(kin.map(|overlap| overlap.on_a));
+        let by_kin = self.trim(folds, read, rule, FEWEST_KIN);
+        if by_kin.solid.len() > by_all.solid.len() { by_kin } else { by_all }
+    }
+
+    /// Trims the read that is loaded. However shallow it is, a base needs `fewest` overlaps.
+    #[inline(always)]
+    fn trim(&mut self, folds: &Folds, read: ReadId, rule: Rule, fewest: u32) -> Trimmed {
         let around = |place: u32| Span {
             start: place.saturating_sub(rule.margin),
             end: place + rule.margin,
         };
         self.depth.measure(&self.spans, rule.margin);
-        if let Some(fold) = index.with_itself(read).iter().find_map(|own| fold_point(own, length)) {
+        self.depth.stretches(FEWEST_KIN, &mut self.spans);
+        self.covered = self.spans.iter().map(|span| span.len()).max().unwrap_or(0);
+        for fold in folds.of(read) {
             self.depth.cut(around(fold));
         }
         let needed = match rule.min_depth {
@@ -101,7 +146,7 @@ impl Trimmer {
                 while let Some(notch) = self.notch(usual, rule.margin) {
                     self.depth.cut(around(notch));
                 }
-                depth_needed(usual)
+                depth_needed(usual).max(fewest)
             }
         };
         let longest = |spans: &[Span]| spans.iter().copied().max_by_key(|span| span.len());
@@ -130,21 +175,9 @@ impl Trimmer {
             self.spans.windows(2).map(|high| Span { start: high[0].end, end: high[1].start });
         gaps.filter(|gap| gap.len() <= 4 * margin + 100).find_map(|gap| {
             let (position, depth) = self.depth.lowest(gap)?;
-            (1..=usual / 4).contains(&depth).then_some(position)
+            (1..=usual / 5).contains(&depth).then_some(position)
         })
     }
-}
-
-/// Where a read turns back on itself, if its match with itself shows that it does.
-///
-/// Depth alone misses a fold where several reads fold near one place and so span each other's.
-fn fold_point(overlap: &Overlap, length: u32) -> Option<u32> {
-    let whole = overlap.on_a.hull(overlap.on_b);
-    let near = overlap.len() / 8;
-    let arms_meet = overlap.on_a.len() + overlap.on_b.len() + near >= whole.len();
-    let reaches_an_end = whole.start <= near || length - whole.end <= near;
-    (overlap.strand().is_reverse() && arms_meet && reaches_an_end)
-        .then_some(whole.start + whole.len() / 2)
 }
 
 #[cfg(test)]
@@ -156,7 +189,7 @@ mod tests {
         let rule = Rule { min_depth: Some(min_depth), margin: 100 };
         let (mut trimmer, index) = (Trimmer::default(), Index::new(5, overlaps.to_vec(), 0));
         trimmer.load(&index, ReadId(0));
-        trimmer.trim(&index, ReadId(0), 10_000, rule)
+        trimmer.trim(&Folds::find(&[10_000; 5], &index, rule.margin), ReadId(0), rule, 1)
     }
 
     #[test]

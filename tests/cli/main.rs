@@ -1,6 +1,8 @@
 //! The command as users run it, one module a topic.
 
+mod branchings;
 mod contacts;
+mod copies;
 mod duplications;
 mod evaluate;
 mod inputs;
@@ -10,5 +12,8 @@ mod packaging;
 mod repeats;
 mod report;
 mod seriate;
+mod shapes;
 mod support;
 mod tables;
+mod trial;
+mod walks;

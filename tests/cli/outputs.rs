@@ -52,7 +52,7 @@ fn a_lines_spell_the_segment_and_the_fasta() {
     assert!(spelt.len() > 40_000 && records(&gfa, "S")[0][2] == spelt);
     let fasta = scratch.read("c.fa");
     assert!(fasta.starts_with(&format!(">ctg000001l length={} depth=", spelt.len())));
-    assert!(fasta.ends_with(&format!(" circular=false\n{spelt}\n")));
+    assert!(fasta.ends_with(&format!(" circular=false role=primary copies=1\n{spelt}\n")));
 }
 
 #[test]

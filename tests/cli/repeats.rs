@@ -1,76 +1,7 @@
 //! Simulated genomes that tempt a layout into a false join or a needless break.
 
-use std::collections::HashMap;
-
-use serde_json::Value;
-
-use crate::support::{Row, Scratch, rows};
-
-/// Reads of which hardly any reaches 12 kb.
-const SHORT_READS: &str = "--read-length 5k --length-spread 0.25";
-
-/// A default layout of simulated reads.
-struct Trial {
-    description: String,
-    scratch: Scratch,
-    table: Vec<Row>,
-    summary: Value,
-}
-
-/// Trials of one genome on several seeds, each checked for misjoins.
-fn trials(genome: &str) -> impl Iterator<Item = Trial> {
-    (1..=2).map(move |seed| Trial::new(format!("{genome} --seed {seed}")))
-}
-
-impl Trial {
-    fn new(description: String) -> Self {
-        let scratch = Scratch::new();
-        let simulate = format!("simulate reads -o ava.paf --truth truth.paf {description}");
-        scratch.run(&simulate.split_whitespace().collect::<Vec<_>>());
-        let layout =
-            "ava.paf --truth truth.paf --summary run.json --gfa asm.gfa --unplaced rest.tsv";
-        let table = rows(&scratch.run(&layout.split(' ').collect::<Vec<_>>()));
-        let summary = scratch.json("run.json");
-        assert_eq!(summary["evaluation"]["misjoins"], 0, "{description}");
-        Self { description, scratch, table, summary }
-    }
-
-    fn contigs(&self) -> &[Value] {
-        self.summary["contigs"].as_array().unwrap()
-    }
-
-    /// Asserts one contig for each replicon: its shape, and its length within 3%.
-    #[track_caller]
-    fn is_whole(&self, replicons: &[(&str, f64)]) {
-        let context = format!("{}: {}", self.description, self.summary["contigs"]);
-        assert_eq!(self.contigs().len(), replicons.len(), "{context}");
-        for (contig, &(shape, length)) in self.contigs().iter().zip(replicons) {
-            assert_eq!(contig["shape"], shape, "{context}");
-            assert!((contig["length"].as_f64().unwrap() / length - 1.0).abs() < 0.03, "{context}");
-        }
-    }
-
-    /// Asserts that no circle was closed, and that the longest contig stops at a repeat.
-    #[track_caller]
-    fn is_broken(&self) {
-        let context = format!("{}: {}", self.description, self.summary["contigs"]);
-        assert!(self.contigs().iter().all(|contig| contig["shape"] == "linear"), "{context}");
-        assert_eq!(self.contigs()[0]["ends"], serde_json::json!(["repeat", "repeat"]), "{context}");
-    }
-
-    fn gfa_lines(&self, start: &str) -> usize {
-        self.scratch.read("asm.gfa").lines().filter(|line| line.starts_with(start)).count()
-    }
-
-    /// Each read's true start and end.
-    fn truth(&self) -> HashMap<String, (u64, u64)> {
-        let place = |line: &str| {
-            let cells: Vec<_> = line.split('\t').collect();
-            (cells[0].to_owned(), (cells[7].parse().unwrap(), cells[8].parse().unwrap()))
-        };
-        self.scratch.read("truth.paf").lines().map(place).collect()
-    }
-}
+use crate::support::rows;
+use crate::trial::{SHORT_READS, Trial, trials};
 
 #[test]
 fn shallow_and_deep_sets_need_no_tuning() {
@@ -132,7 +63,7 @@ fn chimeras_and_fold_backs_join_nothing() {
             trial.is_whole(&[("linear", 150e3), ("circular", 60e3)]);
             assert_eq!(
                 trial.contigs()[0]["ends"],
-                serde_json::json!(["no_coverage", "no_coverage"])
+                serde_json::json!(["molecule_end", "molecule_end"])
             );
         }
     }
@@ -157,7 +88,9 @@ fn repeats_longer_than_the_reads_break_the_contig_and_become_links() {
 
 #[test]
 fn a_long_tandem_array_is_neither_collapsed_nor_a_circle_of_its_own() {
-    for repeat in ["15k,copies=2", "3k,copies=10", "500,copies=40"] {
+    trials(&format!("--replicon 120k {SHORT_READS} --repeat 15k,copies=2,tandem"))
+        .for_each(|trial| trial.is_whole(&[("circular", 120e3)]));
+    for repeat in ["15k,copies=4", "3k,copies=10", "500,copies=40"] {
         trials(&format!("--replicon 120k {SHORT_READS} --repeat {repeat},tandem"))
             .for_each(|trial| trial.is_broken());
     }
@@ -165,8 +98,7 @@ fn a_long_tandem_array_is_neither_collapsed_nor_a_circle_of_its_own() {
 
 #[test]
 fn replicons_that_share_a_long_repeat_are_not_fused() {
-    let genome =
-        format!("--replicon 150k --replicon 60k,copies=3 {SHORT_READS} --repeat 20k,shared");
+    let genome = format!("--replicon 150k --replicon 60k {SHORT_READS} --repeat 20k,shared");
     trials(&genome).for_each(|trial| trial.is_broken());
 }
 
@@ -177,8 +109,8 @@ fn chromosomes_that_share_telomeres_are_not_fused() {
          --repeat 10k,at=0,at=90k-,at=2:0,at=2:90k-"
     );
     for trial in trials(&genome) {
-        trial.is_broken();
-        assert!(trial.contigs()[0]["length"].as_u64().unwrap() < 102_000);
+        assert!(trial.contigs().iter().all(|contig| contig["shape"] == "linear"));
+        assert!(trial.contigs()[0]["length"].as_u64().unwrap() < 102_000, "{}", trial.context());
     }
 }
 

@@ -91,7 +91,15 @@ fn hit(line: &[u8]) -> Result<Hit<'_>, String> {
         }
     };
     let sides = [side(&columns, 0, "query")?, side(&columns, 5, "target")?];
-    Ok(Hit { sides, strand, matches: number(&columns, 9, "match", "count")? })
+    Ok(Hit { sides, strand, matches: match_count(&columns)? })
+}
+
+/// Canu writes counts that have overflowed. They become the greatest count, which no overlap can
+/// have, so that the layout can tell.
+fn match_count(columns: &[&[u8]]) -> Result<u32, String> {
+    let is_number = !columns[9].is_empty() && columns[9].iter().all(u8::is_ascii_digit);
+    number(columns, 9, "match", "count")
+        .or_else(|fault| is_number.then_some(MAX_READ_LENGTH).ok_or(fault))
 }
 
 /// The four columns from `first` on.

@@ -3,6 +3,10 @@
 //! An overlap stays if it ranks among the first K of either of its reads. More overlaps can only
 //! raise a read's K-th rank, its floor. So what falls below the floors of a part of the input falls
 //! below those of the whole, and the result is the same whenever and however often it is applied.
+//!
+//! Short overlaps are all that joins tiled amplicons, or closes a plasmid that is read whole. So
+//! within a sample of the reads, those of about the same length keep all their overlaps. A read's
+//! matches with itself stay too, as they show where it folds.
 
 use rayon::prelude::*;
 
@@ -16,9 +20,12 @@ use crate::overlap::{Overlap, ReadId};
 /// A rank is a length and this many bits that break ties. Overlaps of a megabase or more rank alike.
 const TIE_BITS: u32 = 12;
 
+/// One read in this many is in that sample.
+const SAMPLED: u32 = 8;
+
 /// What the cap knows of one read.
 #[derive(Clone, Copy)]
-struct Standing {
+struct Cutoff {
     /// A hash of its name, which breaks ties the same way however the reads are numbered.
     fingerprint: u32,
     /// The lowest rank that it keeps.
@@ -28,12 +35,14 @@ struct Standing {
 pub(super) struct Cap {
     per_read: u32,
     /// By read. Reads beyond the end keep all.
-    standings: Vec<Standing>,
+    cutoffs: Vec<Cutoff>,
+    /// For the same reads.
+    lengths: Vec<u32>,
 }
 
 impl Cap {
     pub(super) fn new(per_read: u32) -> Self {
-        Self { per_read, standings: Vec::new() }
+        Self { per_read, cutoffs: Vec::new(), lengths: Vec::new() }
     }
 
     pub(super) fn per_read(&self) -> u32 {
@@ -43,18 +52,30 @@ impl Cap {
     /// Moves the records that either read keeps, as far as is known, to the front of `block`, and
     /// counts them.
     pub(super) fn retain(&self, block: &mut [Overlap]) -> usize {
-        let standings = &self.standings[..];
-        if standings.is_empty() {
+        let cutoffs = &self.cutoffs[..];
+        if cutoffs.is_empty() {
             return block.len();
         }
         retain(
             block,
             #[inline(always)]
-            |record| match (standings.get(record.a.index()), standings.get(record.b.index())) {
-                (Some(a), Some(b)) if a.floor > 0 => rank(record, a, b) >= a.floor.min(b.floor),
+            |record| match (cutoffs.get(record.a.index()), cutoffs.get(record.b.index())) {
+                (Some(a), Some(b)) if a.floor > 0 => {
+                    let is_sampled =
+                        (a.fingerprint | b.fingerprint) % SAMPLED == 0 && self.are_equals(record);
+                    is_sampled
+                        | (record.a == record.b)
+                        | (rank(record, a, b) >= a.floor.min(b.floor))
+                }
                 _ => true,
             },
         )
+    }
+
+    /// Whether the lengths of the two reads are within an eighth.
+    fn are_equals(&self, record: &Overlap) -> bool {
+        let [a, b] = [record.a, record.b].map(|read| self.lengths[read.index()]);
+        a.abs_diff(b) <= a.min(b) / 8
     }
 
     /// Raises the floors by `records`, which must be sorted and distinct, and have been counted.
@@ -79,28 +100,29 @@ impl Cap {
         if crowded.is_empty() {
             return full;
         }
-        let new = (self.standings.len() as u32..reads.len() as u32).into_par_iter().map(ReadId);
-        let standing = |read| Standing { fingerprint: fingerprint(reads.name(read)), floor: 0 };
-        self.standings.par_extend(new.map(standing));
+        let new = (self.cutoffs.len() as u32..reads.len() as u32).into_par_iter().map(ReadId);
+        let cutoff = |read| Cutoff { fingerprint: fingerprint(reads.name(read)), floor: 0 };
+        self.lengths.extend(reads.ids().skip(self.lengths.len()).map(|read| reads.length(read)));
+        self.cutoffs.par_extend(new.map(cutoff));
 
-        let standings = &self.standings[..];
+        let cutoffs = &self.cutoffs[..];
         let seconds = seconds.fill(|share, (), filler| {
-            rank_seconds(&records[share], &is_crowded, standings, filler);
+            rank_seconds(&records[share], &is_crowded, cutoffs, filler);
         });
         let floor = |ranks: &mut Vec<u32>, &read: &ReadId| {
-            let own = standings[read.index()];
+            let own = cutoffs[read.index()];
             ranks.clear();
             ranks.extend_from_slice(seconds.of(read).as_flattened());
             ranks.extend(records[firsts.of(read)].iter().map(move |record| {
                 sweep_past(record);
-                rank(record, &own, &standings[record.b.index()])
+                rank(record, &own, &cutoffs[record.b.index()])
             }));
             let lowest = ranks.len() - per_read;
             *ranks.select_nth_unstable(lowest).1
         };
         let floors: Vec<_> = crowded.par_iter().map_init(Vec::new, floor).collect();
         for (read, floor) in crowded.iter().zip(floors) {
-            self.standings[read.index()].floor = floor;
+            self.cutoffs[read.index()].floor = floor;
         }
         full
     }
@@ -110,7 +132,7 @@ impl Cap {
 fn rank_seconds(
     records: &[Overlap],
     is_crowded: &[bool],
-    standings: &[Standing],
+    cutoffs: &[Cutoff],
     mut filler: Filler<'_, 1>,
 ) {
     let mut picked = [0_u8; 256];
@@ -125,7 +147,7 @@ fn rank_seconds(
         let picked = picked[..count].iter().map(|&offset| &block[usize::from(offset)]);
         picked.clone().for_each(|record| filler.prefetch(record.b));
         for record in picked.filter(|record| record.a != record.b) {
-            let (a, b) = (&standings[record.a.index()], &standings[record.b.index()]);
+            let (a, b) = (&cutoffs[record.a.index()], &cutoffs[record.b.index()]);
             filler.push(record.b, [rank(record, a, b)]);
         }
     }
@@ -133,7 +155,7 @@ fn rank_seconds(
 
 /// The same for a record's mirror image. Overlaps that still tie with a floor all stay.
 #[inline(always)]
-fn rank(record: &Overlap, a: &Standing, b: &Standing) -> u32 {
+fn rank(record: &Overlap, a: &Cutoff, b: &Cutoff) -> u32 {
     let sum = (a.fingerprint ^ record.on_a.start).wrapping_add(b.fingerprint ^ record.on_b.start);
     let len = record.len().min(u32::MAX >> TIE_BITS);
     len << TIE_BITS | scramble(sum.into()) as u32 & ((1 << TIE_BITS) - 1)

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::Tile;
-use super::spot::Spot;
-use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
+use super::position::Position;
+use crate::overlap::{Geometry, Overlap, ReadId, Side, Span, Strand};
 
 /// How many links to carry a read's end over to find where it lies. Farther on, the error of
 /// assuming equal stretch is below that of the alignments.
@@ -13,14 +13,14 @@ const LOOK_AHEAD: usize = 8;
 /// A walk through reads. Its sequence passes from each read to the next where their alignment
 /// starts, which is an exact match in both.
 #[derive(Debug, Clone)]
-pub(super) struct Chain {
+pub(super) struct Path {
     /// Never empty.
     pub(super) steps: Vec<(ReadId, Strand)>,
     /// Link `i` has step `i` as `a` and the next as `b`. A circle has one from its last step to its first.
     pub(super) links: Vec<Overlap>,
 }
 
-impl Chain {
+impl Path {
     pub(super) fn new(read: ReadId, strand: Strand) -> Self {
         Self { steps: vec![(read, strand)], links: Vec::new() }
     }
@@ -41,7 +41,7 @@ impl Chain {
         self.links.push(link);
     }
 
-    /// Makes a circle of a chain whose last step is its first again.
+    /// Makes a circle of a path whose last step is its first again.
     pub(super) fn close(&mut self) {
         self.steps.pop();
     }
@@ -61,6 +61,11 @@ impl Chain {
         let mut reversed = Self::new(read, strand.flipped());
         self.links.iter().rev().for_each(|link| reversed.push(link.mirrored()));
         reversed
+    }
+
+    /// A line walked from one of its ends.
+    pub(super) fn entered_by(&self, side: Side) -> Self {
+        if side == Side::Left { self.clone() } else { self.reversed() }
     }
 
     /// A link's two aligned stretches, along the strands of their steps.
@@ -84,8 +89,14 @@ impl Chain {
         (entry, if step < self.links.len() { self.sides(step)[0].0 } else { whole.1 })
     }
 
-    /// The chain's length, and where each step's read lies on it.
-    pub(super) fn survey(&self, number: usize, geometry: &Geometry) -> (i64, Vec<Spot>) {
+    /// In bases; once round for a circle.
+    pub(super) fn length(&self, geometry: &Geometry) -> i64 {
+        let passages = (0..self.steps.len()).map(|step| self.passage(step, geometry));
+        passages.map(|(entry, exit)| exit - entry).sum::<i64>().max(1)
+    }
+
+    /// The path's length, and where each step's read lies on it.
+    pub(super) fn survey(&self, number: usize, geometry: &Geometry) -> (i64, Vec<Position>) {
         let mut length = 0;
         let origins: Vec<i64> = (0..self.steps.len())
             .map(|step| {
@@ -94,16 +105,16 @@ impl Chain {
                 length - exit
             })
             .collect();
-        let spots = self.steps.iter().enumerate().map(|(step, &(read, strand))| {
+        let positions = self.steps.iter().enumerate().map(|(step, &(read, strand))| {
             let span = geometry.span(read);
             let start = origins[step] + span.along(strand).0;
             let (last, position) = self.carry(step, span.along(strand).1);
             let turns = (last / origins.len()) as i64;
             let end = origins[last % origins.len()] + turns * length + position;
-            Spot { chain: number, strand, span, start, end: end.max(start + 1) }
+            Position { path: number, strand, span, start, end: end.max(start + 1) }
         });
-        let spots = spots.collect();
-        (length.max(1), spots)
+        let positions = positions.collect();
+        (length.max(1), positions)
     }
 
     /// Follows a position of one step into the step that spells it. Steps count on round a circle.
@@ -122,7 +133,7 @@ impl Chain {
         (step, position)
     }
 
-    /// The pieces of reads that spell the chain.
+    /// The pieces of reads that spell the path.
     pub(super) fn tiles(&self, geometry: &Geometry) -> Vec<Tile> {
         let mut tiles: Vec<Tile> = Vec::with_capacity(self.steps.len());
         // Bases that the walk has gone back over before the first tile.

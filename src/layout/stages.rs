@@ -1,8 +1,11 @@
 //! The account of what each stage of a run kept.
 
 use super::draft::Finished;
-use super::order::Ordering;
-use super::{Branchings, ContigEnd, Layout, StageCount};
+use super::matrix::Matrix;
+use super::order::Order;
+use super::path::Path;
+use super::whole_reads::WholeReads;
+use super::{Contig, ContigEnd, Layout, StageCount};
 use crate::overlap::{Overlaps, Reads};
 use crate::{Error, Progress, Result};
 
@@ -13,7 +16,7 @@ pub(super) enum Stage {
     Backbone,
     Repeats,
     Threshold,
-    Chains,
+    Paths,
     Joins,
     Placed,
 }
@@ -25,7 +28,7 @@ impl Stage {
             Self::Backbone => "backbone",
             Self::Repeats => "repeats",
             Self::Threshold => "threshold",
-            Self::Chains => "chains",
+            Self::Paths => "chains",
             Self::Joins => "joins",
             Self::Placed => "placed",
         }
@@ -38,17 +41,27 @@ const MANY_UNPLACED: f64 = 0.2;
 /// Below this depth, reads leave gaps in a bacterial genome by chance.
 const SHALLOW: f64 = 10.0;
 
-pub(super) struct Ledger {
+/// A contig on which more than this share of the reads match badly gets a warning. In a pure sample,
+/// under one in a hundred does.
+const MANY_MISMATCHED: f64 = 0.05;
+
+/// Fewer such reads may be chance on a small contig.
+const FEWEST_MISMATCHED: usize = 5;
+
+#[derive(Clone)]
+pub(super) struct Stages {
     stages: Vec<StageCount>,
     thresholds: Vec<(&'static str, f64)>,
+    warnings: Vec<String>,
 }
 
-impl Ledger {
+impl Stages {
     pub(super) fn new(overlaps: &Overlaps) -> Self {
         let (reads, overlaps) = (overlaps.reads.len() as u64, overlaps.len() as u64);
         Self {
             stages: vec![StageCount { stage: "input", reads, overlaps }],
             thresholds: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -60,19 +73,48 @@ impl Ledger {
         });
     }
 
+    pub(super) fn note_whole_reads(&mut self, whole: &WholeReads) {
+        for length in &whole.doubtful {
+            self.warn(format!(
+                "the circle of about {length} bases may stand for several similar molecules: the \
+                 reads that span it differ more than their errors explain"
+            ));
+        }
+    }
+
+    pub(super) fn note_matrix(&mut self, matrix: &Matrix) {
+        self.kept(Stage::Backbone, matrix.reads.len(), matrix.dovetails.len());
+        self.kept(Stage::Repeats, matrix.reads.len(), matrix.anchored());
+    }
+
+    pub(super) fn note_order(&mut self, order: &Order) {
+        let reads = order.pieces.iter().map(|piece| piece.reads.len()).sum();
+        self.kept(Stage::Threshold, reads, order.matrix.len());
+        self.threshold("threshold", order.threshold);
+    }
+
+    pub(super) fn note_paths(&mut self, stage: Stage, paths: &[Path]) {
+        let sum = |count: fn(&Path) -> usize| paths.iter().map(count).sum();
+        self.kept(stage, sum(|path| path.steps.len()), sum(|path| path.links.len()));
+    }
+
     pub(super) fn threshold(&mut self, name: &'static str, value: impl Into<f64>) {
         self.thresholds.push((name, value.into()));
+    }
+
+    pub(super) fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
     }
 
     /// The layout, unless it is empty.
     pub(super) fn close(
         mut self,
         reads: Reads,
-        ordering: Ordering,
+        order: Order,
         finished: Finished,
         progress: &dyn Progress,
     ) -> Result<Layout> {
-        let Finished { contigs, links, unplaced } = finished;
+        let Finished { contigs, links, branchings, unplaced, mismatched } = finished;
         let joins = contigs
             .iter()
             .map(|contig| contig.tiles.len() - usize::from(contig.ends[0] != ContigEnd::Circular));
@@ -80,9 +122,9 @@ impl Ledger {
         if contigs.is_empty() {
             return Err(self.nothing_placed());
         }
-        let Self { stages, thresholds } = self;
-        let Ordering { matrix, warnings, .. } = ordering;
-        let branchings = Branchings::default();
+        let Self { stages, thresholds, warnings: notes } = self;
+        let Order { matrix, mut warnings, .. } = order;
+        warnings.extend(notes);
         let mut layout = Layout {
             reads,
             contigs,
@@ -94,13 +136,15 @@ impl Ledger {
             thresholds,
             matrix,
         };
-        layout.warnings.extend(cautions(&layout));
+        layout.warnings.extend(cautions(&layout, &mismatched));
         progress.note(&outline(&layout));
         Ok(layout)
     }
 
     fn nothing_placed(&self) -> Error {
-        let emptied = |count: &&StageCount| count.reads == 0 || count.overlaps == 0;
+        let emptied = |count: &&StageCount| {
+            count.reads == 0 || (count.overlaps == 0 && count.stage != Stage::Repeats.name())
+        };
         let culprit = self.stages[1..].iter().find(emptied).map_or("placed", |count| count.stage);
         let remedy = match culprit {
             "trim" => {
@@ -109,7 +153,6 @@ impl Ledger {
             "backbone" => {
                 "no overlap reaches the ends of its reads; raise --max-overhang or lower --min-overlap or --min-reads"
             }
-            "repeats" => "every overlap lies within a repeat; raise --repeat-support",
             "threshold" => "no overlap reaches the threshold; lower --threshold",
             _ => "no contig has enough reads; lower --min-reads",
         };
@@ -140,7 +183,7 @@ fn outline(layout: &Layout) -> String {
     )
 }
 
-fn cautions(layout: &Layout) -> Vec<String> {
+fn cautions(layout: &Layout, mismatched: &[usize]) -> Vec<String> {
     let mut cautions = Vec::new();
     let (unplaced, reads) = (layout.unplaced.len(), layout.reads.len());
     if unplaced as f64 > MANY_UNPLACED * reads as f64 {
@@ -153,11 +196,29 @@ fn cautions(layout: &Layout) -> Vec<String> {
         cautions.push(format!("the longest contig has a depth of only {depth:.1}x; expect gaps"));
     }
     let ends = layout.contigs.iter().flat_map(|contig| contig.ends);
+    let advice = if layout.links.is_empty() { "" } else { "; --gfa has the links between them" };
     match ends.filter(|&end| end == ContigEnd::Repeat).count() {
         0 => {}
-        count => cautions.push(format!(
-            "contig ends at repeats that no read resolves: {count}; --gfa shows the ways on"
-        )),
+        count => {
+            cautions.push(format!("contig ends at repeats that no read resolves: {count}{advice}"))
+        }
+    }
+    let is_mixed = |&(contig, &count): &(&Contig, &usize)| {
+        count >= FEWEST_MISMATCHED
+            && count as f64 > MANY_MISMATCHED * contig.placements.len() as f64
+    };
+    let mut mixed = layout.contigs.iter().zip(mismatched).filter(is_mixed);
+    if let Some((contig, count)) = mixed.next() {
+        let others = match mixed.count() {
+            0 => String::new(),
+            more => format!(", as may {more} more"),
+        };
+        cautions.push(format!(
+            "{} may mix two molecules{others}: {count} of its {} reads match it clearly worse than \
+             their accuracy predicts, and have a low confidence",
+            contig.name,
+            contig.placements.len(),
+        ));
     }
     cautions
 }

@@ -1,0 +1,247 @@
+//! The contigs: the unitigs of the simplified graph, and the links that are left between them.
+
+use super::alternates::{Candidate, Finder};
+use super::circle::close_circles;
+use super::contained::uncontained;
+use super::coordinates::Coordinates;
+use super::depths::{Depths, HALF_WAY, evenly};
+use super::draft::{Description, Draft, Drafts};
+use super::graph::{End, Graph, Kind};
+use super::line_ends::{reads_going_round, terminal_repeat};
+use super::path::Path;
+use super::place::{Outcome, Prior, place_reads};
+use super::terminal::false_joins;
+use super::tiles::shared_out;
+use super::{Branchings, ContigEnd, Link};
+use crate::overlap::ends::{is_amplicon, reads_turn_at};
+use crate::overlap::{Geometry, ReadId, Reads, Side};
+
+/// Reads that give a contig's usual depth.
+const DEPTH_READS: usize = 15;
+
+/// One read that does so may be a chimera.
+const FEWEST_GOING_ROUND: usize = 2;
+
+pub(super) struct Contigs {
+    pub(super) paths: Vec<Path>,
+    /// By path: its unitig.
+    nodes: Vec<usize>,
+    coordinates: Coordinates,
+    descriptions: Vec<Description>,
+    depths: Vec<f32>,
+    links: Vec<Link>,
+    branchings: Branchings,
+}
+
+impl Contigs {
+    pub(super) fn new(graph: &mut Graph<'_>, depths: &Depths<'_>) -> Self {
+        let geometry = graph.geometry;
+        let (nodes, paths) = paths(graph, depths);
+        let coordinates = Coordinates::new(&paths, geometry);
+        let usual =
+            |path: &Path| depths.median(evenly(path.steps.iter().map(|it| it.0), DEPTH_READS));
+        let usual_depths: Vec<_> = paths.iter().map(usual).collect();
+
+        let candidate = |(&node, path): (&usize, &Path)| match graph.unitig(node).kind {
+            _ if path.is_circle() || !graph.is_alone(node) => None,
+            Kind::SideBranch => Some(Candidate::SideBranch),
+            Kind::Ordinary => Some(Candidate::Loose),
+            Kind::Molecule => None,
+        };
+        let candidates: Vec<_> = nodes.iter().zip(&paths).map(candidate).collect();
+        let finder = Finder {
+            paths: &paths,
+            coordinates: &coordinates,
+            depths,
+            usual_depths: &usual_depths,
+            geometry,
+        };
+        let describe = |(number, alternate_of): (usize, Option<_>)| {
+            let (node, path) = (nodes[number], &paths[number]);
+            let ends = End::both(node).map(|end| match alternate_of {
+                _ if path.is_circle() => ContigEnd::Circular,
+                Some(_) => ContigEnd::Bubble,
+                None => why_it_ends(graph, end),
+            });
+            let is_whole = ends == [ContigEnd::MoleculeEnd; 2];
+            let terminal_repeat =
+                is_whole.then(|| terminal_repeat(number, path, &coordinates, geometry)).flatten();
+            Description { ends, alternate_of, copies: copies(graph, depths, node), terminal_repeat }
+        };
+        let descriptions =
+            finder.alternates(&candidates).into_iter().enumerate().map(describe).collect();
+        let links = links(graph, &nodes);
+        let branchings = Branchings { crossings: graph.count_branchings(), ..graph.branchings };
+        Self { paths, nodes, coordinates, descriptions, depths: usual_depths, links, branchings }
+    }
+
+    /// Warnings about lines that may not be whole molecules, although reads stop at their ends.
+    pub(super) fn doubts(&self, geometry: &Geometry) -> Vec<String> {
+        let (mut doubts, mut tiled) = (Vec::new(), 0);
+        for ((path, description), extent) in
+            self.paths.iter().zip(&self.descriptions).zip(&self.coordinates.extents)
+        {
+            if !description.ends.contains(&ContigEnd::MoleculeEnd) {
+                continue;
+            }
+            let (first, length) = (path.steps[0].0, extent.length);
+            let is_longer = 2 * length > 3 * i64::from(geometry.span(first).len());
+            tiled += usize::from(is_longer && is_amplicon(first, geometry));
+            let round = reads_going_round(path, geometry);
+            if round >= FEWEST_GOING_ROUND && description.terminal_repeat.is_none() {
+                doubts.push(format!(
+                    "the line of {length} bases may be a circle that was mostly cut at one site: \
+                     {round} reads run from its end into its start"
+                ));
+            }
+        }
+        if tiled > 0 && self.paths.len() > 1 {
+            doubts.push(
+                "tiled amplicons gave several contigs; if they are of one molecule, \
+                         an amplicon or its overlaps are missing"
+                    .into(),
+            );
+        }
+        doubts
+    }
+
+    /// Places every read.
+    pub(super) fn place(&self, reads: &Reads, geometry: &Geometry) -> Vec<Outcome> {
+        let prior = |(&depth, description): (&f32, &Description)| Prior {
+            depth,
+            is_alternate: description.alternate_of.is_some(),
+            is_molecule_end: description.ends.map(|end| end == ContigEnd::MoleculeEnd),
+        };
+        let priors: Vec<_> = self.depths.iter().zip(&self.descriptions).map(prior).collect();
+        place_reads(reads, &self.coordinates, &priors, geometry)
+    }
+
+    /// Parts the unitigs in which the placed reads show molecules to end. Tells whether there was any.
+    pub(super) fn part_molecules(&self, graph: &mut Graph<'_>, outcomes: &[Outcome]) -> bool {
+        let found = false_joins(&self.paths, &self.coordinates, outcomes, graph.geometry);
+        let is_any = !found.is_empty();
+        found.into_iter().for_each(|(path, molecules)| graph.replace(self.nodes[path], molecules));
+        is_any
+    }
+
+    pub(super) fn drafts(
+        self,
+        outcomes: Vec<Outcome>,
+        reads: &Reads,
+        geometry: &Geometry,
+    ) -> Drafts {
+        let is_on = |read: ReadId, path| {
+            outcomes[read.index()].is_ok_and(|place| place.position.path == path)
+        };
+        let draft = |(number, (path, description)): (usize, (&Path, Description))| Draft {
+            extent: self.coordinates.extents[number],
+            backbone: path.steps.iter().map(|step| step.0).collect(),
+            tiles: shared_out(path.tiles(geometry), reads, geometry, |read| is_on(read, number)),
+            description,
+        };
+        let drafts = self.paths.iter().zip(self.descriptions).enumerate().map(draft).collect();
+        Drafts { drafts, links: self.links, branchings: self.branchings, outcomes }
+    }
+}
+
+/// The unitigs that become contigs, with their paths.
+fn paths(graph: &mut Graph<'_>, depths: &Depths<'_>) -> (Vec<usize>, Vec<Path>) {
+    let geometry = graph.geometry;
+    let fewest = geometry.thresholds.min_reads().max(3) as f32;
+    for node in graph.nodes() {
+        if graph.unitig(node).kind == Kind::SideBranch && depths.of_branch(graph, node) < fewest {
+            graph.remove(node);
+        }
+    }
+    graph.fill_gaps();
+    let nodes = graph.nodes();
+    let mut paths: Vec<_> = nodes.iter().map(|&node| graph.take_path(node)).collect();
+    // The ends of a line that goes round a small circle twice meet at several distances.
+    let keeps_to_itself =
+        |node| End::both(node).iter().all(|&end| graph.neighbours(end).all(|far| far.node == node));
+    let is_apart: Vec<_> = nodes
+        .iter()
+        .map(|&node| graph.unitig(node).kind != Kind::Molecule && keeps_to_itself(node))
+        .collect();
+    close_circles(&mut paths, geometry, |path| is_apart[path]);
+    for (&node, path) in nodes.iter().zip(&paths).filter(|(_, path)| path.is_circle()) {
+        graph.close(node, path);
+    }
+    let mut kept = uncontained(&paths, geometry, |path| is_apart[path]);
+    tandem_units(&paths, geometry).into_iter().for_each(|unit| kept[unit] &= !is_apart[unit]);
+    let mut contigs = (Vec::new(), Vec::new());
+    for ((node, path), is_kept) in nodes.into_iter().zip(paths).zip(kept) {
+        if is_kept { contigs.extend([(node, path)]) } else { drop(graph.remove(node)) }
+    }
+    contigs
+}
+
+/// The circles that the end of a line goes all the way round. Each is the unit of a tandem repeat
+/// that stopped the line, and no molecule of its own.
+fn tandem_units(paths: &[Path], geometry: &Geometry) -> Vec<usize> {
+    if paths.iter().all(Path::is_circle) || !paths.iter().any(Path::is_circle) {
+        return Vec::new();
+    }
+    let coordinates = Coordinates::new(paths, geometry);
+    let lines = paths.iter().filter(|path| !path.is_circle() && path.is_substantial());
+    let ends = lines.flat_map(|path| [path.steps[0].0, path.steps[path.steps.len() - 1].0]);
+    let unit = |overlap: crate::overlap::Overlap| {
+        let (path, _) = coordinates.address(overlap.b)?;
+        let extent = coordinates.extents[path];
+        (extent.circular
+            && 4 * i64::from(overlap.len()) >= 3 * extent.length
+            && !geometry.is_outmatched(&overlap))
+        .then_some(path)
+    };
+    ends.flat_map(|read| geometry.index.of(read)).filter_map(unit).collect()
+}
+
+fn why_it_ends(graph: &Graph<'_>, end: End) -> ContigEnd {
+    let (read, side) = graph.read_end(end);
+    if reads_turn_at(read, side, graph.geometry) {
+        ContigEnd::Hairpin
+    } else if graph.reads_stop_at(end) {
+        ContigEnd::MoleculeEnd
+    } else if graph.degree(end) > 0 || graph.geometry.ends_in_repeat(read, side) {
+        ContigEnd::Repeat
+    } else {
+        ContigEnd::NoCoverage
+    }
+}
+
+/// A unitig's depth over that of its neighbours that are no repeats like itself.
+fn copies(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> u32 {
+    let neighbours = End::both(node).into_iter().flat_map(|end| graph.neighbours(end));
+    let neighbours = neighbours.filter(|far| far.node != node);
+    let neighbours: Vec<_> = neighbours.map(|far| depths.of_start(graph, far)).collect();
+    if neighbours.is_empty() {
+        return 1;
+    }
+    let own = depths.median(evenly(graph.reads(End::both(node)[0]), DEPTH_READS));
+    let single: Vec<_> = neighbours.into_iter().filter(|&depth| depth <= HALF_WAY * own).collect();
+    let copies = own * single.len() as f32 / single.iter().sum::<f32>().max(1.0);
+    (copies.round() as u32).max(1)
+}
+
+/// GFA has one link for a pair of ends, so the most trusted stands for the others.
+fn links(graph: &Graph<'_>, nodes: &[usize]) -> Vec<Link> {
+    let mut all: Vec<_> = graph.open_links().collect();
+    all.sort_by_key(|link| std::cmp::Reverse((link.join.anchored, link.join.weakest)));
+    let mut links = Vec::new();
+    for link in all {
+        let (from, to) = (link.ends[0].min(link.ends[1]), link.ends[0].max(link.ends[1]));
+        let shorter = graph.unitig(from.node).length.min(graph.unitig(to.node).length);
+        if let (Ok(one), Ok(other)) =
+            (nodes.binary_search(&from.node), nodes.binary_search(&to.node))
+        {
+            links.push(Link {
+                from: (one, from.side.outward()),
+                to: (other, Side::opposite(to.side).outward()),
+                overlap: link.shared.min(shorter - 1).max(0) as u64,
+            });
+        }
+    }
+    links.sort_by_key(|link| (link.from, link.to));
+    links.dedup_by_key(|link| (link.from, link.to));
+    links
+}

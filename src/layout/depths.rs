@@ -1,0 +1,184 @@
+//! What depth and the order say about the unitigs at a branching.
+
+use std::cell::{OnceCell, RefCell};
+
+use hashbrown::{HashMap, HashSet};
+
+use super::graph::{End, Graph};
+use super::order::Order;
+use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Span};
+
+/// A unitig of this many reads or fewer lies mostly over the sequence on either side of it.
+pub(super) const SHORT: usize = 4;
+
+/// Reads that give a unitig's depth within about a tenth.
+const READS: usize = 9;
+
+/// Reads that show which depths are usual in a piece of the order.
+const PIECE_READS: usize = 40;
+
+/// Half way from one copy to two, as a share of two.
+pub(super) const HALF_WAY: f32 = 0.75;
+
+pub(super) struct Depths<'a> {
+    geometry: &'a Geometry,
+    pub(super) order: &'a Order,
+    reads: RefCell<HashMap<ReadId, Coverage>>,
+    /// By piece of the order: the sorted depths of a sample of its reads.
+    pieces: Vec<OnceCell<Vec<f32>>>,
+}
+
+impl<'a> Depths<'a> {
+    pub(super) fn new(order: &'a Order, geometry: &'a Geometry) -> Self {
+        let pieces = vec![OnceCell::new(); order.pieces.len()];
+        Self { geometry, order, reads: RefCell::default(), pieces }
+    }
+
+    fn coverage(&self, read: ReadId) -> Coverage {
+        *self.reads.borrow_mut().entry(read).or_insert_with(|| Coverage::of(read, self.geometry))
+    }
+
+    fn sorted(&self, reads: impl Iterator<Item = ReadId>) -> Vec<f32> {
+        let mut depths: Vec<_> = reads.map(|read| self.coverage(read).mean).collect();
+        depths.sort_unstable_by(f32::total_cmp);
+        depths
+    }
+
+    pub(super) fn median(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
+        let depths = self.sorted(reads);
+        depths.get(depths.len() / 2).copied().unwrap_or(0.0)
+    }
+
+    /// The depth of a unitig's own sequence.
+    pub(super) fn of_branch(&self, graph: &Graph<'_>, node: usize) -> f32 {
+        let reads = graph.reads(End::both(node)[0]);
+        if reads.len() <= SHORT {
+            reads.map(|read| self.coverage(read).least).fold(f32::INFINITY, f32::min)
+        } else {
+            self.median(evenly(reads, READS))
+        }
+    }
+
+    /// The depths of a unitig and of the shallowest of its `rivals`, by one measure. A short branch
+    /// has its own depth only at its thinnest point, and that is lower than its usual one.
+    pub(super) fn compare(
+        &self,
+        graph: &Graph<'_>,
+        node: usize,
+        rivals: &[usize],
+    ) -> Option<(f32, f32)> {
+        let reads = |node: usize| graph.reads(End::both(node)[0]);
+        let any_is_short = rivals.iter().chain([&node]).any(|&node| reads(node).len() <= SHORT);
+        let depth = |node: usize| {
+            if any_is_short && reads(node).len() > SHORT {
+                let least = evenly(reads(node), READS).map(|read| self.coverage(read).least);
+                let (sum, count) =
+                    least.fold((0.0, 0.0), |(sum, count), it| (sum + it, count + 1.0));
+                sum / count
+            } else {
+                self.of_branch(graph, node)
+            }
+        };
+        Some((depth(node), rivals.iter().map(|&rival| depth(rival)).reduce(f32::min)?))
+    }
+
+    /// The depth just past a branching, on the branch that starts at `end`.
+    pub(super) fn of_start(&self, graph: &Graph<'_>, end: End) -> f32 {
+        let reads = graph.reads(end);
+        if reads.len() <= SHORT {
+            self.of_branch(graph, end.node)
+        } else {
+            self.median(reads.skip(1).take(READS))
+        }
+    }
+
+    /// The depth of all that leads into the branch at `end` or into its rivals.
+    pub(super) fn of_flank(&self, graph: &Graph<'_>, end: End) -> f32 {
+        let sound = |from: End| graph.sound_neighbours(from);
+        let mut flanks: Vec<_> = sound(end).flat_map(sound).chain([end]).flat_map(sound).collect();
+        flanks.sort_unstable();
+        flanks.dedup();
+        flanks.iter().map(|&flank| self.of_end(graph, flank)).sum()
+    }
+
+    /// Whether even the thinnest point of the last read at `end` is deeper than one copy of this
+    /// `depth`. That read then lies wholly in a repeat, marked or not.
+    pub(super) fn ends_in_repeat(&self, graph: &Graph<'_>, end: End, depth: f32) -> bool {
+        self.coverage(graph.outermost(end)).least >= 1.3 * depth.max(self.usual(graph, end))
+    }
+
+    /// The depth of the last reads before a branching.
+    pub(super) fn of_end(&self, graph: &Graph<'_>, end: End) -> f32 {
+        self.median(graph.reads(end).take(3))
+    }
+
+    /// The depths of the reads that were ordered with those that lead into `end`.
+    fn around(&self, graph: &Graph<'_>, end: End) -> &[f32] {
+        let reads = graph.neighbours(end).flat_map(|far| evenly(graph.reads(far), 3));
+        let ranks = reads.filter_map(|read| self.order.rank(read));
+        let pieces = ranks.map(|rank| rank.piece as usize);
+        let Some(piece) = pieces.max_by_key(|&piece| self.order.pieces[piece].reads.len()) else {
+            return &[];
+        };
+        let reads = self.order.pieces[piece].reads.iter().copied();
+        self.pieces[piece].get_or_init(|| self.sorted(evenly(reads, PIECE_READS)))
+    }
+
+    /// The usual depth round the branching at `end`.
+    pub(super) fn usual(&self, graph: &Graph<'_>, end: End) -> f32 {
+        let depths = self.around(graph, end);
+        depths.get(depths.len() / 2).copied().unwrap_or(0.0)
+    }
+
+    /// The share of the genome round `end` that is about this deep, or deeper. It is high where a
+    /// flank has the depth of one place, and near zero where it has that of a repeat.
+    pub(super) fn share_as_deep(&self, graph: &Graph<'_>, end: End, depth: f32) -> f32 {
+        let depths = self.around(graph, end);
+        let shallower = depths.partition_point(|&other| other < HALF_WAY * depth);
+        1.0 - shallower as f32 / depths.len().max(1) as f32
+    }
+
+    /// Whether so few reads bear a short branch out that it is an accident of those reads.
+    pub(super) fn is_feeble(&self, graph: &Graph<'_>, end: End, rival: f32) -> bool {
+        graph.reads(end).len() <= SHORT && {
+            let own = self.of_branch(graph, end.node);
+            own * if own <= 2.0 { 3.0 } else { 6.0 } <= rival.min(self.usual(graph, end))
+        }
+    }
+
+    /// Whether the branch at `end` is another version of what the order lays beside it: most of its
+    /// reads align, however poorly, to other reads there.
+    pub(super) fn lies_alongside(&self, graph: &Graph<'_>, end: End) -> bool {
+        let own: HashSet<_> = graph.reads(end).collect();
+        // The rival's reads, and those of whatever else lies there, take ranks too.
+        let window = 4 * (own.len() + SHORT);
+        let flanks: Vec<_> = graph.neighbours(end).map(|far| graph.outermost(far)).collect();
+        let is_beside = |read: ReadId| {
+            let is_near =
+                |&flank: &ReadId| self.order.distance(flank, read).is_some_and(|it| it <= window);
+            flanks.iter().any(is_near) && !own.contains(&read)
+        };
+        let is_matched = |read: &ReadId| {
+            let span = self.geometry.span(*read);
+            let aligned = self.geometry.index.between(*read, is_beside);
+            let covers = |aligned: Vec<Overlap>| {
+                let parts = aligned.iter().map(|it| it.on_a.intersection(span));
+                Span::union_len(parts.collect()) >= span.len() / 4 * 3
+            };
+            // With so few reads, one alignment that the overlapper missed would decide.
+            covers(aligned.collect())
+                || (own.len() <= SHORT && covers(self.geometry.inferred(*read, is_beside)))
+        };
+        let sample: Vec<_> = evenly(graph.reads(end), READS).collect();
+        2 * sample.iter().filter(|read| is_matched(read)).count() > sample.len()
+    }
+}
+
+/// About this many of the reads, evenly spaced.
+pub(super) fn evenly(
+    reads: impl ExactSizeIterator<Item = ReadId>,
+    count: usize,
+) -> impl Iterator<Item = ReadId> {
+    let stride = reads.len().div_ceil(count).max(1);
+    reads.skip(stride / 2).step_by(stride)
+}

@@ -1,0 +1,132 @@
+//! Searching on from the dead end of a path, by weak overlaps and reads that were set aside.
+//!
+//! A path stops where coverage is thin, and also where its next reads are contained in a read of
+//! another copy or haplotype.
+
+use crate::layout::coordinates::Coordinates;
+use crate::layout::join::Join;
+use crate::layout::position::Position;
+use crate::machine::ranking::greatest_first;
+use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side};
+
+/// Reads off the paths that a bridge may pass through. Two cross a thin place; longer bridges would
+/// wander through repeats.
+const MOST_READS: usize = 2;
+
+/// How many of them to go on from at each step, which bounds the work in a many-copy repeat.
+const BREADTH: usize = 24;
+
+/// The same where many reads stop together. Of all the pairs of reads from two amplicons, only a few
+/// may have their short overlap reported.
+const BREADTH_AT_PILES: usize = 400;
+
+/// A read that the search has reached.
+struct Reached {
+    read: ReadId,
+    /// On the path that the search started from.
+    position: Position,
+    /// Without overlaps for a read of that path.
+    join: Join,
+}
+
+pub(super) struct Search<'a> {
+    pub(super) coordinates: &'a Coordinates,
+    pub(super) geometry: &'a Geometry,
+    /// The end of the path that is searched from.
+    pub(super) side: Side,
+    /// Whether many reads stop at that end.
+    pub(super) is_piled: bool,
+    /// The most that a poor last read may add to the path.
+    pub(super) leeway: i64,
+}
+
+impl Search<'_> {
+    /// The bridges from `last`, the reads at that end, to reads of any path that lead farther.
+    pub(super) fn bridges(&self, last: impl Iterator<Item = (ReadId, Position)>) -> Vec<Join> {
+        let start = |(read, position): (ReadId, Position)| {
+            let (exit, overlaps) = (self.side.across(position.strand), Vec::new());
+            let join = Join {
+                overlaps,
+                exit,
+                weakest: u32::MAX,
+                anchored: true,
+                is_bridge: true,
+                is_guess: false,
+            };
+            Reached { read, position, join }
+        };
+        let mut frontier: Vec<_> = last.take(BREADTH).map(start).collect();
+        let (mut bridges, mut buffer) = (Vec::new(), Buffer::default());
+        for passed in 0..=MOST_READS {
+            let is_on_path = |read| self.coordinates.address(read).is_some();
+            let wanted = |other| passed < MOST_READS || is_on_path(other);
+            let mut onward = Vec::new();
+            for from in &frontier {
+                for &overlap in self.geometry.index.fetch(from.read, wanted, &mut buffer) {
+                    let position = from.position.follow(&overlap, self.geometry.span(overlap.b));
+                    // A read that ends before the one that leads to it brings nothing new.
+                    let gain = self.reach(&position) - self.reach(&from.position);
+                    if !is_on_path(overlap.b) {
+                        onward.extend((gain > -self.leeway).then_some((from, overlap, position)));
+                    } else if self.leads_on(&position) {
+                        let is_new = self.coordinates.position(overlap.b).is_some_and(|own| {
+                            !self.coordinates.is_at(own, &position, self.geometry)
+                        });
+                        let arrival = is_new.then(|| self.step(from, overlap, position));
+                        bridges.extend(arrival.flatten().map(|reached| reached.join));
+                    }
+                }
+            }
+            frontier = self.strongest(&onward);
+        }
+        bridges
+    }
+
+    /// Whether a read reaches the end of the path, and does not hold all of that.
+    fn leads_on(&self, position: &Position) -> bool {
+        let behind = self.coordinates.shortfall(self.side.opposite(), position);
+        self.reach(position) > -self.leeway && behind > -self.leeway
+    }
+
+    fn reach(&self, position: &Position) -> i64 {
+        -self.coordinates.shortfall(self.side, position)
+    }
+
+    /// The reads with the strongest ways there, and then those that reach farthest. One way to each.
+    fn strongest(&self, onward: &[(&Reached, Overlap, Position)]) -> Vec<Reached> {
+        let strength = |(from, overlap, _): &(&Reached, Overlap, Position)| {
+            (from.join.anchored, from.join.weakest.min(overlap.len()))
+        };
+        let mut reached: Vec<Reached> = Vec::new();
+        let mut take = |best: &mut dyn Iterator<Item = &(&Reached, Overlap, Position)>, most| {
+            for &(from, overlap, position) in best {
+                if reached.len() >= most {
+                    break;
+                }
+                if self.reach(&position) >= -self.leeway
+                    && reached.iter().all(|it| it.read != overlap.b)
+                {
+                    reached.extend(self.step(from, overlap, position));
+                }
+            }
+        };
+        let breadth = if self.is_piled { BREADTH_AT_PILES } else { BREADTH };
+        take(&mut greatest_first(onward, strength), breadth * 3 / 4);
+        take(&mut greatest_first(onward, |(.., position)| self.reach(position)), breadth);
+        reached
+    }
+
+    fn step(&self, from: &Reached, overlap: Overlap, position: Position) -> Option<Reached> {
+        let Join { overlaps, weakest, anchored, .. } = &from.join;
+        let is_new = overlap.b != overlap.a && overlaps.iter().all(|it| it.a != overlap.b);
+        (is_new && self.geometry.is_plausible(&overlap)).then(|| {
+            let join = Join {
+                overlaps: [overlaps, &[overlap][..]].concat(),
+                weakest: overlap.len().min(*weakest),
+                anchored: *anchored && !self.geometry.is_confined(&overlap),
+                ..from.join
+            };
+            Reached { read: overlap.b, position, join }
+        })
+    }
+}

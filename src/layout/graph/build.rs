@@ -1,0 +1,76 @@
+//! Making the graph of an order.
+
+use super::branches::{Paths, Stop};
+use super::{End, Graph, Kind};
+use crate::layout::Branchings;
+use crate::layout::circle::close_circles;
+use crate::layout::contained::drop_contained;
+use crate::layout::coordinates::Coordinates;
+use crate::layout::join::Join;
+use crate::layout::matrix::Matrix;
+use crate::layout::order::Order;
+use crate::layout::path::Path;
+use crate::overlap::{Geometry, Side};
+
+impl<'a> Graph<'a> {
+    /// The graph of an order, beside the `circles` that whole reads have shown.
+    pub(in crate::layout) fn new(
+        matrix: &Matrix,
+        order: &Order,
+        circles: &[Path],
+        geometry: &'a Geometry,
+    ) -> Self {
+        let mut paths = drop_contained([circles, &order.paths].concat(), circles.len(), geometry);
+        if close_circles(&mut paths, geometry, |_| true) {
+            paths = drop_contained(paths, circles.len(), geometry);
+        }
+        let coordinates = Coordinates::new(&paths, geometry);
+        let (mut branches, strays) = Paths { paths: &paths, coordinates: &coordinates, geometry }
+            .branches(&matrix.dovetails, order);
+        branches.retain(|branch| branch.stops.iter().all(|stop| stop.path >= circles.len()));
+        let branchings = Branchings { strays, ..Branchings::default() };
+        let mut graph = Self { geometry, nodes: Vec::new(), links: Vec::new(), branchings };
+
+        // By path: the steps at which unitigs start.
+        let mut starts = vec![vec![0]; paths.len()];
+        for Stop { path, side, step } in branches.iter().flat_map(|branch| branch.stops) {
+            starts[path].push((step + usize::from(side == Side::Right)) % paths[path].steps.len());
+        }
+        let mut firsts = Vec::new();
+        for (path, starts) in paths.iter().zip(&mut starts) {
+            starts.sort_unstable();
+            starts.dedup();
+            firsts.push(graph.nodes.len());
+            graph.add_parts(path, starts);
+        }
+        let whole = graph.nodes[..circles.len()].iter_mut().flatten();
+        whole.for_each(|circle| circle.kind = Kind::Molecule);
+        for branch in branches {
+            let end = |Stop { path, side, step }| {
+                let part = starts[path].partition_point(|&start| start <= step) - 1;
+                End { node: firsts[path] + part, side }
+            };
+            graph.link(branch.stops.map(end), branch.join);
+        }
+        graph.merge();
+        graph
+    }
+
+    /// Adds a path as unitigs that start at these steps, linked in a row.
+    fn add_parts(&mut self, path: &Path, starts: &[usize]) {
+        let lasts: Vec<_> =
+            starts[1..].iter().chain([&path.steps.len()]).map(|it| it - 1).collect();
+        let first = self.nodes.len();
+        for (&start, &last) in starts.iter().zip(&lasts) {
+            self.add(path.part(start..=last));
+        }
+        for (part, &last) in lasts.iter().enumerate().filter(|it| *it.1 < path.links.len()) {
+            let from = End { node: first + part, side: Side::Right };
+            let to = End { node: first + (part + 1) % starts.len(), side: Side::Left };
+            self.link(
+                [from, to],
+                Join::of_step(path.links[last], path.steps[last].1, self.geometry),
+            );
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The crossings that are left when the graph has been simplified.
+
+use hashbrown::HashSet;
+use petgraph::unionfind::UnionFind;
+
+use super::{End, Graph, Link};
+use crate::overlap::ReadId;
+
+impl Graph<'_> {
+    /// The links that are left undecided, which are all but those that close circles.
+    pub(in crate::layout) fn open_links(&self) -> impl Iterator<Item = &Link> {
+        self.all_links().map(|(_, link)| link).filter(|link| self.only_way(link.ends[0]).is_none())
+    }
+
+    /// The reads at each group of crossings: those of the short unitigs between them and of the ends
+    /// of the long ones, and all that overlap these from end to end. Each list is sorted.
+    pub(in crate::layout) fn reads_at_crossings(&self) -> Vec<Vec<ReadId>> {
+        /// Reads of a unitig that reach from its end into a repeat, or through a whole repeat.
+        const END_READS: usize = 4;
+        const REPEAT_READS: usize = 64;
+        /// A repeat with more reads has too many copies to tell apart, and would take gigabytes.
+        const MOST_READS: usize = 4000;
+        let is_inner = |end: End| self.degree(end) > 1 && self.reads(end).len() <= REPEAT_READS;
+        let mut seen = std::collections::BTreeSet::new();
+        let mut crossings = Vec::new();
+        for first in self.open_links().map(|link| link.ends[0]) {
+            let mut open = Vec::from_iter(seen.insert(first).then_some(first));
+            let mut reads = Vec::new();
+            while let Some(end) = open.pop() {
+                let next = self.neighbours(end).chain(is_inner(end).then_some(end.other()));
+                open.extend(next.filter(|&next| seen.insert(next)));
+                for read in
+                    self.reads(end).take(if is_inner(end) { REPEAT_READS } else { END_READS })
+                {
+                    let overlaps = self
+                        .geometry
+                        .index
+                        .of(read)
+                        .filter(|it| self.geometry.reaches_the_ends(it));
+                    reads.extend(overlaps.map(|overlap| overlap.b).chain([read]));
+                }
+            }
+            reads.sort_unstable();
+            reads.dedup();
+            crossings.extend((1..=MOST_READS).contains(&reads.len()).then_some(reads));
+        }
+        crossings
+    }
+
+    /// How many places there are at which links meet.
+    pub(in crate::layout) fn count_branchings(&self) -> u64 {
+        let index = |end: End| 2 * end.node + end.side as usize;
+        let mut places = UnionFind::new(2 * self.nodes.len());
+        let links = || self.open_links().map(|link| link.ends.map(index));
+        links().for_each(|[one, other]| _ = places.union(one, other));
+        links().map(|[one, _]| places.find(one)).collect::<HashSet<_>>().len() as u64
+    }
+}

@@ -1,0 +1,142 @@
+//! The similarity matrix: the reads that no other read contains, and the dovetails between them.
+//!
+//! Outside repeats these form a proper interval graph, whose matrix in the true order is Robinson.
+
+use rayon::prelude::*;
+
+use crate::overlap::ends::is_terminal;
+use crate::overlap::{Buffer, Class, Geometry, Kin, Overlap, ReadId, Side};
+
+/// A dovetail within a repeat weighs this many times less than its length. The longest of them then
+/// weigh about as much as the shortest anchored ones.
+const REPEAT_DISCOUNT: u32 = 32;
+
+/// Two reads and their similarity.
+pub(super) type Entry = (ReadId, ReadId, f32);
+
+/// An overlap by which read `b` goes on from one end of read `a`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Dovetail {
+    pub(super) overlap: Overlap,
+    /// The end of `a`.
+    pub(super) side: Side,
+    /// The bases that the two reads share.
+    pub(super) shared: u32,
+    /// Whether it reaches outside every repeat, and so cannot join two different copies.
+    pub(super) anchored: bool,
+}
+
+impl Dovetail {
+    /// The two read ends that it joins.
+    pub(super) fn ends(&self) -> [(ReadId, Side); 2] {
+        let side_of_b = self.side.opposite().across(self.overlap.strand());
+        [(self.overlap.a, self.side), (self.overlap.b, side_of_b)]
+    }
+
+    pub(super) fn mirrored(&self) -> Self {
+        Self { overlap: self.overlap.mirrored(), side: self.ends()[1].1, ..*self }
+    }
+
+    /// The similarity of its two reads.
+    pub(super) fn weight(&self) -> u32 {
+        if self.anchored { self.shared } else { self.shared.div_ceil(REPEAT_DISCOUNT) }
+    }
+
+    pub(super) fn entry(&self) -> Entry {
+        (self.overlap.a, self.overlap.b, self.weight() as f32)
+    }
+}
+
+/// What the seriation orders.
+pub(crate) struct Matrix {
+    /// The backbone, by id.
+    pub(super) reads: Vec<ReadId>,
+    /// By their pair of reads.
+    pub(super) dovetails: Vec<Dovetail>,
+}
+
+impl Matrix {
+    /// Leaves out the contained reads and the sorted ones that are set `aside`, and weighs the dovetails between the others.
+    pub(crate) fn new(geometry: &Geometry, aside: &[ReadId]) -> Self {
+        let ids = (0..geometry.read_count() as u32).into_par_iter().map(ReadId);
+        let is_left = |buffer: &mut Buffer, read| {
+            geometry.is_solid(read)
+                && !geometry.is_contained(read, buffer)
+                && aside.binary_search(&read).is_err()
+        };
+        let left: Vec<bool> = ids.map_init(Buffer::default, is_left).collect();
+        let reads: Vec<_> =
+            (0..left.len() as u32).map(ReadId).filter(|read| left[read.index()]).collect();
+        let dovetail = |&overlap: &Overlap| match geometry.classify(&overlap) {
+            Class::Dovetail(side, shared) => {
+                Some(Dovetail { overlap, side, shared, anchored: !geometry.is_confined(&overlap) })
+            }
+            Class::Internal | Class::Containment => None,
+        };
+        let mut dovetails: Vec<_> =
+            (reads.par_iter().flat_map_iter(|&read| geometry.index.with_later_reads(read)))
+                .filter(|overlap| overlap.a != overlap.b && left[overlap.b.index()])
+                .filter_map(dovetail)
+                .collect();
+        let kin: Vec<_> = reads
+            .par_iter()
+            .map_init(Buffer::default, |buffer, &read| Kin::of(read, geometry, buffer))
+            .collect();
+        let kin = |read| kin[reads.partition_point(|&other| other < read)].as_ref();
+        let is_one_copy = |Dovetail { overlap, .. }: &Dovetail| {
+            kin(overlap.a).zip(kin(overlap.b)).is_none_or(|(a, b)| !a.differs(b, overlap))
+        };
+        dovetails = dovetails.into_par_iter().filter(is_one_copy).collect();
+        // Chromosomes often end in a repeat, whose other copies go on.
+        let in_repeats = dovetails.iter().filter(|dovetail| !dovetail.anchored);
+        let mut ends: Vec<_> = in_repeats.flat_map(Dovetail::ends).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let ends: Vec<_> = ends
+            .into_par_iter()
+            .filter(|&(read, side)| is_terminal(read, side, geometry))
+            .collect();
+        dovetails.retain(|dovetail| {
+            dovetail.anchored || dovetail.ends().iter().all(|end| ends.binary_search(end).is_err())
+        });
+        Self { reads, dovetails }
+    }
+
+    /// How many dovetails reach outside repeats.
+    pub(crate) fn anchored(&self) -> usize {
+        self.dovetails.iter().filter(|dovetail| dovetail.anchored).count()
+    }
+
+    /// The dovetails that weigh at least half of the best one at either end that they join. Being
+    /// relative, this threshold follows the depth and read length of each replicon.
+    pub(super) fn foremost(&self) -> Vec<Dovetail> {
+        let count = self.reads.last().map_or(0, |read| read.index() + 1);
+        let mut best = vec![[0; 2]; count];
+        for dovetail in &self.dovetails {
+            for (read, side) in dovetail.ends() {
+                let best = &mut best[read.index()][side as usize];
+                *best = dovetail.weight().max(*best);
+            }
+        }
+        let is_foremost = |dovetail: &Dovetail| {
+            let rivals = dovetail.ends().map(|(read, side)| best[read.index()][side as usize]);
+            2 * dovetail.weight() >= rivals[0].min(rivals[1])
+        };
+        self.dovetails.iter().copied().filter(is_foremost).collect()
+    }
+}
+
+/// The best entry of each pair of distinct reads, from entries sorted by pair.
+pub(super) fn one_per_pair<T: PartialEq>(
+    entries: impl Iterator<Item = (T, T, f32)>,
+) -> Vec<(T, T, f32)> {
+    let mut entries: Vec<_> = entries.filter(|entry| entry.0 != entry.1).collect();
+    entries.dedup_by(|next, kept| {
+        let same = (&next.0, &next.1) == (&kept.0, &kept.1);
+        if same {
+            kept.2 = kept.2.max(next.2);
+        }
+        same
+    });
+    entries
+}

@@ -1,0 +1,36 @@
+//! Classifying the graph's branchings by the order and by depth, and going through those that allow
+//! it. What is left are crossings that nothing decides.
+
+mod bubbles;
+mod crossings;
+mod strays;
+mod tangles;
+mod tips;
+
+use super::depths::Depths;
+use super::graph::Graph;
+
+/// Tells whether it changed the graph.
+type Step = fn(&mut Graph<'_>, &Depths<'_>) -> bool;
+
+/// The surest first. After any change the list starts again, so a bolder step sees only the
+/// branchings that the surer ones cannot settle.
+const STEPS: &[Step] = &[
+    strays::cut_transitive,
+    tips::clip,
+    bubbles::pop,
+    strays::cut_strays,
+    strays::remove_chimeras,
+    strays::cut_distant,
+    bubbles::pop_either,
+    strays::cut_outdone,
+    tangles::pass_through,
+    crossings::lay_out_copies,
+    crossings::keep_to_the_deeper,
+];
+
+pub(super) fn simplify(graph: &mut Graph<'_>, depths: &Depths<'_>) {
+    while STEPS.iter().any(|step| step(graph, depths)) {
+        graph.merge();
+    }
+}

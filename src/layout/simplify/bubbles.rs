@@ -1,0 +1,130 @@
+//! Bubbles: branches that lie side by side in the order and meet again.
+//!
+//! Two places that share two repeats look the same from nearby. What differs is that the flanks of
+//! a bubble are as deep as the rest of the genome, and those repeats twice as deep.
+
+use std::collections::VecDeque;
+
+use crate::layout::depths::{Depths, SHORT};
+use crate::layout::graph::{End, Graph};
+
+/// The most unitigs that are looked at for a way past one branch.
+const MOST_NODES: usize = 64;
+
+/// Branches whose depths are within this ratio may be the two haplotypes of one individual.
+const ALIKE: f32 = 1.6;
+
+/// Cuts off each branch that has a deeper one beside it. Tells whether there was any.
+pub(super) fn pop(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    pop_up_to(graph, depths, 1.0)
+}
+
+/// Where the shallower branch is tied to something else, the other one goes, if they are alike.
+pub(super) fn pop_either(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    pop_up_to(graph, depths, ALIKE)
+}
+
+fn pop_up_to(graph: &mut Graph<'_>, depths: &Depths<'_>, ratio: f32) -> bool {
+    let mut nodes = graph.nodes();
+    nodes.sort_by_key(|&node| graph.unitig(node).length);
+    let before = graph.branchings.bubbles;
+    for node in nodes {
+        let way = bypass(graph, depths, node);
+        if let Some(way) = way.filter(|way| is_bubble(graph, depths, node, way, ratio)) {
+            way.into_iter().flat_map(End::both).for_each(|end| graph.confirm(end));
+            graph.detach(node);
+            graph.branchings.bubbles += 1;
+        }
+    }
+    graph.branchings.bubbles > before
+}
+
+/// The unitigs of a way past `node`, if all that leads into it and all that it leads to have one.
+fn bypass(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> Option<Vec<usize>> {
+    let [sources, sinks] =
+        End::both(node).map(|end| graph.sound_neighbours(end).collect::<Vec<_>>());
+    let has_another_way = |far: &End| far.node != node && graph.degree(*far) > 1;
+    if !sources.iter().chain(&sinks).all(has_another_way) {
+        return None;
+    }
+    let way = |source, sink| way_between(graph, depths, source, sink, node);
+    let mut ways = Vec::new();
+    for &source in &sources {
+        ways.push(sinks.iter().find_map(|&sink| way(source, sink))?);
+    }
+    let is_reached = |&sink: &End| sources.iter().any(|&source| way(source, sink).is_some());
+    (!sinks.is_empty() && sinks.iter().all(is_reached)).then(|| ways.into_iter().next())?
+}
+
+/// The fewest unitigs that lead from `source` to `sink`, and lie between them in the order.
+fn way_between(
+    graph: &Graph<'_>,
+    depths: &Depths<'_>,
+    source: End,
+    sink: End,
+    avoided: usize,
+) -> Option<Vec<usize>> {
+    let (order, from, to) = (depths.order, graph.outermost(source), graph.outermost(sink));
+    let width = order.distance(from, to);
+    let lies_between = |entry: End| {
+        [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
+            match (width, order.distance(from, read), order.distance(read, to)) {
+                (Some(width), Some(out), Some(back)) => out + back <= width + 2 * order.band(read),
+                // A branch that was cut off as a fold has no rank here, but must span the bubble.
+                _ => {
+                    graph.neighbours(entry.other()).any(|far| far == sink)
+                        && graph.neighbours(entry).any(|far| far == source)
+                }
+            }
+        })
+    };
+    let mut seen = vec![avoided, source.node, sink.node];
+    let mut queue = VecDeque::from([(source, Vec::new())]);
+    let mut direct = None;
+    while let Some((exit, way)) = queue.pop_front().filter(|_| seen.len() < MOST_NODES) {
+        for entry in graph.neighbours(exit) {
+            if entry == sink && way.is_empty() {
+                direct = Some(Vec::new());
+            } else if entry == sink {
+                return Some(way);
+            } else if !seen.contains(&entry.node) && lies_between(entry) {
+                seen.push(entry.node);
+                queue.push_back((entry.other(), [&way[..], &[entry.node]].concat()));
+            }
+        }
+    }
+    direct
+}
+
+/// Whether `node` and the `way` past it are two versions of one place, and `node` is at most
+/// `ratio` times as deep.
+fn is_bubble(
+    graph: &Graph<'_>,
+    depths: &Depths<'_>,
+    node: usize,
+    way: &[usize],
+    ratio: f32,
+) -> bool {
+    let ends = End::both(node);
+    let flanks = ends.map(|end| depths.of_flank(graph, end));
+    let flank = flanks[0].min(flanks[1]);
+    let Some((own, rival)) = depths.compare(graph, node, way) else {
+        // A bare link past a sound branch joins two copies of a repeat, on either side of it.
+        return depths.is_feeble(graph, ends[0], flank);
+    };
+    if own > ratio * rival {
+        return false;
+    }
+    if depths.is_feeble(graph, ends[0], rival) {
+        return true;
+    }
+    let adds_up = graph.reads(ends[0]).len() <= SHORT
+        || own + rival <= 1.5 * flank.max(depths.usual(graph, ends[0]));
+    match depths.share_as_deep(graph, ends[0], flank) {
+        // Where the branches are much alike, the same reads count for both.
+        0.5.. => adds_up || depths.lies_alongside(graph, ends[0]),
+        // Haplotypes that differ in many places leave less of the genome at the full depth.
+        0.2.. => adds_up && depths.lies_alongside(graph, ends[0]),
+        _ => false,
+    }
+}

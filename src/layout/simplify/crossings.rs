@@ -1,0 +1,143 @@
+//! Crossings that depth decides.
+
+use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::graph::{End, Graph};
+
+/// Depths that differ by less than this ratio may be one molecule's.
+const SAME: f32 = 1.3;
+
+/// Depths that differ by more than this ratio are not one molecule's.
+const DIFFERENT: f32 = 1.5;
+
+fn ratio(one: f32, other: f32) -> f32 {
+    one.max(other) / one.min(other)
+}
+
+/// Lays each repeat out once for each of its copies, where their number leaves only one way through
+/// the graph. This is seriation with duplications, for one repeat at a time.
+pub(super) fn lay_out_copies(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    let before = graph.branchings.resolved_crossings;
+    for entry in graph.nodes().into_iter().flat_map(End::both) {
+        if let Some(passages) =
+            graph.has(entry.node).then(|| passages(graph, depths, entry)).flatten()
+        {
+            duplicate(graph, entry, &passages);
+            graph.branchings.resolved_crossings += 1;
+        }
+    }
+    graph.branchings.resolved_crossings > before
+}
+
+/// The end by which one copy of a repeat is entered from outside, and the end that it leads on to.
+type Passage = (End, Option<End>);
+
+/// The passages through the repeat that starts at `entry`, if there is only one way to lay them.
+fn passages(graph: &Graph<'_>, depths: &Depths<'_>, entry: End) -> Option<Vec<Passage>> {
+    let [mut ins, mut outs] = [entry, entry.other()].map(|end| {
+        let flanks = graph.neighbours(end).map(|far| (depths.of_start(graph, far), far));
+        flanks.collect::<Vec<_>>()
+    });
+    let is_plain = |&(_, end): &(f32, End)| {
+        end.node != entry.node && graph.degree(end) == 1 && graph.reads(end).len() > SHORT
+    };
+    if ins.len() < 2 || !ins.iter().chain(&outs).all(is_plain) {
+        return None;
+    }
+    let length = |end: End| graph.unitig(end.node).length;
+    let is_shorter = ins.iter().chain(&outs).all(|&(_, end)| length(entry) < length(end));
+    if outs.is_empty() {
+        // Molecules that end alike, as chromosomes do in their telomeres.
+        let is_repeat = graph.reads_stop_at(entry.other())
+            || depths.median(graph.reads(entry).take(20))
+                >= HALF_WAY * 2.0 * ins[0].0.max(ins[1].0);
+        let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.is_bridge);
+        return (is_shorter && is_repeat && is_plain)
+            .then(|| ins.iter().map(|&(_, end)| (end, None)).collect());
+    }
+    if ins.len() != outs.len() {
+        return None;
+    }
+    for flanks in [&mut ins, &mut outs] {
+        flanks.sort_by(|one, other| one.0.total_cmp(&other.0));
+    }
+    let total: f32 = ins.iter().chain(&outs).map(|flank| flank.0).sum();
+    let adds_up = ratio(depths.median(graph.reads(entry).take(20)), total / 2.0) <= SAME;
+    let are_paired = ins.iter().zip(&outs).all(|(from, to)| ratio(from.0, to.0) <= SAME);
+    let is_step = |pair: &[(f32, End)]| pair[1].0 >= DIFFERENT * pair[0].0;
+    if are_paired && is_shorter && ins.windows(2).chain(outs.windows(2)).all(is_step) {
+        // Molecules at different depths, unless the deeper branches are repeats themselves.
+        let (&(depth, from), &(_, to)) = (ins.last()?, outs.last()?);
+        let is_one_copy = from.node == to.node
+            || ratio(depths.of_branch(graph, from.node), depth) <= SAME
+                && length(from).min(length(to)) > 4 * length(entry);
+        return is_one_copy.then(|| ins.iter().zip(&outs).map(|(a, b)| (a.1, Some(b.1))).collect());
+    }
+    let (&[(_, one), (_, two)], &[(_, three), (_, four)]) = (&ins[..], &outs[..]) else {
+        return None;
+    };
+    let alike = ratio(ins[0].0.min(outs[0].0), ins[1].0.max(outs[1].0)) <= DIFFERENT;
+    let orders = [
+        [one, two, three, four],
+        [two, one, three, four],
+        [one, two, four, three],
+        [two, one, four, three],
+    ];
+    let [before, back, round, after] =
+        orders.into_iter().find(|ends| ends[1] == ends[2].other())?;
+    // A loop between two copies. If the rest closed too, these could as well be two circles.
+    (alike && adds_up && !leads_to(graph, after, before))
+        .then(|| vec![(before, Some(round)), (back, Some(after))])
+}
+
+/// Whether a walk that enters by `entry` can come to leave by `exit`.
+fn leads_to(graph: &Graph<'_>, entry: End, exit: End) -> bool {
+    let (mut seen, mut open) = (std::collections::BTreeSet::from([entry]), vec![entry]);
+    while let Some(entry) = open.pop() {
+        if entry.other() == exit {
+            return true;
+        }
+        open.extend(graph.neighbours(entry.other()).filter(|&next| seen.insert(next)));
+    }
+    false
+}
+
+fn duplicate(graph: &mut Graph<'_>, entry: End, passages: &[Passage]) {
+    for &(from, to) in passages {
+        let copy = graph.add(graph.unitig(entry.node).path.clone());
+        let flanks = [(Some(from), entry), (to, entry.other())];
+        for (flank, end) in flanks.into_iter().filter_map(|(flank, end)| Some((flank?, end))) {
+            let link = graph.links(end).find(|it| it.2 == flank);
+            if let Some(join) = link.map(|(_, link, _)| link.leaving(end)) {
+                graph.link([End { node: copy, ..end }, flank], join);
+                graph.confirm(flank);
+            }
+        }
+    }
+    graph.remove(entry.node);
+}
+
+/// Where a rarer strain or molecule meets one that has the flank's depth, that one goes on.
+pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    let before = graph.branchings.resolved_crossings;
+    for flank in graph.nodes().into_iter().flat_map(End::both) {
+        if graph.degree(flank) < 2 {
+            continue;
+        }
+        let branches =
+            graph.links(flank).map(|(link, _, far)| (depths.of_start(graph, far), link, far));
+        let mut branches: Vec<_> = branches.collect();
+        branches.sort_by(|one, other| other.0.total_cmp(&one.0));
+        let (deepest, _, main) = branches[0];
+        let is_one_copy = ratio(deepest, depths.usual(graph, main)) <= DIFFERENT;
+        let has_the_flank = depths.of_end(graph, flank) >= deepest / DIFFERENT;
+        for &(depth, link, _) in &branches[1..] {
+            if is_one_copy && has_the_flank && 2.0 * depth <= deepest.min(depths.usual(graph, main))
+            {
+                graph.cut(link);
+                graph.confirm(flank);
+                graph.branchings.resolved_crossings += 1;
+            }
+        }
+    }
+    graph.branchings.resolved_crossings > before
+}

@@ -1,0 +1,110 @@
+//! Links that add nothing, or that the reads decide against.
+
+use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::graph::{End, Graph, Link};
+
+fn cut_where(graph: &mut Graph<'_>, is_cut: impl Fn(&Graph<'_>, &Link) -> bool) -> u64 {
+    let links = graph.all_links().filter(|(_, link)| is_cut(graph, link));
+    let numbers: Vec<_> = links.map(|(number, _)| number).collect();
+    numbers.iter().for_each(|&number| drop(graph.cut(number)));
+    numbers.len() as u64
+}
+
+/// Cuts each link that only jumps over a short unitig.
+pub(super) fn cut_transitive(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
+    let is_transitive = |graph: &Graph<'_>, link: &Link| {
+        let [from, to] = link.ends;
+        graph.links(from).any(|(_, first, entry)| {
+            let length = graph.unitig(entry.node).length;
+            let agrees = |(_, second, far): (usize, &Link, End)| {
+                let error = first.shared + second.shared - length - link.shared;
+                let tolerance = graph.geometry.tolerance(length.min(1 << 15) as u32);
+                let is_as_good =
+                    !link.join.anchored || (first.join.anchored && second.join.anchored);
+                let will_stay =
+                    || !graph.is_beaten(first, entry) && !graph.is_beaten(second, entry.other());
+                far == to
+                    && is_as_good
+                    && will_stay()
+                    && error.abs() <= tolerance + graph.geometry.tolerance(0)
+            };
+            ![from.node, to.node].contains(&entry.node) && graph.links(entry.other()).any(agrees)
+        })
+    };
+    // One at a time, as two links may each be the way round the other.
+    let numbers: Vec<_> = graph.all_links().map(|(number, _)| number).collect();
+    let cuts = |&number: &usize| {
+        graph.link_at(number).is_some_and(|link| is_transitive(graph, link))
+            && graph.cut(number).is_some()
+    };
+    numbers.into_iter().filter(cuts).count() > 0
+}
+
+/// Cuts each link whose two sides both go on without it, by better links.
+pub(super) fn cut_strays(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
+    let count =
+        cut_where(graph, |graph, link| link.ends.iter().all(|&end| graph.is_beaten(link, end)));
+    graph.branchings.strays += count;
+    count > 0
+}
+
+/// Cuts each link within a repeat that lies far from the diagonal, and has a better one at either
+/// end: a read there spans the repeat. One near the diagonal waits, as it may lead into a bubble.
+pub(super) fn cut_distant(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    let count = cut_where(graph, |graph, link| {
+        (!link.join.anchored || link.join.is_bridge)
+            && !depths.order.is_near(link.ends.map(|end| graph.outermost(end)))
+            && is_outdone(graph, depths, link)
+    });
+    graph.branchings.strays += count;
+    count > 0
+}
+
+/// Cuts each link that has a better one at either end: those within repeats first, as that may
+/// show the better one to lead only into a tip.
+pub(super) fn cut_outdone(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    [false, true].into_iter().any(|anchored| {
+        let count = cut_where(graph, |graph, link| {
+            link.join.anchored == anchored && is_outdone(graph, depths, link)
+        });
+        graph.branchings.resolved_crossings += count;
+        count > 0
+    })
+}
+
+fn is_outdone(graph: &Graph<'_>, depths: &Depths<'_>, link: &Link) -> bool {
+    let [one, other] = link.ends;
+    [(one, other), (other, one)].into_iter().any(|(end, far)| {
+        let depth_wants_it = || {
+            let own = depths.of_start(graph, far);
+            // The next reads of a strain may be contained in a read of a rarer one.
+            let is_main_strain = depths.of_end(graph, end) >= HALF_WAY * own
+                && graph
+                    .sound_neighbours(end)
+                    .all(|rival| 2.0 * depths.of_start(graph, rival) <= own);
+            is_main_strain || depths.ends_in_repeat(graph, end, own)
+        };
+        let is_needed =
+            || graph.reads(far).len() > SHORT && !graph.is_beaten(link, far) && depth_wants_it();
+        graph.is_beaten_for_good(link, end) && !is_needed()
+    })
+}
+
+/// Takes out each feeble unitig that ties two places together, which is a chimeric read.
+pub(super) fn remove_chimeras(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    let before = graph.branchings.strays;
+    for node in graph.nodes() {
+        let is_needless = |end: End| {
+            let rivals = |flank| graph.sound_neighbours(flank).filter(|rival| rival.node != node);
+            let rival =
+                |flank| rivals(flank).map(|it| depths.of_start(graph, it)).fold(0.0, f32::max);
+            graph.degree(end) > 0
+                && graph.neighbours(end).all(|flank| depths.is_feeble(graph, end, rival(flank)))
+        };
+        if End::both(node).into_iter().any(is_needless) {
+            graph.detach(node);
+            graph.branchings.strays += 1;
+        }
+    }
+    graph.branchings.strays > before
+}

@@ -1,0 +1,201 @@
+//! Tangles: a few reads, linked in several ways, with one way in and one way out.
+//!
+//! Most are tandem arrays that no read spans. That the two flanks belong together is certain, and
+//! only the distance is not. The order lays each read of the array once, which gives the shortest
+//! array that holds them all. That is taken if the depth agrees with it, or else with one more
+//! unit if the depth rules out both fewer and more.
+
+use hashbrown::HashMap;
+
+use crate::layout::depths::{Depths, SHORT};
+use crate::layout::graph::{End, Graph};
+use crate::layout::join::Join;
+use crate::overlap::{ReadId, Span};
+
+/// With more reads than this a tangle is several reads long, and its depth, which is known within
+/// about a fifth, leaves its length open by more than a read's.
+const MOST_READS: usize = 3 * SHORT;
+
+/// The length that the depth gives may exceed the order's by this ratio.
+const MOST_COLLAPSED: f32 = 1.25;
+
+/// Goes through each tangle that the depth allows. Tells whether there was any.
+pub(super) fn pass_through(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    let before = graph.branchings.resolved_crossings;
+    for entry in graph.nodes().into_iter().flat_map(End::both) {
+        let Some(tangle) = Tangle::at(graph, entry) else { continue };
+        let Some(walk) = tangle.walk(graph, depths, entry, &mut Vec::new()) else { continue };
+        let room = tangle.room(graph, depths);
+        let length = |walk: &Walk| room.flanks + tangle.length(graph, walk);
+        let looped = || {
+            let looped = tangle.with_loop(graph, &walk)?;
+            let (excess, unit) = (room.needed - length(&looped), length(&looped) - length(&walk));
+            (excess.abs() <= unit - 3.0 * room.error).then_some(looped)
+        };
+        let fits = room.needed <= MOST_COLLAPSED * length(&walk);
+        if let Some(walk) = if fits { Some(walk.clone()) } else { looped() } {
+            tangle.keep(graph, &walk);
+            graph.branchings.resolved_crossings += 1;
+        }
+    }
+    graph.branchings.resolved_crossings > before
+}
+
+struct Tangle {
+    /// The ends of the two flanks.
+    flanks: [End; 2],
+    inner: Vec<usize>,
+}
+
+/// The length of a tangle, in bases.
+struct Room {
+    /// What the reads that lie there need, at the usual depth.
+    needed: f32,
+    /// Its standard error.
+    error: f32,
+    /// The part that lies on the flanks.
+    flanks: f32,
+}
+
+/// Links, each with the end that it enters by.
+type Walk = Vec<(usize, End)>;
+
+impl Tangle {
+    fn at(graph: &Graph<'_>, entry: End) -> Option<Self> {
+        let is_small = |end: End| graph.reads(end).len() <= 2 * SHORT;
+        if is_small(entry) || graph.degree(entry) == 0 {
+            return None;
+        }
+        let (mut ends, mut next) = (vec![entry], 0);
+        while let Some(&end) = ends.get(next).filter(|_| next <= 2 * MOST_READS) {
+            for far in graph.neighbours(end).chain(is_small(end).then_some(end.other())) {
+                ends.extend((!ends.contains(&far)).then_some(far));
+            }
+            next += 1;
+        }
+        let is_whole = next == ends.len();
+        let (inner, flanks): (Vec<_>, Vec<_>) = ends.into_iter().partition(|&end| is_small(end));
+        let reads = inner.iter().map(|&end| graph.reads(end).len()).sum::<usize>() / 2;
+        let mut inner: Vec<_> = inner.into_iter().map(|end| end.node).collect();
+        inner.sort_unstable();
+        inner.dedup();
+        (is_whole && reads <= MOST_READS && graph.only_way(entry).is_none())
+            .then_some(Self { flanks: flanks.try_into().ok()?, inner })
+    }
+
+    /// The walk from `exit` to the far flank that takes the most reads and never turns back in the
+    /// order. Of several links between two ends, it takes the longest.
+    fn walk(
+        &self,
+        graph: &Graph<'_>,
+        depths: &Depths<'_>,
+        exit: End,
+        seen: &mut Vec<usize>,
+    ) -> Option<Walk> {
+        let goal = graph.outermost(self.flanks[1]);
+        let left = |end: End| depths.order.distance(graph.outermost(end), goal);
+        let mut best: Option<((usize, u32), Walk)> = None;
+        for (number, link, entry) in graph.links(exit) {
+            let turns_back =
+                left(exit).zip(left(entry.other())).is_some_and(|(now, then)| then > now + SHORT);
+            let rest = if entry == self.flanks[1] {
+                Some(Vec::new())
+            } else if self.inner.contains(&entry.node) && !seen.contains(&entry.node) && !turns_back
+            {
+                seen.push(entry.node);
+                let rest = self.walk(graph, depths, entry.other(), seen);
+                seen.pop();
+                rest
+            } else {
+                None
+            };
+            let Some(rest) = rest else { continue };
+            let walk = [vec![(number, entry)], rest].concat();
+            let reads = walk.iter().map(|&(_, entry)| graph.reads(entry).len()).sum();
+            let merit = (reads, link.join.weakest);
+            if best.as_ref().is_none_or(|best| merit > best.0) {
+                best = Some((merit, walk));
+            }
+        }
+        best.map(|best| best.1)
+    }
+
+    /// The `walk` with one turn back through a link or a unitig that it has passed by, if there is
+    /// just one such turn.
+    fn with_loop(&self, graph: &Graph<'_>, walk: &Walk) -> Option<Walk> {
+        let step_of = |entry: End| walk.iter().position(|step| step.1 == entry);
+        let mut turns = Vec::new();
+        for (from, &(_, entered)) in walk[..walk.len() - 1].iter().enumerate() {
+            for (number, _, entry) in graph.links(entered.other()) {
+                if let Some(to) = step_of(entry) {
+                    turns.push((from, vec![(number, entry)], to));
+                } else if self.inner.contains(&entry.node) {
+                    let back = graph.links(entry.other());
+                    turns.extend(back.filter_map(|(link, _, far)| {
+                        Some((from, vec![(number, entry), (link, far)], step_of(far)?))
+                    }));
+                }
+            }
+        }
+        turns.retain(|(from, _, to)| to <= from);
+        let [(from, turn, to)] = &turns[..] else { return None };
+        Some([&walk[..=*from], turn, &walk[to + 1..]].concat())
+    }
+
+    /// The bases that a walk adds between the flanks.
+    fn length(&self, graph: &Graph<'_>, walk: &Walk) -> f32 {
+        let step = |&(number, entry): &(usize, End)| {
+            let bases =
+                if self.inner.contains(&entry.node) { graph.unitig(entry.node).length } else { 0 };
+            bases - graph.link_at(number).map_or(0, |link| link.shared)
+        };
+        walk.iter().map(step).sum::<i64>() as f32
+    }
+
+    fn room(&self, graph: &Graph<'_>, depths: &Depths<'_>) -> Room {
+        let geometry = graph.geometry;
+        // As far back on each flank as any link reaches.
+        let mut stretches = Vec::from(self.flanks.map(|flank| {
+            let spans = graph.links(flank).map(|(_, link, _)| link.leaving(flank).overlaps[0].on_a);
+            (graph.outermost(flank), spans.reduce(Span::hull).unwrap_or_default())
+        }));
+        let flanks = stretches.iter().map(|(_, span)| span.len() as f32).sum();
+        let inner = self.inner.iter().flat_map(|&node| graph.reads(End::both(node)[0]));
+        stretches.extend(inner.map(|read| (read, geometry.span(read))));
+
+        let mut aligned: HashMap<ReadId, Vec<Span>> = HashMap::new();
+        for (read, stretch) in stretches {
+            aligned.entry(read).or_default().push(stretch);
+            for overlap in geometry.index.of(read).filter(|it| geometry.reaches_the_ends(it)) {
+                let part = overlap.on_a.intersection(stretch);
+                if !part.is_empty() && !geometry.is_outmatched(&overlap) {
+                    aligned.entry(overlap.b).or_default().push(overlap.carry(part));
+                }
+            }
+        }
+        let lengths = aligned.into_values().map(|spans| u64::from(Span::union_len(spans)));
+        let (bases, squares) = lengths.fold((0, 0), |sums, it| (sums.0 + it, sums.1 + it * it));
+        let usual = depths.usual(graph, self.flanks[0]).max(depths.usual(graph, self.flanks[1]));
+        Room { needed: bases as f32 / usual, error: (squares as f32).sqrt() / usual, flanks }
+    }
+
+    /// Cuts all that is not on the walk, and copies what is on it twice.
+    fn keep(&self, graph: &mut Graph<'_>, walk: &Walk) {
+        let ends = self.inner.iter().flat_map(|&node| End::both(node)).chain(self.flanks);
+        let numbers: Vec<_> = ends.flat_map(|end| graph.links(end)).map(|it| it.0).collect();
+        let exits = std::iter::once(self.flanks[0]).chain(walk.iter().map(|step| step.1.other()));
+        let join = |(step, exit): (&(usize, End), End)| Some(graph.link_at(step.0)?.leaving(exit));
+        let joins: Vec<_> = walk.iter().zip(exits).filter_map(join).collect();
+        numbers.into_iter().for_each(|number| drop(graph.cut(number)));
+        let mut exit = self.flanks[0];
+        for (step, (&(_, mut entry), join)) in walk.iter().zip(joins).enumerate() {
+            if walk[..step].iter().any(|earlier| earlier.1.node == entry.node) {
+                entry.node = graph.add(graph.unitig(entry.node).path.clone());
+            }
+            graph.link([exit, entry], Join { anchored: true, ..join });
+            exit = entry.other();
+        }
+        let is_passed = |node: &&usize| walk.iter().all(|(_, entry)| entry.node != **node);
+        self.inner.iter().filter(is_passed).for_each(|&node| graph.detach(node));
+    }
+}

@@ -1,0 +1,92 @@
+//! Tips: branches with a dead end, beside which the genome goes on.
+
+use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::graph::{End, Graph, Link};
+use crate::overlap::Overlap;
+
+/// Cuts off the tips, the shortest first. Tells whether there was any.
+pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+    let ends = graph.nodes().into_iter().flat_map(End::both);
+    let mut roots: Vec<_> =
+        ends.filter(|&end| graph.degree(end) > 0 && graph.degree(end.other()) == 0).collect();
+    roots.sort_by_key(|root| graph.unitig(root.node).length);
+    let before = graph.branchings.tips;
+    for root in roots {
+        if is_tip(graph, depths, root) {
+            graph.detach(root.node);
+            graph.branchings.tips += 1;
+        }
+    }
+    graph.branchings.tips > before
+}
+
+/// Whether a bridge from the `flank` leads through another read of a lone tip's sequence.
+fn is_bridged(graph: &Graph<'_>, root: End, flank: End) -> bool {
+    let (geometry, read) = (graph.geometry, graph.outermost(root));
+    let holds_it = |step: &Overlap| {
+        let mut overlaps = geometry.index.between(read, |other| other == step.a);
+        overlaps
+            .any(|it| it.len() > geometry.span(read).len() / 8 * 7 && geometry.is_plausible(&it))
+    };
+    let others = graph.links(flank).filter(|(.., far)| far.node != root.node);
+    let mut steps =
+        others.filter(|it| it.1.join.anchored).flat_map(|(_, link, _)| &link.join.overlaps[1..]);
+    graph.reads(root).len() == 1 && steps.any(holds_it)
+}
+
+/// Whether the unitig that is linked only at `root` can go. A dead end that has the depth and the
+/// sequence of a place of its own is a way out of a repeat, and stays.
+fn is_tip(graph: &Graph<'_>, depths: &Depths<'_>, root: End) -> bool {
+    let length = graph.unitig(root.node).length;
+    if graph.neighbours(root).all(|flank| is_bridged(graph, root, flank)) {
+        return graph.degree(root) > 0;
+    }
+    // The end of a molecule gives way only to another read of that end.
+    let is_end = graph.reads_stop_at(root.other());
+    let goes_farther = |rival: &End| {
+        let is_open = graph.degree(rival.other()) > 0;
+        let is_longer = graph.unitig(rival.node).length >= length;
+        rival.node != root.node
+            && match (is_end, !is_open && graph.reads_stop_at(rival.other())) {
+                (true, false) => false,
+                (false, true) => true,
+                _ => is_open || is_longer,
+            }
+    };
+    let rivals = |flank| graph.neighbours(flank).filter(goes_farther);
+    let Some(shared) = graph.links(root).map(|(_, link, _)| link.shared).max() else {
+        return false;
+    };
+    if !graph.neighbours(root).all(|flank| rivals(flank).next().is_some()) {
+        return false;
+    }
+    let is_short = graph.reads(root).len() <= SHORT;
+    if is_short && length - shared <= graph.geometry.thresholds.leeway() {
+        return true;
+    }
+    let rivals = graph.neighbours(root).flat_map(rivals);
+    let rival = rivals.map(|rival| depths.of_start(graph, rival)).fold(0.0, f32::max);
+    if depths.is_feeble(graph, root, rival) {
+        return true;
+    }
+    // A sound dead end does not give way to a shorter overlap within a repeat.
+    let is_as_good = |(_, own, flank): (usize, &Link, End)| {
+        graph.links(flank).any(|(_, link, rival)| {
+            goes_farther(&rival) && (link.join.anchored || 2 * link.join.weakest > own.join.weakest)
+        })
+    };
+    if !graph.links(root).all(is_as_good) {
+        return false;
+    }
+    if is_short && depths.lies_alongside(graph, root) {
+        return true;
+    }
+    // One haplotype, whose reads have run out before the end of a bubble.
+    let flank = depths.of_flank(graph, root);
+    let is_thin = depths.of_branch(graph, root.node) <= HALF_WAY * flank;
+    match depths.share_as_deep(graph, root, flank) {
+        0.5.. => (is_thin && is_short) || depths.lies_alongside(graph, root),
+        0.2.. => is_thin && depths.lies_alongside(graph, root),
+        _ => false,
+    }
+}

@@ -1,0 +1,36 @@
+//! The pieces of reads that spell a contig.
+
+use super::Tile;
+use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span};
+
+/// Hands the last bases of a lone tile to another read, if an `eligible` one has them. Minipolish
+/// aborts on a contig of one read.
+pub(super) fn shared_out(
+    tiles: Vec<Tile>,
+    reads: &Reads,
+    geometry: &Geometry,
+    eligible: impl Fn(ReadId) -> bool,
+) -> Vec<Tile> {
+    let [lone] = tiles[..] else { return tiles };
+    let entry = lone.used.along(lone.strand).0;
+    let exit = entry + i64::from(lone.bases);
+    let last_bases = |overlap: Overlap| {
+        let (read, strand) = (overlap.b, lone.strand ^ overlap.strand());
+        let (here, start) = (overlap.on_a.along(lone.strand), overlap.on_b.along(strand).0);
+        let end = start + exit - here.0;
+        let reaches = here.1 + i64::from(geometry.thresholds.fuzz()) >= exit;
+        let has_them = end <= Span { start: 0, end: reads.length(read) }.along(strand).1;
+        (entry < here.0 && here.0 < exit && reaches && has_them).then(|| {
+            let used = Span::from_along((start, end), strand);
+            Tile { read, strand, used, bases: used.len() }
+        })
+    };
+    let others = geometry
+        .index
+        .of(lone.read)
+        .filter(|overlap| overlap.b != lone.read && eligible(overlap.b));
+    match others.filter_map(last_bases).min_by_key(|tile| tile.bases) {
+        Some(last) => vec![Tile { bases: lone.bases - last.bases, ..lone }, last],
+        None => tiles,
+    }
+}

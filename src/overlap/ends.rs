@@ -1,0 +1,96 @@
+//! Where a molecule ends: many reads stop at one point, and few go past it.
+
+use super::{Geometry, ReadId, Side, Span};
+
+/// Fewer reads than this may stop together by chance, however rare that is at one place.
+const FEWEST: usize = 4;
+
+/// Whether `stopping` reads at one point are more than chance gives, where `expected` are usual.
+/// Chernoff's bound for a Poisson count is then under one in a million.
+pub(crate) fn is_pile(stopping: usize, expected: f64) -> bool {
+    let found = stopping as f64;
+    stopping >= FEWEST
+        && found > expected
+        && found * (found / expected).ln() - found + expected > 14.0
+}
+
+/// Whether several reads turn round where this end of `read` lies. One that does is an artefact.
+pub(crate) fn reads_turn_at(read: ReadId, side: Side, geometry: &Geometry) -> bool {
+    ReadEnd::of(read, side, geometry).is_turn()
+}
+
+/// Whether a molecule ends at this end of a read, so that nothing may be joined on. That is not so
+/// if the reads stop at its other end too: those are amplicons, which may tile a longer molecule.
+/// Nor is it where they were cut at a fold, which may be a palindrome that longer reads pass.
+pub(crate) fn is_terminal(read: ReadId, side: Side, geometry: &Geometry) -> bool {
+    let end = ReadEnd::of(read, side, geometry);
+    end.is_stop()
+        && !end.is_turn()
+        && 2 * end.equal < end.stopping
+        && !reads_stop_at(read, side.opposite(), geometry)
+}
+
+/// Whether many reads have both of their ends where this one has.
+pub(crate) fn is_amplicon(read: ReadId, geometry: &Geometry) -> bool {
+    let end = ReadEnd::of(read, Side::Left, geometry);
+    end.equal >= FEWEST && 2 * end.equal > end.stopping
+}
+
+/// Whether many of the reads that reach one end of `read` stop there too.
+pub(crate) fn reads_stop_at(read: ReadId, side: Side, geometry: &Geometry) -> bool {
+    ReadEnd::of(read, side, geometry).is_stop()
+}
+
+/// The reads that reach one end of a read.
+#[derive(Default)]
+struct ReadEnd {
+    passing: usize,
+    stopping: usize,
+    /// Those of the stopping that stop at its other end too.
+    equal: usize,
+    /// Those of the stopping that were cut at a fold.
+    turning: usize,
+    /// How many would stop by chance.
+    expected: f64,
+}
+
+impl ReadEnd {
+    fn of(read: ReadId, side: Side, geometry: &Geometry) -> Self {
+        let window = geometry.thresholds.end_slack;
+        let (mut end, mut bases) = (Self::default(), 0);
+        for overlap in geometry.index.between(read, |other| other != read) {
+            let flanks = geometry.flanks(&overlap);
+            let is_kin =
+                || geometry.reaches_the_ends(&overlap) && !geometry.is_outmatched(&overlap);
+            if flanks.lead(side) <= window as i32 && is_kin() {
+                let [here, there] =
+                    [side, side.opposite()].map(|it| flanks.lead(it).unsigned_abs() <= window);
+                let far_side = side.across(overlap.strand());
+                let last = far_side.of(geometry.span(overlap.b));
+                let whole = Span { start: 0, end: geometry.lengths[overlap.b.index()] };
+                let turns = here
+                    && geometry.folds.of(overlap.b).any(|fold| fold.abs_diff(last) <= 2 * window);
+                // Reads are also trimmed at one point where an overlapper skips a frequent repeat.
+                let stops = turns
+                    || (here
+                        && last.abs_diff(far_side.of(whole)) <= geometry.thresholds.max_overhang);
+                end.passing += usize::from(!here);
+                end.stopping += usize::from(stops);
+                end.turning += usize::from(turns);
+                end.equal += usize::from(stops && there);
+                bases += u64::from(geometry.span(overlap.b).len());
+            }
+        }
+        // A read that reaches the end stops within the window with a chance of that over its length.
+        let reaching = (end.stopping + end.passing) as f64;
+        Self { expected: reaching * reaching * f64::from(2 * window) / bases as f64, ..end }
+    }
+
+    fn is_turn(&self) -> bool {
+        self.turning >= FEWEST && 2 * self.turning > self.stopping
+    }
+
+    fn is_stop(&self) -> bool {
+        2 * self.stopping > self.passing && is_pile(self.stopping, self.expected)
+    }
+}
