@@ -217,7 +217,7 @@ fn copies(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> u32 {
     if neighbours.is_empty() {
         return 1;
     }
-    let own = depths.median(evenly(graph.reads(End::both(node)[0]), DEPTH_READS));
+    let own = depths.at_middles(evenly(graph.reads(End::both(node)[0]), DEPTH_READS));
     let single: Vec<_> = neighbours.into_iter().filter(|&depth| depth <= HALF_WAY * own).collect();
     let copies = own * single.len() as f32 / single.iter().sum::<f32>().max(1.0);
     (copies.round() as u32).max(1)

@@ -49,6 +49,13 @@ impl<'a> Depths<'a> {
         depths.get(depths.len() / 2).copied().unwrap_or(0.0)
     }
 
+    /// Like [`Depths::median`], but true at greater depths, and noisier.
+    pub(super) fn at_middles(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
+        let mut depths: Vec<_> = reads.map(|read| self.coverage(read).middle).collect();
+        depths.sort_unstable_by(f32::total_cmp);
+        depths.get(depths.len() / 2).copied().unwrap_or(0.0)
+    }
+
     /// The depth of a unitig's own sequence.
     pub(super) fn of_branch(&self, graph: &Graph<'_>, node: usize) -> f32 {
         let reads = graph.reads(End::both(node)[0]);

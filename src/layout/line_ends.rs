@@ -54,7 +54,12 @@ fn echoes(number: usize, path: &Path, coordinates: &Coordinates, geometry: &Geom
             break;
         }
         let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
-        let inferred = geometry.inferred(read, |other| coordinates.address(other).is_some());
+        // The overlapper may have missed the one alignment between the line's own reads.
+        let firsts = geometry.index.of(read).filter(|it| here.start <= slack && here.locate(it.on_a).0 <= slack);
+        let inferred = firsts.flat_map(|first| {
+            let seconds = geometry.index.between(first.b, |other| coordinates.address(other).is_some());
+            seconds.filter_map(move |second| first.through(&second))
+        });
         for overlap in geometry.index.of(read).chain([itself]).chain(inferred) {
             for there in places(overlap.b).filter(|there| there.path == number) {
                 let (near, far) = (here.locate(overlap.on_a), there.locate(overlap.on_b));

@@ -18,6 +18,7 @@ type Step = fn(&mut Graph<'_>, &Depths<'_>) -> bool;
 const STEPS: &[Step] = &[
     strays::cut_transitive,
     tips::clip,
+    tips::remove_mirrored,
     bubbles::pop,
     strays::cut_strays,
     strays::remove_chimeras,

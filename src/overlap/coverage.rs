@@ -12,6 +12,8 @@ pub(crate) struct Coverage {
     pub(crate) mean: f32,
     /// At its thinnest point: the reads that bear out all that sets it apart from others.
     pub(crate) least: f32,
+    /// At its middle, where the short overlaps that are dropped at great depth do not reach.
+    pub(crate) middle: f32,
 }
 
 impl Coverage {
@@ -32,6 +34,6 @@ impl Coverage {
             depth += change;
             (sum, least) = (sum + depth, least.min(depth));
         }
-        Self { mean: sum as f32 / POINTS as f32, least: least as f32 }
+        Self { mean: sum as f32 / POINTS as f32, least: least as f32, middle: (1 + changes[..POINTS / 2].iter().sum::<i32>()) as f32 }
     }
 }

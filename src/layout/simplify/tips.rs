@@ -3,6 +3,7 @@
 use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 use crate::overlap::Overlap;
+use crate::overlap::ends::reads_turn_at;
 
 /// Cuts off the tips, the shortest first. Tells whether there was any.
 pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
@@ -18,6 +19,21 @@ pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
         }
     }
     graph.branchings.tips > before
+}
+
+/// Takes out each read that runs round a hairpin and was not cut there. Tells whether there was any.
+pub(super) fn remove_mirrored(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
+    let is_mirrored = |&node: &usize| {
+        let [start, end] = End::both(node);
+        let mut flanks = graph.neighbours(start).chain(graph.neighbours(end));
+        graph.reads(start).len() == 1 && graph.degree(start).min(graph.degree(end)) > 0 && flanks.next().is_some_and(|flank| {
+            let (read, side) = graph.read_end(flank);
+            flank.node != node && flanks.all(|other| other == flank) && reads_turn_at(read, side, graph.geometry)
+        })
+    };
+    let nodes: Vec<_> = graph.nodes().into_iter().filter(is_mirrored).collect();
+    nodes.iter().for_each(|&node| drop(graph.remove(node)));
+    !nodes.is_empty()
 }
 
 /// Whether a bridge from the `flank` leads through another read of a lone tip's sequence.
