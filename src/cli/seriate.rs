@@ -157,8 +157,17 @@ impl Args {
         let OrderingArgs { method, loss, delta, shape, repair, naive_tie_break, eigensolver } =
             self.ordering;
         let shape = shape.or(self.contacts.then_some(Shape::Linear));
-        let options =
-            Options { method, loss, delta, shape, eigensolver, repair, naive_tie_break, seed };
+        let options = Options {
+            method,
+            loss,
+            delta,
+            shape,
+            eigensolver,
+            repair,
+            naive_tie_break,
+            seed,
+            rough: false,
+        };
         options.check().map(|()| options)
     }
 

@@ -4,17 +4,24 @@
 //! little path beside the true one. Its overlaps place it later, like a contained read.
 
 use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 
 use super::coordinates::Coordinates;
 use super::path::Path;
 use super::position::{Extent, Position};
 use super::vote::{Ballot, Site};
-use crate::overlap::{Coverage, Geometry, Overlap, ReadId};
+use crate::overlap::ends::reads_stop_at;
+use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Side};
 
-/// The first paths, up to `certain`, stay in any case.
+/// The first paths, up to `certain`, stay in any case. A path that runs on beside a longer one, through
+/// other reads of the same repeat, is cut short there.
 pub(super) fn drop_contained(paths: Vec<Path>, certain: usize, geometry: &Geometry) -> Vec<Path> {
-    let kept = uncontained(&paths, geometry, |path| path >= certain);
-    paths.into_iter().zip(kept).filter_map(|(path, is_kept)| is_kept.then_some(path)).collect()
+    let mut parts = vec![None; paths.len()];
+    let own_part =
+        |settled: &mut Settled<'_>, number: usize| parts[number] = settled.own_part(&paths[number]);
+    let kept = settle(&paths, geometry, |path| path >= certain, own_part);
+    let paths = paths.into_iter().zip(parts).zip(kept).filter(|(_, is_kept)| *is_kept);
+    paths.map(|((path, part), _)| part.map(|steps| path.part(steps)).unwrap_or(path)).collect()
 }
 
 /// By path: false for a `suspect` one whose reads all lie on longer ones.
@@ -22,6 +29,16 @@ pub(super) fn uncontained(
     paths: &[Path],
     geometry: &Geometry,
     suspect: impl Fn(usize) -> bool,
+) -> Vec<bool> {
+    settle(paths, geometry, suspect, |_, _| ())
+}
+
+/// Like [`uncontained`]. `visit` sees each suspect path that stays, beside the longer ones.
+fn settle(
+    paths: &[Path],
+    geometry: &Geometry,
+    suspect: impl Fn(usize) -> bool,
+    mut visit: impl FnMut(&mut Settled<'_>, usize),
 ) -> Vec<bool> {
     let coordinates = Coordinates::new(paths, geometry);
     let mut by_size: Vec<usize> = (0..paths.len()).collect();
@@ -32,7 +49,10 @@ pub(super) fn uncontained(
     let mut settled = Settled { geometry, coordinates, kept, ballot: Ballot::default() };
     for number in by_size.into_iter().filter(|&path| suspect(path)) {
         let path = &paths[number];
-        settled.kept[number] = !path.steps.iter().all(|&(read, _)| settled.holds(read, path));
+        if !path.steps.iter().all(|&(read, _)| settled.holds(read, path)) {
+            visit(&mut settled, number);
+            settled.kept[number] = true;
+        }
     }
     settled.kept
 }
@@ -50,6 +70,21 @@ impl Settled<'_> {
     #[inline]
     fn position(&self, read: ReadId) -> Option<&Position> {
         self.coordinates.position(read).filter(|position| self.kept[position.path])
+    }
+
+    /// The steps of a line less the ends that lie within these paths, but for one read of each. `None`
+    /// if that is all of it.
+    fn own_part(&mut self, path: &Path) -> Option<RangeInclusive<usize>> {
+        let last = path.steps.len() - 1;
+        let [head, tail] = Side::BOTH.map(|side| {
+            let step = |n: usize| path.steps[if side == Side::Left { n } else { last - n }];
+            let held =
+                (0..last).take_while(|&n| !path.is_circle() && self.holds(step(n).0, path)).count();
+            let is_molecule_end =
+                || reads_stop_at(step(0).0, side.across(step(0).1), self.geometry);
+            if held < 2 || is_molecule_end() { 0 } else { held - 1 }
+        });
+        (head + tail > 0 && head + tail < last).then_some(head..=last - tail)
     }
 
     /// Whether a read of another path, `own`, lies within these.

@@ -75,13 +75,17 @@ impl Contigs {
         Self { paths, nodes, coordinates, descriptions, depths: usual_depths, links, branchings }
     }
 
-    /// Warnings about lines that may not be whole molecules, although reads stop at their ends.
+    /// Warnings about lines that may not be whole molecules, although no link leads on.
     pub(super) fn doubts(&self, geometry: &Geometry) -> Vec<String> {
         let (mut doubts, mut tiled) = (Vec::new(), 0);
         for ((path, description), extent) in
             self.paths.iter().zip(&self.descriptions).zip(&self.coordinates.extents)
         {
-            if !description.ends.contains(&ContigEnd::MoleculeEnd) {
+            if !description
+                .ends
+                .iter()
+                .all(|end| matches!(end, ContigEnd::MoleculeEnd | ContigEnd::NoCoverage))
+            {
                 continue;
             }
             let (first, length) = (path.steps[0].0, extent.length);

@@ -121,7 +121,8 @@ impl<'a> Depths<'a> {
 
     /// The depths of the reads that were ordered with those that lead into `end`.
     fn around(&self, graph: &Graph<'_>, end: End) -> &[f32] {
-        let reads = graph.neighbours(end).flat_map(|far| evenly(graph.reads(far), 3));
+        let near = graph.neighbours(end).flat_map(|far| graph.neighbours(far).chain([far]));
+        let reads = near.flat_map(|far| evenly(graph.reads(far), 3));
         let ranks = reads.filter_map(|read| self.order.rank(read));
         let pieces = ranks.map(|rank| rank.piece as usize);
         let Some(piece) = pieces.max_by_key(|&piece| self.order.pieces[piece].reads.len()) else {

@@ -3,7 +3,7 @@
 use super::TerminalRepeat;
 use super::coordinates::Coordinates;
 use super::path::Path;
-use crate::overlap::{Geometry, Overlap, Side, Strand};
+use crate::overlap::{Geometry, Overlap, Side, Span, Strand};
 
 /// A stretch near the start of a line that lies farther on too.
 struct Echo {
@@ -55,9 +55,13 @@ fn echoes(number: usize, path: &Path, coordinates: &Coordinates, geometry: &Geom
         }
         let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
         // The overlapper may have missed the one alignment between the line's own reads.
-        let firsts = geometry.index.of(read).filter(|it| here.start <= slack && here.locate(it.on_a).0 <= slack);
+        let firsts = geometry
+            .index
+            .of(read)
+            .filter(|it| here.start <= slack && here.locate(it.on_a).0 <= slack);
         let inferred = firsts.flat_map(|first| {
-            let seconds = geometry.index.between(first.b, |other| coordinates.address(other).is_some());
+            let seconds =
+                geometry.index.between(first.b, |other| coordinates.address(other).is_some());
             seconds.filter_map(move |second| first.through(&second))
         });
         for overlap in geometry.index.of(read).chain([itself]).chain(inferred) {
@@ -84,14 +88,17 @@ pub(super) fn reads_going_round(path: &Path, geometry: &Geometry) -> usize {
     let slack = 2 * geometry.tolerance(0);
     // Where each read that reaches one end of the line does so, along the line.
     let reaching = |(read, strand): (_, Strand), side: Side| {
-        let pick = move |(start, end): (i64, i64)| if side == Side::Left { start } else { end };
-        let end = pick(geometry.span(read).along(strand));
-        let overlaps = geometry
-            .index
-            .of(read)
-            .filter(move |it| (pick(it.on_a.along(strand)) - end).abs() <= slack);
-        overlaps
-            .map(move |it| (it.b, strand ^ it.strand(), pick(it.on_b.along(strand ^ it.strand()))))
+        let end = side.across(strand).of(geometry.span(read));
+        geometry.index.of(read).filter_map(move |it| {
+            let nearest = end.clamp(it.on_a.start, it.on_a.end);
+            let (there, strand) =
+                (it.carry(Span { start: nearest, end: nearest }), strand ^ it.strand());
+            (i64::from(nearest.abs_diff(end)) <= slack).then_some((
+                it.b,
+                strand,
+                there.along(strand).0,
+            ))
+        })
     };
     let starts: Vec<_> = reaching(path.steps[0], Side::Left).collect();
     let goes_round = |&(read, strand, at): &(_, _, i64)| {

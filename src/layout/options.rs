@@ -75,6 +75,7 @@ impl Options {
             delta: self.delta,
             eigensolver: self.eigensolver,
             seed: self.seed,
+            rough: self.geometry,
             ..seriation::Options::default()
         }
     }

@@ -34,6 +34,10 @@ impl Coverage {
             depth += change;
             (sum, least) = (sum + depth, least.min(depth));
         }
-        Self { mean: sum as f32 / POINTS as f32, least: least as f32, middle: (1 + changes[..POINTS / 2].iter().sum::<i32>()) as f32 }
+        Self {
+            mean: sum as f32 / POINTS as f32,
+            least: least as f32,
+            middle: (1 + changes[..POINTS / 2].iter().sum::<i32>()) as f32,
+        }
     }
 }

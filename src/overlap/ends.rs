@@ -1,6 +1,6 @@
 //! Where a molecule ends: many reads stop at one point, and few go past it.
 
-use super::{Geometry, ReadId, Side, Span};
+use super::{Buffer, Geometry, Overlap, ReadId, Side, Span};
 
 /// Fewer reads than this may stop together by chance, however rare that is at one place.
 const FEWEST: usize = 4;
@@ -58,7 +58,13 @@ impl ReadEnd {
     fn of(read: ReadId, side: Side, geometry: &Geometry) -> Self {
         let window = geometry.thresholds.end_slack;
         let (mut end, mut bases) = (Self::default(), 0);
-        for overlap in geometry.index.between(read, |other| other != read) {
+        let mut buffer = Buffer::default();
+        let overlaps = geometry.index.fetch(read, |other| other != read, &mut buffer);
+        let is_level = |it: &&Overlap| geometry.flanks(it).lead(side).unsigned_abs() <= window;
+        if overlaps.iter().filter(is_level).nth(FEWEST - 1).is_none() {
+            return end;
+        }
+        for &overlap in overlaps {
             let flanks = geometry.flanks(&overlap);
             let is_kin =
                 || geometry.reaches_the_ends(&overlap) && !geometry.is_outmatched(&overlap);
@@ -83,7 +89,12 @@ impl ReadEnd {
         }
         // A read that reaches the end stops within the window with a chance of that over its length.
         let reaching = (end.stopping + end.passing) as f64;
-        Self { expected: reaching * reaching * f64::from(2 * window) / bases as f64, ..end }
+        let by_chance = reaching * reaching * f64::from(2 * window) / bases as f64;
+        // At great depth only the longest overlaps are kept, and those crowd towards the end.
+        let just_short = window as i32 + 1..=3 * window as i32;
+        let nearby =
+            overlaps.iter().filter(|it| just_short.contains(&geometry.flanks(it).lead(side)));
+        Self { expected: by_chance.max(nearby.count() as f64 / 2.0), ..end }
     }
 
     fn is_turn(&self) -> bool {

@@ -1,26 +1,32 @@
 //! Whether two reads are of one copy, by the reads that overlap both.
 //!
 //! One overlap between close copies may match well by chance. The reads round it then take sides:
-//! each matches one of the two, and is outmatched with the other.
+//! each matches one of the two, and falls short with the other.
 
-use super::{Buffer, Geometry, Overlap, ReadId};
+use super::identity::CLEARLY;
+use super::{Buffer, Geometry, Overlap, ReadId, Side};
 
-/// Reads that must side with each of the two. About one true overlap in a thousand is outmatched.
+/// Reads that must side with each of the two. About one true overlap in a thousand falls short.
 const FEWEST: usize = 2;
 
-/// A read's overlaps that reach the ends of their reads, by the other read, and whether each is
-/// outmatched.
+/// A read's overlaps that reach the ends of their reads, by the other read, and whether each
+/// falls short.
 pub(crate) struct Kin(Vec<(Overlap, bool)>);
 
 impl Kin {
     /// `None` if the read meets too few reads of other copies for them to take sides.
     pub(crate) fn of(read: ReadId, geometry: &Geometry, buffer: &mut Buffer) -> Option<Self> {
         let overlaps = geometry.index.fetch(read, |other| other != read, buffer).iter();
-        let is_long = |it: &&Overlap| it.len() >= geometry.thresholds.min_overlap;
-        let mut outmatched =
-            overlaps.clone().filter(is_long).filter(|it| geometry.is_outmatched(it));
-        outmatched.nth(FEWEST - 1)?;
-        Some(Self(overlaps.filter(is_long).map(|&it| (it, geometry.is_outmatched(&it))).collect()))
+        let is_long = |it: &&Overlap| {
+            it.len() >= geometry.thresholds.min_overlap
+                && Side::BOTH.iter().all(|&side| {
+                    geometry.flanks(it).overhang(side) <= geometry.thresholds.max_overhang
+                })
+        };
+        let falls_short = |it: &Overlap| geometry.identity.accuracy.falls_short(it, CLEARLY);
+        let overlaps = overlaps.filter(is_long);
+        overlaps.clone().filter(|it| falls_short(it)).nth(FEWEST - 1)?;
+        Some(Self(overlaps.map(|it| (*it, falls_short(it))).collect()))
     }
 
     /// Whether the reads within an `overlap` of this read, as `a`, set it apart from the `other`.

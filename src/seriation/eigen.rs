@@ -76,10 +76,17 @@ struct Goal {
 }
 
 impl Goal {
-    fn new(shape: Shape, len: usize) -> Self {
+    fn new(shape: Shape, len: usize, is_rough: bool) -> Self {
         // The error left is made of the next few modes, which are smooth and swap no neighbours in
         // a long chain. A small matrix may be dense, with near ties, and costs little.
-        Self { vectors: needed(shape), tolerance: if len > 500 { 1e-5 } else { 1e-9 } }
+        Self {
+            vectors: needed(shape),
+            tolerance: match (len > 500, is_rough) {
+                (false, _) => 1e-9,
+                (true, false) => 1e-5,
+                (true, true) => 1e-2,
+            },
+        }
     }
 
     fn is_met(self, residuals: Row) -> bool {
@@ -90,6 +97,7 @@ impl Goal {
 /// Solves eigenproblems and linear systems on one pattern of pairs.
 pub(super) struct Solver {
     choice: Eigensolver,
+    is_rough: bool,
     laplacian: Laplacian,
     /// Absent if the exact factor would cost too much.
     cholesky: Option<Cholesky>,
@@ -111,6 +119,7 @@ impl Solver {
         };
         Ok(Self {
             choice: options.eigensolver,
+            is_rough: options.rough,
             laplacian: Laplacian::new(matrix.len(), pairs),
             factor: cholesky.as_ref().map(Cholesky::blank_factor).unwrap_or_default(),
             cholesky,
@@ -141,7 +150,7 @@ impl Solver {
         let mut modes = if len <= MAX_DENSE_ITEMS {
             self.laplacian.dense_modes()?
         } else {
-            self.iterate(Goal::new(shape, len))?
+            self.iterate(Goal::new(shape, len, self.is_rough))?
         };
         if !modes.vectors.as_flattened().iter().all(|x| x.is_finite()) {
             return Err(breakdown());

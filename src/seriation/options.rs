@@ -28,6 +28,8 @@ pub struct Options {
     pub naive_tie_break: bool,
     /// The seed of start vectors and of every other random choice.
     pub seed: u64,
+    /// Settles for a rough order where a matrix is knotted, as the caller will cut it and order again.
+    pub(crate) rough: bool,
 }
 
 impl Options {

@@ -14,6 +14,9 @@ const PROGRESS: f64 = 1e-4;
 /// Rounds without progress after which a method gives up on an order with stray pairs.
 const PATIENCE: usize = 4;
 
+/// Rounds for a rough order. The first ones discount the pairs that lie farthest apart.
+const ROUGH_ROUNDS: usize = 3;
+
 /// Numerical trouble that still left a result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Trouble {
@@ -81,7 +84,7 @@ impl<'a> Problem<'a> {
             options,
             loss: options.chosen_loss(),
             delta: options.delta.unwrap_or_else(estimate),
-            max_rounds: usize::MAX,
+            max_rounds: if options.rough { ROUGH_ROUNDS } else { usize::MAX },
             troubles: BTreeSet::new(),
             solver: None,
         }
@@ -162,7 +165,10 @@ impl<'a> Problem<'a> {
         }
         let likelier = self.choose(self.unrefined(line.clone()), self.unrefined(circle.clone()));
         // The methods that do not scale are too slow to run twice.
-        if self.options.method.max_items().is_some() || !self.has_strays(&likelier.order) {
+        if self.options.rough
+            || self.options.method.max_items().is_some()
+            || !self.has_strays(&likelier.order)
+        {
             return refine(self, likelier.order);
         }
         let (line, circle) = (refine(self, line)?, refine(self, circle)?);

@@ -42,6 +42,16 @@ fn a_bubble_of_any_length_leaves_an_alternate_of_its_own_stretch() {
 }
 
 #[test]
+fn a_bubble_on_a_circle_does_not_open_it() {
+    let genome =
+        format!("--replicon 300k --identity 0.985 {SHORT_READS} --haplotype 0.001,swap=30k");
+    for seed in 1..=4 {
+        Trial::with(format!("{genome} --seed {seed}"), "--max-insertion 100000")
+            .has_primaries(&[("circular", 300e3)]);
+    }
+}
+
+#[test]
 fn insertions_and_deletions_do_not_break_the_primary_contig() {
     for edits in
         ["ins=8k@100k,del=8k@250k", "ins=2k@90k,del=900@200k,inv=3k@300k", "indels=15,longest=4k"]

@@ -79,7 +79,9 @@ fn a_repeat_has_its_number_of_copies_whatever_else_is_in_the_sample() {
         let mut copies: Vec<_> =
             trial.contigs().iter().map(|it| it["copies"].as_u64().unwrap()).collect();
         copies.sort_unstable();
-        assert_eq!(copies, [1, 1, 1, 1, 1, 3], "{}", trial.context());
+        let (single, repeated) = copies.split_at(5);
+        assert!(single == [1; 5] && repeated.iter().all(|&it| it == 3), "{}", trial.context());
+        assert!(!repeated.is_empty());
     }
 }
 

@@ -169,6 +169,7 @@ impl Paths<'_> {
             let open = stops.iter().filter(|&&stop| !self.goes_on_better(stop, join)).count();
             Reverse((
                 open > 0,
+                open > 1 && join.weakest >= 4 * self.geometry.thresholds.min_overlap,
                 !join.is_bridge,
                 anchored,
                 open,

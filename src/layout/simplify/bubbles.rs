@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::layout::depths::{Depths, SHORT};
+use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
 
 /// The most unitigs that are looked at for a way past one branch.
@@ -69,7 +69,10 @@ fn way_between(
     let lies_between = |entry: End| {
         [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
             match (width, order.distance(from, read), order.distance(read, to)) {
-                (Some(width), Some(out), Some(back)) => out + back <= width + 2 * order.band(read),
+                // A circle that was ordered as a line may have been opened at the bubble.
+                (Some(width), Some(out), Some(back)) if source.node != sink.node => {
+                    out + back <= width + 2 * order.band(read)
+                }
                 // A branch that was cut off as a fold has no rank here, but must span the bubble.
                 _ => {
                     graph.neighbours(entry.other()).any(|far| far == sink)
@@ -77,6 +80,11 @@ fn way_between(
                 }
             }
         })
+    };
+    // Round a repeat that is left by one end and entered by the other, the genome itself is a way.
+    let is_branch = |entry: End| {
+        source.node != sink.node
+            || graph.unitig(entry.node).length < graph.unitig(source.node).length
     };
     let mut seen = vec![avoided, source.node, sink.node];
     let mut queue = VecDeque::from([(source, Vec::new())]);
@@ -87,7 +95,7 @@ fn way_between(
                 direct = Some(Vec::new());
             } else if entry == sink {
                 return Some(way);
-            } else if !seen.contains(&entry.node) && lies_between(entry) {
+            } else if !seen.contains(&entry.node) && is_branch(entry) && lies_between(entry) {
                 seen.push(entry.node);
                 queue.push_back((entry.other(), [&way[..], &[entry.node]].concat()));
             }
@@ -110,7 +118,13 @@ fn is_bubble(
     let flank = flanks[0].min(flanks[1]);
     let Some((own, rival)) = depths.compare(graph, node, way) else {
         // A bare link past a sound branch joins two copies of a repeat, on either side of it.
-        return depths.is_feeble(graph, ends[0], flank);
+        // But a bridge has reads of its own, and the branch may be a rarer strain's.
+        let is_bridged =
+            |far: End| graph.links(far).any(|(_, link, _)| link.shared < 0 && !link.join.is_guess);
+        let is_rare =
+            || 3.0 * depths.of_branch(graph, node) <= flank.min(depths.usual(graph, ends[0]));
+        return depths.is_feeble(graph, ends[0], flank)
+            || (graph.neighbours(ends[0]).all(is_bridged) && is_rare());
     };
     if own > ratio * rival {
         return false;
@@ -120,9 +134,15 @@ fn is_bubble(
     }
     let adds_up = graph.reads(ends[0]).len() <= SHORT
         || own + rival <= 1.5 * flank.max(depths.usual(graph, ends[0]));
+    let length = |node: &usize| graph.unitig(*node).length;
+    let is_as_long = way.iter().map(length).max() <= Some(2 * length(&node));
+    // A loop between two copies of a repeat has the full depth, and the rest of a circle beside it.
+    if !is_as_long && depths.of_branch(graph, node) >= HALF_WAY * depths.usual(graph, ends[0]) {
+        return false;
+    }
     match depths.share_as_deep(graph, ends[0], flank) {
         // Where the branches are much alike, the same reads count for both.
-        0.5.. => adds_up || depths.lies_alongside(graph, ends[0]),
+        0.5.. => adds_up || (is_as_long && depths.lies_alongside(graph, ends[0])),
         // Haplotypes that differ in many places leave less of the genome at the full depth.
         0.2.. => adds_up && depths.lies_alongside(graph, ends[0]),
         _ => false,

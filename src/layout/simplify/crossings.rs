@@ -68,7 +68,7 @@ fn passages(graph: &Graph<'_>, depths: &Depths<'_>, entry: End) -> Option<Vec<Pa
         // Molecules at different depths, unless the deeper branches are repeats themselves.
         let (&(depth, from), &(_, to)) = (ins.last()?, outs.last()?);
         // A short loop is the unit of a tandem array.
-let is_one_copy = from.node == to.node && length(from) > 2 * length(entry)
+        let is_one_copy = from.node == to.node && length(from) > 2 * length(entry)
             || ratio(depths.of_branch(graph, from.node), depth) <= SAME
                 && length(from).min(length(to)) > 4 * length(entry);
         return is_one_copy.then(|| ins.iter().zip(&outs).map(|(a, b)| (a.1, Some(b.1))).collect());

@@ -11,7 +11,7 @@ fn cut_where(graph: &mut Graph<'_>, is_cut: impl Fn(&Graph<'_>, &Link) -> bool) 
 }
 
 /// Cuts each link that only jumps over a short unitig.
-pub(super) fn cut_transitive(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
+pub(super) fn cut_transitive(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
     let is_transitive = |graph: &Graph<'_>, link: &Link| {
         let [from, to] = link.ends;
         graph.links(from).any(|(_, first, entry)| {
@@ -23,9 +23,16 @@ pub(super) fn cut_transitive(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
                     !link.join.anchored || (first.join.anchored && second.join.anchored);
                 let will_stay =
                     || !graph.is_beaten(first, entry) && !graph.is_beaten(second, entry.other());
+                // Reads of one strain may be contained in a long read of a rarer one.
+                let is_detour = || {
+                    [link, first, second].iter().all(|it| it.join.is_bridge && !it.join.anchored)
+                        && 2.0 * depths.of_branch(graph, entry.node)
+                            < depths.of_end(graph, from).min(depths.of_end(graph, to))
+                };
                 far == to
                     && is_as_good
                     && will_stay()
+                    && !is_detour()
                     && error.abs() <= tolerance + graph.geometry.tolerance(0)
             };
             ![from.node, to.node].contains(&entry.node) && graph.links(entry.other()).any(agrees)

@@ -98,9 +98,16 @@ impl Tangle {
         for (number, link, entry) in graph.links(exit) {
             let turns_back =
                 left(exit).zip(left(entry.other())).is_some_and(|(now, then)| then > now + SHORT);
+            let is_rare = || {
+                3.0 * depths.of_branch(graph, entry.node)
+                    <= depths.of_end(graph, self.flanks[0]).min(depths.usual(graph, entry))
+            };
             let rest = if entry == self.flanks[1] {
                 Some(Vec::new())
-            } else if self.inner.contains(&entry.node) && !seen.contains(&entry.node) && !turns_back
+            } else if self.inner.contains(&entry.node)
+                && !seen.contains(&entry.node)
+                && !turns_back
+                && !is_rare()
             {
                 seen.push(entry.node);
                 let rest = self.walk(graph, depths, entry.other(), seen);

@@ -26,10 +26,14 @@ pub(super) fn remove_mirrored(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
     let is_mirrored = |&node: &usize| {
         let [start, end] = End::both(node);
         let mut flanks = graph.neighbours(start).chain(graph.neighbours(end));
-        graph.reads(start).len() == 1 && graph.degree(start).min(graph.degree(end)) > 0 && flanks.next().is_some_and(|flank| {
-            let (read, side) = graph.read_end(flank);
-            flank.node != node && flanks.all(|other| other == flank) && reads_turn_at(read, side, graph.geometry)
-        })
+        graph.reads(start).len() == 1
+            && graph.degree(start).min(graph.degree(end)) > 0
+            && flanks.next().is_some_and(|flank| {
+                let (read, side) = graph.read_end(flank);
+                flank.node != node
+                    && flanks.all(|other| other == flank)
+                    && reads_turn_at(read, side, graph.geometry)
+            })
     };
     let nodes: Vec<_> = graph.nodes().into_iter().filter(is_mirrored).collect();
     nodes.iter().for_each(|&node| drop(graph.remove(node)));
