@@ -56,6 +56,13 @@ impl Common {
 }
 
 impl Context {
+    /// Prints a run's closing advice, if it has any, unless the run is quiet.
+    pub(super) fn hint(&self, hint: Option<String>) {
+        if let Some(hint) = hint {
+            self.progress.print(&format!("hint: {hint}"));
+        }
+    }
+
     /// Prints each warning, unless the run is quiet.
     pub(super) fn warn(&self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
         for warning in warnings {

@@ -10,12 +10,12 @@ use super::common::{Context, keep_small_blocks};
 use super::evaluate::{TrustArgs, headline};
 use super::reporting::ReportArgs;
 use crate::evaluate::{Assembly, evaluate};
-use crate::formats::gfa;
 use crate::formats::layout_writer::{self, InputCounts, Run};
 use crate::formats::output::Outputs;
 use crate::formats::sequences::{self, InputPaths, ReadFiles};
+use crate::formats::{gfa, paf};
 use crate::layout::{Bases, Options, Threshold, lay_out_with_bases};
-use crate::overlap::{Overlaps, Overrides, ReadOptions};
+use crate::overlap::{Overrides, ReadOptions};
 use crate::seriation::{Eigensolver, Method};
 use crate::{Error, Progress, Result, report};
 
@@ -170,7 +170,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         (!paths.reads.is_empty()).then(|| ReadFiles::open(&paths.reads)).transpose()?;
     let truth = args.truth.as_deref().map(|path| args.trust.read(path, context)).transpose()?;
 
-    let overlaps = Overlaps::from_paths(&paths.overlaps, &args.read_options(), &context.progress)?;
+    let (overlaps, hint) =
+        paf::read_with_hint(&paths.overlaps, &args.read_options(), &context.progress)?;
     truth.iter().try_for_each(|truth| truth.check_reads(&overlaps.reads))?;
     let input = InputCounts::of(&overlaps);
     let bases = read_files.as_ref().map(|files| files as &dyn Bases);
@@ -210,7 +211,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     outputs
         .write(files.summary.as_deref(), |out| layout_writer::write_summary(out, &layout, &run))?;
     outputs.write(table, |out| layout_writer::write_table(out, &layout))?;
-    outputs.commit()
+    outputs.commit().map(|()| context.hint(hint))
 }
 
 impl Args {

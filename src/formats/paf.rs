@@ -10,6 +10,7 @@ mod line;
 mod locks;
 mod roles;
 mod scan;
+mod seeds;
 
 use std::io::Read;
 use std::ops::ControlFlow;
@@ -21,6 +22,7 @@ use chunks::{Chunk, Chunks, Fault, MAX_LINE_BYTES};
 use collector::Collector;
 pub(crate) use line::{quoted, read_name};
 use roles::Roles;
+use seeds::SeedSample;
 
 use super::input::{self, Input};
 use super::kind::{Kind, OVERLAP_COMMAND};
@@ -49,15 +51,7 @@ impl Overlaps {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        paths.iter().try_for_each(|path| input::check(path.as_ref()))?;
-        let mut reader = Reader::new(options, progress);
-        for path in paths {
-            reader.read(input::open(path.as_ref())?)?;
-        }
-        reader.finish(&match paths {
-            [only] => input::name_of(only.as_ref()),
-            _ => format!("the {} PAF files", paths.len()),
-        })
+        read_with_hint(paths, options, progress).map(|(overlaps, _)| overlaps)
     }
 
     /// Reads PAF, plain or compressed, from a `source` that errors call `name`.
@@ -73,18 +67,39 @@ impl Overlaps {
     }
 }
 
+/// [`Overlaps::from_paths`], and a line that names cheaper flags for minimap2 if the reads allow them.
+pub(crate) fn read_with_hint(
+    paths: &[impl AsRef<Path>],
+    options: &ReadOptions,
+    progress: &dyn Progress,
+) -> Result<(Overlaps, Option<String>)> {
+    paths.iter().try_for_each(|path| input::check(path.as_ref()))?;
+    let mut reader = Reader::new(options, progress);
+    for path in paths {
+        reader.read(input::open(path.as_ref())?)?;
+    }
+    let hint = reader.seeds.hint();
+    let overlaps = reader.finish(&match paths {
+        [only] => input::name_of(only.as_ref()),
+        _ => format!("the {} PAF files", paths.len()),
+    })?;
+    Ok((overlaps, hint))
+}
+
 /// What is kept from one file to the next.
 struct Reader<'a> {
     table: RwLock<NameTable>,
     builder: Builder,
     roles: Roles,
+    seeds: SeedSample,
     progress: &'a dyn Progress,
 }
 
 impl<'a> Reader<'a> {
     fn new(options: &ReadOptions, progress: &'a dyn Progress) -> Self {
         let builder = Builder::new(options);
-        Self { table: RwLock::default(), builder, roles: Roles::default(), progress }
+        let (roles, seeds) = Default::default();
+        Self { table: RwLock::default(), builder, roles, seeds, progress }
     }
 
     fn read(&mut self, input: Input<'_>) -> Result<()> {
@@ -95,6 +110,7 @@ impl<'a> Reader<'a> {
             return Err(kind.mistaken_for("PAF overlaps", &file));
         }
         self.roles.sample(input.peek(SAMPLE_BYTES)?);
+        self.seeds.add(input.peek(seeds::SAMPLE_BYTES)?);
         let collector = Collector::new(&file, &self.table, &mut self.builder, &mut self.roles);
         let pipeline = Pipeline {
             file: &file,
