@@ -23,6 +23,7 @@ use crate::{Error, Progress, Result, report};
 const EXAMPLES: &str = "\
 Examples:
   layout-robust duplications raw.matrix --bins abs.bed --ploidy 3 --segments segments.tsv
+  layout-robust duplications tumour.mcool::/resolutions/50000 --purity 0.7 --junctions sv.bedpe
   layout-robust duplications sample.cool --chromosomes chr9,chr22 --counts copy-numbers.bed
   layout-robust simulate duplications -o a.tsv --counts counts.tsv --truth truth.tsv
   layout-robust duplications a.tsv --counts counts.tsv --truth truth.tsv";
@@ -43,6 +44,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = 2, help_heading = "Copy numbers")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_COPIES as i64))]
     ploidy: u16,
+
+    /// Share of the cells that are the tumour's; the others have two copies of the reference
+    #[arg(long, value_name = "SHARE", default_value_t = 1.0, help_heading = "Copy numbers")]
+    purity: f64,
 
     /// Annealing, or the paper's alternating projections with that seriation inside
     #[arg(long, default_value = Method::default().name(), help_heading = "Ordering")]
@@ -82,6 +87,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "TSV", help_heading = "Output")]
     segments: Option<PathBuf>,
 
+    /// The adjacencies that the reference lacks and the contacts support, with strands and a score
+    #[arg(long, value_name = "BEDPE", help_heading = "Output")]
+    junctions: Option<PathBuf>,
+
     /// The fitted S, as triplets of the table's rows, counted from 0
     #[arg(long, value_name = "TSV", help_heading = "Output")]
     fitted: Option<PathBuf>,
@@ -107,9 +116,12 @@ struct Summary<'a> {
     seed: u64,
     /// Absent if the counts were given.
     ploidy: Option<u16>,
+    purity: f64,
     bins: usize,
     fragments: usize,
     chain_lengths: Vec<usize>,
+    /// Absent if the bins are not on a reference.
+    junctions: Option<usize>,
     residual: f64,
     residual_by_round: &'a [f64],
     truth: Option<Scores>,
@@ -122,6 +134,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
         [&args.bins.bins, &args.counts, &args.bounds, &args.truth, &args.true_similarity];
     let mut outputs = Outputs::new(optional.into_iter().flatten().chain([&args.matrix.file()]))?;
     outputs.declare("--segments", args.segments.as_deref())?;
+    outputs.declare("--junctions", args.junctions.as_deref())?;
     outputs.declare("--fitted", args.fitted.as_deref())?;
     outputs.declare("--summary", args.summary.as_deref())?;
     args.report.declare(&mut outputs)?;
@@ -130,9 +143,8 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
 
     context.progress.stage("reading contacts", None);
     let mut contacts = args.bins.read(&args.matrix)?;
-    let matrix =
-        ContactMatrix::from_entries(contacts.matrix.labels.len(), contacts.matrix.triplets())?;
-    let counts = args.counts(&mut contacts, &matrix)?;
+    let matrix = args.contact_matrix(&contacts)?;
+    let counts = args.counts(&mut contacts, &matrix, &options)?;
     let labels = &contacts.matrix.labels;
     let truth = args.truth(labels, &matrix, &counts)?;
 
@@ -144,6 +156,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     context.progress.clear();
     outputs.write(args.segments.as_deref(), |out| {
         chains::write_segments(out, &found.chains, &found.set_aside, &contacts)
+    })?;
+    outputs.write(args.junctions.as_deref(), |out| {
+        let (junctions, regions) = (found.junctions.as_deref(), contacts.regions.as_deref());
+        chains::write_junctions(out, junctions.unwrap_or_default(), regions.unwrap_or_default())
     })?;
     outputs.write(args.fitted.as_deref(), |out| chains::write_square(out, &found.fitted))?;
     outputs.write(args.summary.as_deref(), |out| summary::write(out, "duplications", &summary))?;
@@ -165,27 +181,47 @@ impl Args {
             return Err(Error::Usage(message.into()));
         }
         let bounds = self.bounds.as_deref().map(|path| chains::read_bounds(input::open(path)?));
-        Ok(Options {
+        let options = Options {
             method: self.method,
             rounds: self.rounds.map(usize::from),
             min_coverage: self.bins.min_coverage,
+            purity: self.purity,
             norm: self.norm.unwrap_or_default(),
             bounds: bounds.transpose()?.unwrap_or_default(),
             delta: self.delta.map(usize::from),
             seed,
-        })
+        };
+        options.check().map(|()| options)
     }
 
-    fn counts(&self, contacts: &mut Contacts, matrix: &ContactMatrix) -> Result<Vec<usize>> {
+    fn contact_matrix(&self, contacts: &Contacts) -> Result<ContactMatrix> {
+        let (bins, entries) = (contacts.matrix.labels.len(), contacts.matrix.triplets());
+        let matrix = ContactMatrix::from_entries(bins, entries)?;
+        match &contacts.regions {
+            Some(regions) => {
+                let regions: Vec<_> = regions.iter().map(|r| (&r.chrom, r.start..r.end)).collect();
+                matrix.with_regions(&regions)
+            }
+            None if self.junctions.is_some() => {
+                Err(Error::Usage("--junctions needs the bins' coordinates; give --bins".into()))
+            }
+            None => Ok(matrix),
+        }
+    }
+
+    fn counts(
+        &self,
+        contacts: &mut Contacts,
+        matrix: &ContactMatrix,
+        options: &Options,
+    ) -> Result<Vec<usize>> {
         match &self.counts {
             Some(path) => {
                 let counts = counts::read(input::open(path)?, contacts, self.ploidy.into())?;
                 contacts.warnings.extend(counts.warning);
                 Ok(counts.by_bin)
             }
-            None => {
-                duplications::estimate_counts(matrix, self.ploidy.into(), self.bins.min_coverage)
-            }
+            None => duplications::estimate_tumour_counts(matrix, self.ploidy.into(), options),
         }
     }
 
@@ -219,13 +255,20 @@ impl Args {
                 quoted(first)
             )
         }));
+        if self.junctions.is_some() && found.junctions.is_none() {
+            let warning = "contacts do not fall along the reference, so no junction could be \
+                           scored; are these the matrix's own --bins?";
+            warnings.push(warning.into());
+        }
         Summary {
             method: self.method.name(),
             seed,
             ploidy: self.counts.is_none().then_some(self.ploidy),
+            purity: self.purity,
             bins: labels.len(),
             fragments: found.chains.iter().map(Vec::len).sum(),
             chain_lengths: found.chains.iter().map(Vec::len).collect(),
+            junctions: found.junctions.as_ref().map(Vec::len),
             residual: found.residual,
             residual_by_round: &found.residual_by_round,
             truth,
@@ -237,8 +280,10 @@ impl Args {
 
 impl Summary<'_> {
     fn announce(&self, context: &Context) {
+        let junctions =
+            self.junctions.map(|n| format!(" with {n} junction(s)")).unwrap_or_default();
         context.progress.note(&format!(
-            "{} copies of {} bins in {} chain(s), residual {:.3}",
+            "{} copies of {} bins in {} chain(s){junctions}, residual {:.3}",
             self.fragments,
             self.bins - self.set_aside.len(),
             self.chain_lengths.len(),

@@ -74,7 +74,7 @@ pub(super) fn solve(
     }
     warnings.sort_unstable();
     warnings.dedup();
-    Ok(Solution { chains: vec![order], similarity, residual_by_round, warnings })
+    Ok(Solution { chains: vec![order], similarity, normal: None, residual_by_round, warnings })
 }
 
 fn reorder(

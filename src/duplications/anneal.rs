@@ -4,6 +4,11 @@
 //! the model anew; as the order improves the fitted decay sharpens, which improves the order. The
 //! explorer melts its genome in each round, and so can leave a wrong large-scale order. The
 //! refiner stays cool, and takes over the best genome so far.
+//!
+//! The error takes each entry's noise to be its own. Domains and loops break that rule, and the
+//! search would explain them with junctions. So if bins have places on a reference, the junctions
+//! of the breakpoint graph are kept, and the paths through them are searched. The free search runs
+//! too only where no domains show.
 
 mod candidate;
 mod cooling;
@@ -11,13 +16,14 @@ mod edit;
 mod genome;
 mod joins;
 mod model;
+mod phasing;
 mod proposals;
 mod segments;
 mod swaps;
 
 use self::candidate::{Candidate, Recipe};
 use self::cooling::Cooling;
-use self::genome::Genome;
+use self::genome::{BREAK, Genome};
 use self::model::Data;
 use super::Options;
 use super::problem::{Problem, Solution};
@@ -43,6 +49,10 @@ const MAX_ENUMERATED: usize = 7;
 /// Without it, spare copies of a bin are shuffled to fit the noise.
 const KINK_COST: f64 = 6.0;
 
+/// A free search must leave less than this share of the error of the breakpoint graph's genome.
+/// Lesser gains come from fitting compartments, as by joining homologues end to end.
+const CLEARLY_BETTER: f64 = 0.5;
+
 const NO_DECAY: &str = "contacts do not fall with distance in any order found, so it is arbitrary";
 
 // The recipes were tuned on simulated problems of 200 fragments, whose orders melt near 0.15.
@@ -63,36 +73,103 @@ const REFINE: Recipe = Recipe {
     with_bias: true,
 };
 
+/// The best genome of a search, and its residual after each round.
+type Found = (Candidate, Vec<f64>);
+
+/// Solves a problem whose bins have no known places.
 pub(super) fn solve(
     problem: &Problem,
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Solution> {
+    let mut data = Data::new(problem);
+    let found = search(&mut data, None, options, progress)?;
+    Ok(solution(found, &data))
+}
+
+/// Solves a problem from the `chains` of its breakpoint graph.
+pub(super) fn solve_from(
+    problem: &Problem,
+    chains: &[Vec<usize>],
+    has_domains: bool,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Solution> {
+    let mut data = Data::new(problem);
+    let mut found = phase(&mut data, chains, options, progress);
+    if !has_domains && !found.0.is_exact(&data) {
+        let free = search(&mut data, Some(&found.0), options, progress)?;
+        if free.0.error < CLEARLY_BETTER * found.0.error {
+            found = free;
+        }
+    }
+    Ok(solution(found, &data))
+}
+
+/// Searches all genomes, from `start` too if there is one.
+fn search(
+    data: &mut Data,
+    start: Option<&Candidate>,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Found> {
     let rounds = options.rounds.unwrap_or(DEFAULT_ROUNDS);
     progress.stage("annealing", Some(rounds as u64));
-    let mut data = Data::new(problem);
-    let mut search = Search::new(&mut data, options.seed)?;
+    let mut search = Search::new(data, start, options.seed)?;
     let (mut losses, mut residual_by_round) = (Vec::new(), Vec::new());
     for round in 0..rounds {
         // A tiny problem may be solved from the start.
-        if round > 0 || !search.best.is_exact(&data) {
-            search.run_round(&data, round, options.seed);
+        if round > 0 || !search.best.is_exact(data) {
+            search.run_round(data, round, options.seed);
         }
-        losses.push(search.best.loss(&data));
+        losses.push(search.best.loss(data));
         residual_by_round.push(search.best.residual);
         progress.advance(1);
-        if search.best.is_exact(&data) || options.rounds.is_none() && has_stalled(&losses) {
+        if search.best.is_exact(data) || options.rounds.is_none() && has_stalled(&losses) {
             break;
         }
     }
     let mut best = search.best;
-    best.join_chains(&data);
-    Ok(Solution {
+    best.join_chains(data);
+    Ok((best, residual_by_round))
+}
+
+/// Searches the genomes that have the junctions of `chains`.
+fn phase(
+    data: &mut Data,
+    chains: &[Vec<usize>],
+    options: &Options,
+    progress: &dyn Progress,
+) -> Found {
+    let rounds = options.rounds.unwrap_or(DEFAULT_ROUNDS);
+    progress.stage("phasing junctions", Some(rounds as u64));
+    let mut best = Candidate::fitted(Genome::of_chains(chains), data).with_bias(data);
+    data.kink_cost = kink_cost(&best, data.problem);
+    let mut residual_by_round = Vec::new();
+    for round in 0..rounds {
+        let before = best.genome.clone();
+        best.phase(data, &mut generator(options.seed, round as u64));
+        residual_by_round.push(best.residual);
+        progress.advance(1);
+        if options.rounds.is_none() && best.genome == before {
+            break;
+        }
+    }
+    (best, residual_by_round)
+}
+
+fn kink_cost(first: &Candidate, problem: &Problem) -> f64 {
+    KINK_COST * first.error / problem.fragments() as f64
+}
+
+fn solution((best, residual_by_round): Found, data: &Data) -> Solution {
+    Solution {
         chains: best.genome.chains().map(<[usize]>::to_vec).collect(),
         similarity: best.model.similarity(&best.genome.fragments()),
+        normal: (data.problem.normal_copies > 0.0).then(|| best.model.predict(data, &[])),
         residual_by_round,
         warnings: (!best.model.has_decay()).then(|| NO_DECAY.into()).into_iter().collect(),
-    })
+    }
 }
 
 struct Search {
@@ -105,7 +182,7 @@ struct Search {
 
 impl Search {
     /// Also sets the cost of leaving the reference, from the error that is left along it.
-    fn new(data: &mut Data, seed: u64) -> Result<Self> {
+    fn new(data: &mut Data, start: Option<&Candidate>, seed: u64) -> Result<Self> {
         let problem = data.problem;
         let (seriated, reference) = starts(problem, seed)?;
         let mut refiner = Candidate::fitted(reference.unwrap_or_else(|| seriated.clone()), data);
@@ -115,8 +192,10 @@ impl Search {
             refiner = fitted.min_by(|a, b| a.error.total_cmp(&b.error)).unwrap_or(refiner);
         }
         if problem.follows_reference {
-            data.kink_cost = KINK_COST * refiner.error / problem.fragments() as f64;
+            data.kink_cost = kink_cost(&refiner, problem);
         }
+        let refiner =
+            start.filter(|start| start.loss(data) < refiner.loss(data)).cloned().unwrap_or(refiner);
         let (explorer, explore): (_, &'static [Recipe]) = if problem.fragments() <= MAX_MELTED {
             (Candidate::unfitted(seriated.joined(), problem), &[EXPLORE, EXPLORE, REMELT])
         } else {
@@ -155,7 +234,8 @@ fn starts(problem: &Problem, seed: u64) -> Result<(Genome, Option<Genome>)> {
         seriation::Options { method, shape: Some(Shape::Linear), seed, ..Default::default() };
     let components = seriation::seriate(&strongest, &options, &Silent)?.components;
     let seriated: Vec<_> = components.into_iter().flat_map(|component| component.items).collect();
-    let reference: Vec<_> = (0..problem.bins()).collect();
+    let reference: Vec<_> =
+        problem.reference.chromosomes().flat_map(|bins| bins.chain([BREAK])).collect();
     let stacked = |bins| Genome::layered(bins, &problem.counts);
     Ok((stacked(&seriated), problem.follows_reference.then(|| stacked(&reference))))
 }

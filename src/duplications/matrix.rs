@@ -1,6 +1,9 @@
 //! The observed contacts.
 
+use std::ops::Range;
+
 use super::problem::Problem;
+use super::reference::Reference;
 use super::square::Square;
 use crate::seriation::Similarity;
 use crate::seriation::contacts::{coverage, positive_median};
@@ -11,6 +14,7 @@ use crate::{Error, Result};
 pub struct ContactMatrix {
     pub(super) pairs: Similarity,
     diagonal: Vec<f64>,
+    reference: Option<Reference>,
 }
 
 impl ContactMatrix {
@@ -33,7 +37,22 @@ impl ContactMatrix {
         let pairs = Similarity::from_entries(len, entries)?;
         let mut diagonal = vec![0.0; len];
         own.into_iter().for_each(|(bin, value)| diagonal[bin] = value.max(diagonal[bin]));
-        Ok(Self { pairs, diagonal })
+        Ok(Self { pairs, diagonal, reference: None })
+    }
+
+    /// Gives each bin its chromosome and bases. Bins must be in the reference's order.
+    ///
+    /// With them, chromosomes are kept apart unless contacts join them, and junctions are found.
+    ///
+    /// # Errors
+    ///
+    /// There is not one region a bin.
+    pub fn with_regions<C: PartialEq>(self, regions: &[(C, Range<u64>)]) -> Result<Self> {
+        if regions.len() != self.len() {
+            let (regions, bins) = (regions.len(), self.len());
+            return Err(Error::Data(format!("there are {regions} regions for {bins} bins")));
+        }
+        Ok(Self { reference: Some(Reference::new(regions)), ..self })
     }
 
     /// The number of bins.
@@ -64,6 +83,33 @@ impl ContactMatrix {
         2 * bins.windows(2).filter(is_strong).count() > bins.len()
     }
 
+    /// The reference of the `kept` bins, if they have regions and contacts fall along it. With normal
+    /// cells, bins without regions are taken for one chromosome.
+    pub(super) fn reference(
+        &self,
+        kept: &[usize],
+        normal_copies: f64,
+    ) -> Result<Option<Reference>> {
+        /// Neighbours have tens of times the mean contacts, even where those are too thin for
+        /// `follows_reference`.
+        const LEAST_ENRICHMENT: f64 = 3.0;
+        let is_enriched = || {
+            let next: f64 = kept.windows(2).map(|pair| self.pairs.get(pair[0], pair[1])).sum();
+            let all: f64 = self.pairs.entries().map(|entry| entry.2).sum();
+            next * kept.len() as f64 > LEAST_ENRICHMENT * 2.0 * all
+        };
+        match &self.reference {
+            Some(known) if self.follows_reference(kept) || is_enriched() => Ok(Some(known.of(kept))),
+            _ if normal_copies == 0.0 => Ok(None),
+            None if self.follows_reference(kept) => Ok(Some(Reference::plain(self.len()).of(kept))),
+            _ => Err(Error::Data(
+                "contacts do not fall along the order of the bins, so those of normal cells cannot \
+                 be told; give the matrix's own --bins, or leave out --purity"
+                    .into(),
+            )),
+        }
+    }
+
     /// The problem on the `kept` bins, and the factor that its contacts were divided by.
     pub(super) fn problem(&self, kept: &[usize], counts: Vec<usize>) -> Result<(Problem, f64)> {
         let mut places = vec![None; self.len()];
@@ -83,6 +129,6 @@ impl ContactMatrix {
         }
         let has_diagonal = kept.iter().any(|&bin| self.diagonal[bin] > 0.0);
         let follows_reference = self.follows_reference(kept);
-        Ok((Problem { contacts, counts, has_diagonal, follows_reference }, scale))
+        Ok((Problem { has_diagonal, follows_reference, ..Problem::new(contacts, counts) }, scale))
     }
 }

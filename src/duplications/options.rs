@@ -90,6 +90,9 @@ pub struct Options {
     pub rounds: Option<usize>,
     /// A bin is set aside if its contacts a copy are below this share of the median.
     pub min_coverage: f64,
+    /// The share of the cells that have the rearranged genome. The others have two copies of the
+    /// reference. Below 1 it needs [`Method::Anneal`].
+    pub purity: f64,
     /// For the projections: the norm in which the nearest strong-R matrix is taken.
     pub norm: Norm,
     /// For the projections: the most that S may hold at distance 0, 1, 2, ... The last bound holds
@@ -107,6 +110,7 @@ impl Default for Options {
             method: Method::default(),
             rounds: None,
             min_coverage: DEFAULT_MIN_COVERAGE,
+            purity: 1.0,
             norm: Norm::default(),
             bounds: Vec::new(),
             delta: None,
@@ -116,11 +120,20 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(super) fn check(&self) -> Result<()> {
+    /// The copies of each bin in normal cells, for each tumour cell.
+    pub(super) fn normal_copies(&self) -> f64 {
+        2.0 * (1.0 - self.purity) / self.purity
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
         let problem = if self.rounds == Some(0) {
             "--rounds is 0; give at least 1"
         } else if !(0.0..=1.0).contains(&self.min_coverage) {
             "--min-coverage is a share, from 0 to 1"
+        } else if !(0.01..=1.0).contains(&self.purity) {
+            "--purity is the share of tumour cells, from 0.01 to 1; give 60% as 0.6"
+        } else if self.purity < 1.0 && self.method != Method::Anneal {
+            "the alternating projections have no model of normal cells; leave out --method or --purity"
         } else if !self.bounds.iter().all(|&bound| bound >= 0.0) {
             "--bounds must be numbers from 0"
         } else {

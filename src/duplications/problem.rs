@@ -1,5 +1,6 @@
 //! What both solvers work on: the contacts of the bins that are kept, and the constraint Z S Zᵀ = A.
 
+use super::reference::Reference;
 use super::square::Square;
 
 /// Bins numbered from 0, each with contacts and at least one copy.
@@ -11,6 +12,10 @@ pub(super) struct Problem {
     pub(super) has_diagonal: bool,
     /// Whether bins are numbered along the reference, which makes a good start.
     pub(super) follows_reference: bool,
+    /// One chromosome, unless the bins have coordinates.
+    pub(super) reference: Reference,
+    /// The copies of each bin in normal cells, for each tumour cell.
+    pub(super) normal_copies: f64,
 }
 
 /// What a solver finds.
@@ -19,6 +24,8 @@ pub(super) struct Solution {
     pub(super) chains: Vec<Vec<usize>>,
     /// The solver's model of S, over the positions of all chains in turn.
     pub(super) similarity: Square<f64>,
+    /// The contacts that it puts down to normal cells, if there are any.
+    pub(super) normal: Option<Square<f64>>,
     pub(super) residual_by_round: Vec<f64>,
     pub(super) warnings: Vec<String>,
 }
@@ -60,6 +67,32 @@ pub(crate) fn merged(similarity: &Square<f64>, order: &[usize], bins: usize) -> 
 }
 
 impl Problem {
+    /// With a diagonal, and with nothing known of the reference.
+    pub(super) fn new(contacts: Square<f64>, counts: Vec<usize>) -> Self {
+        let reference = Reference::plain(counts.len());
+        Self {
+            contacts,
+            counts,
+            has_diagonal: true,
+            follows_reference: false,
+            reference,
+            normal_copies: 0.0,
+        }
+    }
+
+    /// Leaves the tumour's share of the contacts, and returns the residual of both predictions.
+    pub(super) fn take_out(&mut self, normal: &Square<f64>, tumour: &Square<f64>) -> f64 {
+        let both = Square::from_fn(self.bins(), |i, j| normal[i][j] + tumour[i][j]);
+        let residual = self.residual(&both);
+        for (i, j, all) in both.upper().filter(|cell| cell.2 > 0.0) {
+            self.contacts.set(i, j, self.contacts[i][j] * tumour[i][j] / all);
+        }
+        for (bin, &count) in self.counts.iter().enumerate() {
+            self.contacts[bin][bin] *= count as f64 / (count as f64 + self.normal_copies);
+        }
+        residual
+    }
+
     pub(super) fn bins(&self) -> usize {
         self.counts.len()
     }
@@ -148,12 +181,7 @@ mod tests {
                 Square::from_fn(len, |i, j| upper[i.min(j)][i.max(j)])
             };
             let (contacts, before) = (symmetric(3, 6.0), symmetric(6, 2.0));
-            let problem = Problem {
-                contacts,
-                counts: vec![3, 2, 1],
-                has_diagonal: true,
-                follows_reference: false,
-            };
+            let problem = Problem::new(contacts, vec![3, 2, 1]);
             let mut after = before.clone();
             problem.project(&mut after, &order);
             for (i, j) in (0..9).map(|pair| (pair / 3, pair % 3)) {

@@ -16,4 +16,5 @@ mod shapes;
 mod support;
 mod tables;
 mod trial;
+mod tumours;
 mod walks;

@@ -1,10 +1,10 @@
 //! A genome with its fitted model, and one round of improving both.
 
 use super::cooling::Cooling;
-use super::genome::{Genome, kinks};
+use super::genome::Genome;
 use super::model::{Data, Model};
 use super::swaps::Swaps;
-use super::{joins, segments};
+use super::{joins, phasing, segments};
 use crate::duplications::problem::Problem;
 use crate::random::Generator;
 
@@ -76,15 +76,23 @@ impl Candidate {
         self.fit(data, recipe.with_bias);
     }
 
+    /// Improves the genome without changing its junctions.
+    pub(super) fn phase(&mut self, data: &Data, random: &mut Generator) {
+        let landscape = self.model.landscape(data, &self.genome.fragments());
+        self.genome =
+            phasing::improve(self.genome.clone(), landscape, &data.problem.reference, random);
+        self.fit(data, true);
+    }
+
     /// Closes the breaks that some contacts span.
     pub(super) fn join_chains(&mut self, data: &Data) {
         let mut landscape = self.model.landscape(data, &self.genome.fragments());
-        self.genome = joins::join(&self.genome, &mut landscape);
+        self.genome = joins::join(&self.genome, &mut landscape, &data.problem.reference);
         self.fit(data, true);
     }
 
     pub(super) fn loss(&self, data: &Data) -> f64 {
-        self.error + data.kink_cost * kinks(self.genome.elements()) as f64
+        self.error + data.kink_cost * data.kinks.count(self.genome.elements()) as f64
     }
 
     pub(super) fn is_exact(&self, data: &Data) -> bool {
@@ -96,7 +104,7 @@ impl Candidate {
         let steps = (MAX_FIT_WORK / fragments.len().pow(2)).clamp(MIN_FIT_STEPS, MAX_FIT_STEPS);
         let with_bias = with_bias && data.problem.bins() >= MIN_BIASED_BINS;
         self.model.fit(data, &fragments, steps, with_bias);
-        let predicted = self.model.predict(&fragments);
+        let predicted = self.model.predict(data, &fragments);
         self.error = data.error(&predicted);
         self.residual = data.problem.residual(&predicted);
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::genome::{BREAK, Genome, kinks};
+use super::genome::{BREAK, Genome, Kinks};
 use super::model::Landscape;
 
 /// A range of a genome's elements, read forwards or backwards.
@@ -50,7 +50,7 @@ fn as_they_were(pieces: &[Piece]) -> Vec<Piece> {
 }
 
 /// In how many more places than `genome` the `pieces` leave the reference.
-pub(super) fn added_kinks(genome: &Genome, pieces: &[Piece]) -> f32 {
+pub(super) fn added_kinks(genome: &Genome, pieces: &[Piece], kinks: &Kinks) -> f32 {
     // Two elements at each end of a piece decide; what lies between them counts the same twice.
     let at_ends = |pieces: &[Piece]| {
         let mut ends = vec![BREAK];
@@ -60,7 +60,7 @@ pub(super) fn added_kinks(genome: &Genome, pieces: &[Piece]) -> f32 {
             let (last, second_last) = (elements.next_back(), elements.next_back());
             ends.extend(second_last.into_iter().chain(last));
         }
-        kinks(&ends) as f32
+        kinks.count(&ends) as f32
     };
     at_ends(pieces) - at_ends(&as_they_were(pieces))
 }

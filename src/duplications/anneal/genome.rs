@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::duplications::reference::{Reference, Side};
+
 /// Stands before, between and after the chains.
 pub(super) const BREAK: usize = usize::MAX;
 
@@ -17,15 +19,31 @@ pub(super) struct Fragment {
     pub(super) coordinate: usize,
 }
 
-/// Whether the middle of three elements is a bin at which the genome leaves the reference: at a
-/// jump, a turn or the end of a chain.
-#[inline]
-pub(super) fn is_kink([before, bin, after]: [usize; 3]) -> bool {
-    bin != BREAK && !(before.abs_diff(bin) == 1 && bin.abs_diff(after) == 1 && before != after)
+/// Tells where a genome leaves the reference: at a jump, a turn, a step from one chromosome into the
+/// next, or the end of a chain within a chromosome.
+#[derive(Clone)]
+pub(super) struct Kinks {
+    /// What the reference has before and after each bin.
+    neighbours: Vec<[usize; 2]>,
 }
 
-pub(super) fn kinks(elements: &[usize]) -> usize {
-    elements.windows(3).filter(|three| is_kink([three[0], three[1], three[2]])).count()
+impl Kinks {
+    pub(super) fn new(reference: &Reference) -> Self {
+        let around = |bin| Side::BOTH.map(|side| reference.step(bin, side, 1).unwrap_or(BREAK));
+        Self { neighbours: (0..reference.len()).map(around).collect() }
+    }
+
+    /// Whether there is a kink at the middle of three elements.
+    #[inline]
+    pub(super) fn is_at(&self, [before, bin, after]: [usize; 3]) -> bool {
+        self.neighbours
+            .get(bin)
+            .is_some_and(|&usual| usual != [before, after] && usual != [after, before])
+    }
+
+    pub(super) fn count(&self, elements: &[usize]) -> usize {
+        elements.windows(3).filter(|three| self.is_at([three[0], three[1], three[2]])).count()
+    }
 }
 
 impl Genome {
@@ -36,12 +54,13 @@ impl Genome {
         Self(elements)
     }
 
-    /// Stacks the copies of `bins`, which are in order: each run of bins that have a first, a
-    /// second, ... copy is a chain.
+    /// Stacks the copies of `bins`, which are in order and may hold breaks: each run of bins that
+    /// have a first, a second, ... copy is a chain.
     pub(super) fn layered(bins: &[usize], counts: &[usize]) -> Self {
         let layers = counts.iter().copied().max().unwrap_or(0);
         Self::new((0..layers).flat_map(|layer| {
-            let element = move |&bin: &usize| if counts[bin] > layer { bin } else { BREAK };
+            let element =
+                move |&bin: &usize| if counts.get(bin) > Some(&layer) { bin } else { BREAK };
             bins.iter().map(element).chain([BREAK])
         }))
     }
@@ -59,6 +78,10 @@ impl Genome {
             orders = longer;
         }
         orders.into_iter().map(Self::new).collect()
+    }
+
+    pub(super) fn of_chains(chains: &[Vec<usize>]) -> Self {
+        Self::new(chains.join(&BREAK))
     }
 
     /// All chains end to end, as one.
@@ -97,5 +120,21 @@ impl Genome {
     pub(super) fn refill(&mut self, fragments: &[Fragment]) {
         let slots = self.0.iter_mut().filter(|element| **element != BREAK);
         slots.zip(fragments).for_each(|(slot, fragment)| *slot = fragment.bin);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn running_on_into_the_next_chromosome_is_a_junction_like_any_other() {
+        let regions: Vec<_> = (0..8).map(|bin| (bin / 4, bin..bin + 1)).collect();
+        let kinks = Kinks::new(&Reference::new(&regions));
+        let count = |elements: &[usize]| kinks.count(Genome::new(elements.to_vec()).elements());
+        assert_eq!(count(&[0, 1, 2, 3, BREAK, 7, 6, 5, 4]), 0);
+        assert_eq!(count(&[0, 1, 2, 3, 4, 5, 6, 7]), 2);
+        assert_eq!(count(&[0, 1, 2, 3, 7, 6, 5, 4]), 2);
+        assert_eq!(count(&[0, 1, BREAK, 2, 3, BREAK, 4, 5, 6, 7]), 2);
     }
 }

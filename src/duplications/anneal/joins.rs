@@ -2,11 +2,14 @@
 //!
 //! The loss favours a break wherever less than half of the expected contacts cross it. That helps
 //! the search, but the border of two domains of one chromosome can be as weak. So in the end,
-//! chains are joined unless nearly all contacts between their ends are missing.
+//! chains are joined unless nearly all contacts between their ends are missing. Two chromosomes or
+//! homologues are left apart: their ends gather in the nucleus, and the search has weighed that
+//! junction.
 
 use super::edit::Changes;
-use super::genome::{BREAK, Genome};
+use super::genome::Genome;
 use super::model::Landscape;
+use crate::duplications::reference::{Reference, Side};
 
 /// The shares of the expected contacts that make a join, in passes so that the best come first.
 /// Different chromosomes show a few hundredths.
@@ -16,7 +19,7 @@ const END: usize = 16;
 /// Only this many other ends are weighed: those that the last bin has most contacts left with.
 const SHORTLIST: usize = 16;
 
-pub(super) fn join(genome: &Genome, landscape: &mut Landscape) -> Genome {
+pub(super) fn join(genome: &Genome, landscape: &mut Landscape, reference: &Reference) -> Genome {
     let mut chains: Vec<Vec<usize>> = genome.chains().map(<[usize]>::to_vec).collect();
     let mut changes = Changes::new(landscape.weights.len());
     for least in SUPPORTS {
@@ -24,7 +27,7 @@ pub(super) fn join(genome: &Genome, landscape: &mut Landscape) -> Genome {
         while let Some(mut chain) = chains.pop() {
             for _end in 0..2 {
                 while let Some(next) =
-                    take_next(&chain, &mut chains, least, &mut changes, landscape)
+                    take_next(&chain, &mut chains, least, &mut changes, landscape, reference)
                 {
                     chain.extend(next);
                 }
@@ -34,7 +37,7 @@ pub(super) fn join(genome: &Genome, landscape: &mut Landscape) -> Genome {
         }
         chains = done;
     }
-    Genome::new(chains.join(&BREAK))
+    Genome::of_chains(&chains)
 }
 
 /// Takes the one of `others` that best goes on from `chain`, turned that way, and enters the join.
@@ -44,6 +47,7 @@ fn take_next(
     least: f32,
     changes: &mut Changes,
     landscape: &mut Landscape,
+    reference: &Reference,
 ) -> Option<Vec<usize>> {
     let end = &chain[chain.len().saturating_sub(END)..];
     let start = |(index, reversed): (usize, bool)| {
@@ -51,8 +55,16 @@ fn take_next(
         (0..other.len().min(END))
             .map(move |k| other[if reversed { other.len() - 1 - k } else { k }])
     };
-    let pulls = &landscape.pulls[end[end.len() - 1]];
+    let last = end[end.len() - 1];
+    let pulls = &landscape.pulls[last];
     let ends = (0..others.len()).flat_map(|index| [(index, false), (index, true)]);
+    let is_telomere = |bin| {
+        landscape.kink_cost > 0.0
+            && Side::BOTH.into_iter().any(|side| reference.step(bin, side, 1).is_none())
+    };
+    let may_join =
+        |bin| reference.distance(last, bin).is_some() && !(is_telomere(last) && is_telomere(bin));
+    let ends = ends.filter(|&at| start(at).take(1).all(may_join));
     let mut ends: Vec<_> =
         ends.map(|at| (start(at).map(|bin| pulls[bin]).sum::<f32>(), at)).collect();
     ends.sort_by(|a, b| b.0.total_cmp(&a.0));

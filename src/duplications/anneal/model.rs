@@ -2,9 +2,10 @@
 //!
 //! Two fragments of one chain meet at a rate that depends on their distance alone and never rises
 //! with it. Fragments of different chains meet at the lowest rate. Each bin scales its contacts by
-//! a bias, which stands for mappability and GC content.
+//! a bias, which stands for mappability and GC content. Normal cells add the contacts of the
+//! reference, twice over.
 
-use super::genome::Fragment;
+use super::genome::{Fragment, Kinks};
 use crate::duplications::problem::Problem;
 use crate::duplications::square::{Square, pairs};
 
@@ -24,6 +25,7 @@ pub(super) struct Data<'a> {
     pub(super) problem: &'a Problem,
     /// Zero on the diagonal. Elsewhere it falls with the count, whose variance grows with it.
     weights: Square<f32>,
+    pub(super) kinks: Kinks,
     /// What each place where a genome leaves the reference adds to its loss.
     pub(super) kink_cost: f64,
 }
@@ -35,7 +37,12 @@ impl<'a> Data<'a> {
             contacts.upper().map(|(_, _, value)| value).sum::<f64>() / pairs(n).count() as f64;
         let weight =
             |i: usize, j: usize| if i == j { 0.0 } else { (mean / (contacts[i][j] + mean)) as f32 };
-        Self { problem, weights: Square::from_fn(n, weight), kink_cost: 0.0 }
+        Self {
+            problem,
+            weights: Square::from_fn(n, weight),
+            kinks: Kinks::new(&problem.reference),
+            kink_cost: 0.0,
+        }
     }
 
     /// The weighted sum of squared errors, over pairs of bins.
@@ -64,6 +71,7 @@ pub(super) struct Landscape {
     pub(super) kernel: Vec<f32>,
     /// The scale of temperatures; see [`Model::unit`].
     pub(super) unit: f32,
+    pub(super) kinks: Kinks,
     pub(super) kink_cost: f32,
 }
 
@@ -108,9 +116,23 @@ impl Model {
         })
     }
 
-    /// Z S Zᵀ, without forming S. Its diagonal means nothing.
-    pub(super) fn predict(&self, fragments: &[Fragment]) -> Square<f64> {
-        let mut predicted = Square::zeros(self.bias.len());
+    /// The rates at which a copy of a bin in a normal cell meets another bin: along its own
+    /// chromosome, and on the homologue.
+    #[inline]
+    fn normal_slots(&self, problem: &Problem, i: usize, j: usize) -> [usize; 2] {
+        let apart = self.profile.len() - 1;
+        [problem.reference.distance(i, j).map_or(apart, |_| i.abs_diff(j).min(apart)), apart]
+    }
+
+    /// Z S Zᵀ, without forming S, plus the contacts of normal cells. Its diagonal means nothing.
+    pub(super) fn predict(&self, data: &Data, fragments: &[Fragment]) -> Square<f64> {
+        let (problem, mut predicted) = (data.problem, Square::zeros(self.bias.len()));
+        if problem.normal_copies > 0.0 {
+            for (i, j) in pairs(problem.bins()) {
+                let [own, other] = self.normal_slots(problem, i, j).map(|slot| self.profile[slot]);
+                predicted.set(i, j, problem.normal_copies * (own + other));
+            }
+        }
         for &a in fragments {
             let row = &mut predicted[a.bin];
             fragments.iter().for_each(|&b| row[b.bin] += self.profile[self.slot(a, b)]);
@@ -150,7 +172,7 @@ impl Model {
     /// Scales each rate by the observed over the predicted contacts of the pairs at its distance.
     /// That minimises a quadratic upper bound of the loss, as does its isotonic regression.
     fn update_profile(&mut self, data: &Data, fragments: &[Fragment]) {
-        let predicted = self.predict(fragments);
+        let predicted = self.predict(data, fragments);
         let mut sums = vec![(0.0, 0.0); self.profile.len()];
         for (k, &a) in fragments.iter().enumerate() {
             let (observed, predicted) = (&data.problem.contacts[a.bin], &predicted[a.bin]);
@@ -161,6 +183,16 @@ impl Model {
                 *sum = (sum.0 + weight * observed[b.bin], sum.1 + weight * predicted[b.bin]);
             }
         }
+        if data.problem.normal_copies > 0.0 {
+            for (i, j, observed) in data.problem.contacts.upper() {
+                let weight = f64::from(data.weights[i][j]) * self.bias[i] * self.bias[j];
+                let weight = weight * data.problem.normal_copies;
+                for slot in self.normal_slots(data.problem, i, j) {
+                    let sum = &mut sums[slot];
+                    *sum = (sum.0 + weight * observed, sum.1 + weight * predicted[i][j]);
+                }
+            }
+        }
         let rates = sums.iter().zip(&self.profile).skip(1);
         let terms =
             rates.map(|(&(observed, predicted), rate)| (observed, predicted / rate.max(1e-100)));
@@ -169,7 +201,7 @@ impl Model {
     }
 
     fn update_bias(&mut self, data: &Data, fragments: &[Fragment]) {
-        let predicted = self.predict(fragments);
+        let predicted = self.predict(data, fragments);
         for (i, bias) in self.bias.iter_mut().enumerate() {
             let (mut along, mut norm) = (f64::MIN_POSITIVE, f64::MIN_POSITIVE);
             for (j, &value) in predicted[i].iter().enumerate() {
@@ -195,7 +227,7 @@ impl Model {
     }
 
     pub(super) fn landscape(&self, data: &Data, fragments: &[Fragment]) -> Landscape {
-        let (predicted, n) = (self.predict(fragments), self.bias.len());
+        let (predicted, n) = (self.predict(data, fragments), self.bias.len());
         let scale = |i: usize, j: usize| self.bias[i] * self.bias[j];
         let error = |i: usize, j: usize| data.problem.contacts[i][j] - predicted[i][j];
         let floor = self.profile[self.profile.len() - 1];
@@ -209,6 +241,7 @@ impl Model {
                 data.weights[i][j] * rounded(scale(i, j) * error(i, j))
             }),
             kernel,
+            kinks: data.kinks.clone(),
             kink_cost: data.kink_cost as f32,
             unit: self.unit(data, fragments) as f32,
         }
@@ -261,8 +294,7 @@ pub(super) mod tests {
             };
             let order: Vec<_> = genome.chains().flatten().copied().collect();
             let contacts = merged(&model.similarity(&genome.fragments()), &order, counts.len());
-            let problem =
-                Problem { contacts, counts, has_diagonal: true, follows_reference: false };
+            let problem = Problem::new(contacts, counts);
             Self { problem, genome, model }
         }
     }

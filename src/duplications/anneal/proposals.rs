@@ -94,7 +94,10 @@ impl Guide {
         let (p, q) = (self.any_copy(bins.0, random)?, self.any_copy(bins.1, random)?);
         // Crossovers are rare because each passes the screen, and so costs a hundred other moves.
         match random.random_range(0..200) {
-            0 => self.crossover(random),
+            0 => self.crossover(
+                *self.genome.elements().choose(random).filter(|&&bin| bin != BREAK)?,
+                random,
+            ),
             1..10 => {
                 let cut = random.sample(self.strains.as_ref()?);
                 Some(self.replace(cut..cut, [Piece::BREAK]))
@@ -166,12 +169,11 @@ impl Guide {
         }
     }
 
-    /// Takes another path through a repeat. Between inverted copies that is an inversion, and between
+    /// Takes another path through `bin`. Between inverted copies that is an inversion, and between
     /// chains an exchange of their tails. Between direct copies a loop comes out, and goes back in at
     /// another copy of one of its bins.
-    fn crossover(&self, random: &mut Generator) -> Option<Vec<Piece>> {
+    pub(super) fn crossover(&self, bin: usize, random: &mut Generator) -> Option<Vec<Piece>> {
         let elements = self.genome.elements();
-        let bin = *elements.choose(random).filter(|&&bin| bin != BREAK)?;
         let [p, q] = self.places[self.starts[bin]..self.starts[bin + 1]].sample_array(random)?;
         let (p, q) = (p.min(q), p.max(q));
         let (first, second) = (self.genome.chain_at(p), self.genome.chain_at(q));

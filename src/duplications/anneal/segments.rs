@@ -39,7 +39,8 @@ pub(super) fn anneal(
                 continue;
             }
             let cost = weigh(window);
-            let rise = cost.rise + landscape.kink_cost * edit::added_kinks(&guide.genome, &pieces);
+            let rise = cost.rise
+                + landscape.kink_cost * edit::added_kinks(&guide.genome, &pieces, &landscape.kinks);
             if cost.size > 0.0 && accepts(rise, temperature, random) {
                 changes.apply(&mut landscape);
                 guide = Guide::new(edit::spell(&guide.genome, &pieces), &landscape);
@@ -50,7 +51,8 @@ pub(super) fn anneal(
     guide.genome
 }
 
-fn window(kernel: &[f32]) -> usize {
+/// The distance up to which pairs are weighed.
+pub(super) fn window(kernel: &[f32]) -> usize {
     let energies = kernel.iter().enumerate().map(|(distance, rate)| distance as f32 * rate * rate);
     let mut left = WINDOW_SHARE * energies.clone().sum::<f32>();
     let within = energies.take_while(|energy| {
@@ -63,7 +65,6 @@ fn window(kernel: &[f32]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::duplications::anneal::genome::kinks;
     use crate::duplications::anneal::model::Data;
     use crate::duplications::anneal::model::tests::Example;
     use crate::random::generator;
@@ -72,7 +73,7 @@ mod tests {
     fn moves_keep_the_bins_and_cost_what_they_say() {
         let Example { problem, mut genome, model } = Example::new();
         let (data, mut random) = (Data::new(&problem), generator(0, 0));
-        let loss = |genome: &Genome| data.error(&model.predict(&genome.fragments()));
+        let loss = |genome: &Genome| data.error(&model.predict(&data, &genome.fragments()));
         let mut landscape = model.landscape(&data, &genome.fragments());
         let (mut changes, mut made) = (Changes::new(problem.bins()), 0);
         for bins in crate::duplications::square::pairs(problem.bins()).cycle().take(3000) {
@@ -84,8 +85,9 @@ mod tests {
                 (loss(&next) - loss(&genome) - f64::from(cost.rise)).abs() < 1e-3,
                 "{pieces:?}"
             );
+            let kinks = |elements| data.kinks.count(elements);
             let added = kinks(next.elements()) as f32 - kinks(genome.elements()) as f32;
-            assert_eq!(edit::added_kinks(&genome, &pieces), added, "{pieces:?}");
+            assert_eq!(edit::added_kinks(&genome, &pieces, &data.kinks), added, "{pieces:?}");
             let copies = |bin| next.elements().iter().filter(|&&element| element == bin).count();
             assert!((0..problem.bins()).map(copies).eq(problem.counts.iter().copied()));
             changes.apply(&mut landscape);

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::cooling::{Cooling, accepts, any_scale};
-use super::genome::{BREAK, Fragment, is_kink};
+use super::genome::{BREAK, Fragment};
 use super::model::Landscape;
 use crate::duplications::square::pairs;
 use crate::random::Generator;
@@ -130,7 +130,7 @@ impl<'a> Swaps<'a> {
             let centres = around(p).chain(around(q).filter(|at| !around(p).contains(at)));
             let three =
                 |at: usize| [at.wrapping_sub(1), at, at + 1].map(|other| element(at, other));
-            centres.filter(|&at| is_kink(three(at))).count() as f32
+            centres.filter(|&at| self.landscape.kinks.is_at(three(at))).count() as f32
         };
         let swapped = |at: usize| if at == p || at == q { p + q - at } else { at };
         self.landscape.kink_cost * (kinks(&swapped) - kinks(&|at| at))
@@ -156,7 +156,6 @@ impl<'a> Swaps<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::duplications::anneal::genome::kinks;
     use crate::duplications::anneal::model::Data;
     use crate::duplications::anneal::model::tests::Example;
 
@@ -171,12 +170,13 @@ mod tests {
         for (p, q) in pairs(swaps.fragments.len()).step_by(5) {
             if swaps.fragments[p].bin != swaps.fragments[q].bin {
                 let (before, cost) =
-                    (data.error(&model.predict(swaps.fragments)), swaps.cost(p, q));
-                let expected_kinks = kinks(genome.elements()) as f32 + swaps.kink_cost(p, q);
+                    (data.error(&model.predict(&data, swaps.fragments)), swaps.cost(p, q));
+                let expected_kinks =
+                    data.kinks.count(genome.elements()) as f32 + swaps.kink_cost(p, q);
                 swaps.swap(p, q);
                 genome.refill(swaps.fragments);
-                assert_eq!(kinks(genome.elements()) as f32, expected_kinks);
-                let after = data.error(&model.predict(swaps.fragments));
+                assert_eq!(data.kinks.count(genome.elements()) as f32, expected_kinks);
+                let after = data.error(&model.predict(&data, swaps.fragments));
                 assert!((after - before - f64::from(cost)).abs() < 1e-4, "{p} {q}");
             }
         }

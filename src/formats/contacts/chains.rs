@@ -1,11 +1,11 @@
-//! The tables of `duplications`: chains, their segments, the fitted S, and bounds on it.
+//! The tables of `duplications`: chains, their segments and junctions, the fitted S, and bounds on it.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::{Contacts, Region};
 use crate::duplications::square::Square;
-use crate::duplications::{Method, segments};
+use crate::duplications::{Junction, Method, Side, segments};
 use crate::formats::input::Input;
 use crate::formats::table::{self, Row, quoted};
 use crate::{Error, Result};
@@ -55,6 +55,27 @@ pub(crate) fn write_segments(
             writeln!(out)?;
             position += run.fragments;
         }
+    }
+    Ok(())
+}
+
+/// Writes BEDPE. An interval is the last bin before a breakpoint. Its strand is `+` if the bin's end
+/// is joined and `-` if its start is, so that a deletion is `+ -`.
+pub(crate) fn write_junctions(
+    out: &mut dyn Write,
+    junctions: &[Junction],
+    regions: &[Region],
+) -> io::Result<()> {
+    writeln!(
+        out,
+        "#chrom1\tstart1\tend1\tchrom2\tstart2\tend2\tname\tscore\tstrand1\tstrand2\tcopies"
+    )?;
+    for (Junction { ends, copies, score }, number) in junctions.iter().zip(1..) {
+        for Region { chrom, start, end } in ends.map(|end| &regions[end.bin]) {
+            write!(out, "{chrom}\t{start}\t{end}\t")?;
+        }
+        let [first, second] = ends.map(|end| if end.side == Side::End { '+' } else { '-' });
+        writeln!(out, "junction{number}\t{score:.0}\t{first}\t{second}\t{copies}")?;
     }
     Ok(())
 }
