@@ -11,6 +11,7 @@ random, so that their names tell nothing of the order.
 import argparse
 import gzip
 import json
+import math
 import random
 import statistics
 import subprocess
@@ -22,10 +23,10 @@ from pathlib import Path
 Contacts = dict[tuple[int, int], float]
 
 
-def read_stretch(matrix: Path, bed: Path, start: int) -> tuple[int, Contacts]:
-    """The number of well-covered bins from `start` on, and their contacts by position."""
+def read_stretch(matrix: Path, bed: Path, start: int, end: float = math.inf) -> tuple[int, Contacts]:
+    """The number of well-covered bins from `start` to `end`, and their contacts by position."""
     rows = [line.split() for line in bed.read_text().splitlines()]
-    wanted = {row[3]: place for place, row in enumerate(rows) if int(row[1]) >= start}
+    wanted = {row[3]: place for place, row in enumerate(rows) if start <= int(row[1]) < end}
     with gzip.open(matrix, "rt") if matrix.suffix == ".gz" else matrix.open() as lines:
         contacts = {
             (wanted[i], wanted[j]): float(value)
