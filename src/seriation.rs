@@ -43,8 +43,8 @@ use rayon::prelude::*;
 pub use loss::{Loss, Losses, estimate_delta, score};
 pub use methods::Method;
 pub use options::{Eigensolver, Options};
+pub use order::Shape;
 pub use projection::Norm;
-pub use shape::Shape;
 pub use similarity::Similarity;
 
 use crate::{Progress, Result};

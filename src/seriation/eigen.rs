@@ -66,6 +66,20 @@ fn needed(shape: Shape) -> usize {
     }
 }
 
+/// What to take off every similarity. A part that all pairs have changes no eigenvector, but crowds
+/// the eigenvalues.
+pub(super) fn common_weight(matrix: &Similarity) -> f64 {
+    0.99 * matrix.floor()
+}
+
+/// The modes of a connected matrix of three or more items, under its own similarities.
+pub(super) fn plain_modes(matrix: &Similarity, shape: Shape, options: &Options) -> Result<Modes> {
+    let (pairs, common) = (matrix.pairs(), common_weight(matrix));
+    let mut solver = Solver::new(matrix, &pairs, options)?;
+    solver.set_weights(pairs.iter().map(|pair| pair.value - common))?;
+    solver.modes(shape)
+}
+
 /// When an iteration may stop.
 #[derive(Clone, Copy)]
 struct Goal {

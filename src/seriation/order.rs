@@ -1,9 +1,40 @@
-//! A permutation together with its inverse.
+//! A permutation together with its inverse, along a line or round a circle.
 
 use std::f64::consts::TAU;
 
-use super::Shape;
 use super::similarity::Pair;
+
+/// Whether an order has two ends or none.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// The first and last items are farthest apart.
+    Linear,
+    /// The last item neighbours the first.
+    Circular,
+}
+
+impl Shape {
+    /// Both shapes.
+    pub const ALL: &[Self] = &[Self::Linear, Self::Circular];
+
+    /// The name that `--shape` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Linear => "linear",
+            Self::Circular => "circular",
+        }
+    }
+
+    /// How far apart two ranks of `len` lie; on a circle, the short way round.
+    #[inline]
+    pub fn distance(self, a: usize, b: usize, len: usize) -> usize {
+        let along = a.abs_diff(b);
+        match self {
+            Self::Linear => along,
+            Self::Circular => along.min(len.saturating_sub(along)),
+        }
+    }
+}
 
 /// Items `0..len` along a line or round a circle.
 #[derive(Debug, Clone, PartialEq)]

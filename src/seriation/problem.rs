@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::components::Part;
-use super::eigen::{Modes, Solver};
+use super::eigen::{self, Modes, Solver};
 use super::order::Order;
 use super::similarity::Pair;
 use super::{Loss, Options, Shape, Similarity, diagnosis, estimate_delta, shape, ties};
@@ -131,9 +131,7 @@ impl<'a> Problem<'a> {
 
     /// The eigenvectors under the similarities themselves.
     pub(super) fn plain_modes(&mut self, shape: Shape) -> Result<Modes> {
-        // A similarity that all pairs have changes no eigenvector, but crowds the eigenvalues.
-        let least = || self.pairs.iter().map(|pair| pair.value).fold(f64::INFINITY, f64::min);
-        let common = if self.matrix.is_complete() { 0.99 * least() } else { 0.0 };
+        let common = eigen::common_weight(self.matrix);
         self.modes(shape, |_, pair| pair.value - common)
     }
 

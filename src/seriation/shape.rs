@@ -3,7 +3,7 @@
 //! Measured round a circle, no distance is longer than along the line, so a lower loss alone would
 //! close every noisy line. A circle must also hold together at its weakest point.
 
-use super::order::Order;
+use super::order::{Order, Shape};
 use super::similarity::Pair;
 
 /// A seam closes a circle if chance gives one as strong with a probability below e⁻⁶, or 0.25%.
@@ -13,38 +13,6 @@ const SEAM_SURPRISE: f64 = 6.0;
 const SEAM_SHARE: f64 = 0.4;
 /// Folding doubles distances, so their squares grow fourfold; two orders of one line hardly differ.
 const DOUBLED: f64 = 1.5;
-
-/// Whether an order has two ends or none.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    /// The first and last items are farthest apart.
-    Linear,
-    /// The last item neighbours the first.
-    Circular,
-}
-
-impl Shape {
-    /// Both shapes.
-    pub const ALL: &[Self] = &[Self::Linear, Self::Circular];
-
-    /// The name that `--shape` takes.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Linear => "linear",
-            Self::Circular => "circular",
-        }
-    }
-
-    /// How far apart two ranks of `len` lie; on a circle, the short way round.
-    #[inline]
-    pub fn distance(self, a: usize, b: usize, len: usize) -> usize {
-        let along = a.abs_diff(b);
-        match self {
-            Self::Linear => along,
-            Self::Circular => along.min(len.saturating_sub(along)),
-        }
-    }
-}
 
 /// How far apart two items may lie and still hold a seam together.
 fn reach(len: usize, delta: usize) -> usize {

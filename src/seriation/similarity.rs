@@ -153,6 +153,12 @@ impl Similarity {
         self.matrix.nnz() + self.len() == self.len() * self.len()
     }
 
+    /// The similarity that every two items have at least.
+    pub(super) fn floor(&self) -> f64 {
+        let values = self.matrix.data().iter().copied();
+        if self.is_complete() { values.reduce(f64::min).unwrap_or(0.0) } else { 0.0 }
+    }
+
     /// The matrix of `items`, renumbered in that order. They must hold all their neighbours, and
     /// `index` must give each one's place among them.
     pub(super) fn renumbered(&self, items: &[u32], index: &[u32]) -> Self {

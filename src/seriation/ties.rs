@@ -7,9 +7,8 @@
 use std::ops::Range;
 
 use super::chains::Chain;
-use super::eigen::Modes;
+use super::eigen::{self, Modes};
 use super::order::Order;
-use super::problem::Problem;
 use super::similarity::Pair;
 use super::{Options, Shape, Similarity, components};
 use crate::Result;
@@ -40,7 +39,7 @@ pub(super) fn spectral_line(
             spent += part.matrix.pair_count();
             let mut order = Order::identity(part.items.len(), Shape::Linear);
             if has_structure(&part.matrix) {
-                let modes = Problem::new(&part, options).plain_modes(Shape::Linear)?;
+                let modes = eigen::plain_modes(&part.matrix, Shape::Linear, options)?;
                 order = modes.order(Shape::Linear);
                 let nested = tied_groups(&part.matrix, &modes, &order);
                 pending.extend(nested.iter().map(|ranks| next + ranks.start..next + ranks.end));
