@@ -19,11 +19,14 @@
 //! The methods and criteria are those of Recanati, Servant, Vert and d'Aspremont, "Robust Seriation
 //! and Applications to Cancer Genomics" (2018), called "the paper" here.
 
+mod band;
 mod chains;
 mod components;
 pub(crate) mod contacts;
 mod diagnosis;
 mod eigen;
+pub(crate) mod features;
+mod grid;
 mod loss;
 mod methods;
 mod options;
@@ -48,7 +51,9 @@ pub use projection::Norm;
 pub use similarity::Similarity;
 
 use crate::{Progress, Result};
+use chains::Chains;
 use components::Part;
+pub(crate) use components::is_dense;
 use methods::Outcome;
 use problem::{Problem, Trouble};
 
@@ -78,8 +83,11 @@ pub struct Component {
     pub losses: Losses,
     /// The method's loss at its start and after each round; the order is that of the lowest. Where
     /// pairs were cut, it is R2SUM for each attempt and then for the result, over all that was
-    /// connected before.
+    /// connected before. On a grid it is R2SUM at each threshold. With [`Options::find_band`] it is
+    /// the mean distance of the band's pairs, for each attempt and then for the result.
     pub loss_by_round: Vec<f64>,
+    /// With [`Options::threshold_grid`], the threshold that gave this order.
+    pub threshold: Option<f64>,
 }
 
 /// Orders each connected component of `matrix`, in parallel.
@@ -96,16 +104,25 @@ pub fn seriate(
     progress: &dyn Progress,
 ) -> Result<Seriation> {
     options.check()?;
-    let parts = components::split(matrix);
-    options.method.check_size(parts.first().map_or(0, |part| part.items.len()))?;
     progress.stage("ordering", Some(matrix.len() as u64));
+    let seeks_band = |matrix: &Similarity| options.seeks_band() && band::has_background(matrix);
     let solve = |part: Part| {
         let len = part.items.len();
-        let solved = order_part(part, options);
+        let solved = match seeks_band(&part.matrix) {
+            true => order_by_band(&part.matrix, &part.items, options),
+            false => order_part(part, options),
+        };
         progress.advance(len as u64);
         solved
     };
-    let solved: Vec<_> = parts.into_par_iter().map(solve).collect();
+    let solved = if options.seeks_band() && components::is_connected(matrix) && seeks_band(matrix) {
+        // Splitting would copy the matrix.
+        vec![order_by_band(matrix, &(0..matrix.len() as u32).collect::<Vec<_>>(), options)]
+    } else {
+        let parts = components::split(matrix);
+        options.method.check_size(parts.first().map_or(0, |part| part.items.len()))?;
+        parts.into_par_iter().map(solve).collect()
+    };
 
     let (mut components, mut troubles) = (Vec::new(), Vec::new());
     for result in solved {
@@ -119,16 +136,41 @@ pub fn seriate(
     Ok(Seriation { components, warnings: Trouble::warnings(troubles) })
 }
 
-fn order_part(mut part: Part, options: &Options) -> Result<(Vec<Component>, BTreeSet<Trouble>)> {
+/// What became of one connected component.
+type Solved = (Vec<Component>, BTreeSet<Trouble>);
+
+/// `names` are the items as the whole matrix numbers them.
+fn order_by_band(matrix: &Similarity, names: &[u32], options: &Options) -> Result<Solved> {
+    let band::Found { order, delta, history, troubles } = band::order(matrix, options)?;
+    let (shape, items) = (order.shape(), order.items().iter().map(|&item| item as usize));
+    let component = Component {
+        items: Chains::from(&order).all()[0].canonical(names),
+        shape,
+        delta,
+        losses: score(matrix, &items.collect::<Vec<_>>(), shape, delta)?,
+        loss_by_round: history,
+        threshold: None,
+    };
+    Ok((vec![component], troubles))
+}
+
+fn order_part(mut part: Part, options: &Options) -> Result<Solved> {
     let scale = part.matrix.normalise();
     let mut problem = Problem::new(&part, options);
-    let Outcome { chains, history } = options.method.run(&mut problem)?;
+    let (Outcome { chains, history }, threshold) = if options.threshold_grid > 0
+        && problem.len() > 1
+    {
+        grid::run(&mut problem).map(|(outcome, threshold)| (outcome, Some(threshold * scale)))?
+    } else {
+        (options.method.run(&mut problem)?, None)
+    };
     let component = |chain: &chains::Chain| Component {
         items: chain.canonical(&part.items),
         shape: chain.shape,
         delta: problem.delta,
         losses: Losses::default(),
         loss_by_round: history.iter().map(|loss| loss * scale).collect(),
+        threshold,
     };
     let mut components: Vec<_> = chains.all().iter().map(component).collect();
     for pair in &problem.pairs {

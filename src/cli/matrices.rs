@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::contacts::{self, Contacts};
-use crate::formats::matrix::{self, Format, LabelledMatrix};
+use crate::formats::matrix::{self, Format};
 use crate::formats::table::quoted;
 use crate::seriation::contacts::DEFAULT_MIN_COVERAGE;
 use crate::{Error, Result};
@@ -29,12 +29,8 @@ impl MatrixArgs {
         matrix::cool::split_uri(&self.path).map_or(&*self.path, |uri| uri.0).into()
     }
 
-    fn options(&self) -> matrix::Options {
-        matrix::Options { format: self.format, resolution: self.resolution, missing_as_zero: false }
-    }
-
-    pub(super) fn read(&self) -> Result<LabelledMatrix> {
-        matrix::read(&self.path, &self.options())
+    pub(super) fn options(&self) -> matrix::Options {
+        matrix::Options { format: self.format, resolution: self.resolution, ..Default::default() }
     }
 }
 

@@ -1,9 +1,9 @@
 //! The `seriate` subcommand.
 
+mod input;
 mod summary;
 
 use std::io::{self, Write};
-use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -13,9 +13,11 @@ use super::matrices::{BinArgs, MatrixArgs};
 use super::reporting::ReportArgs;
 use crate::formats::contacts::Region;
 use crate::formats::output::Outputs;
-use crate::seriation::contacts::{self, DEFAULT_STRONGEST};
-use crate::seriation::{Eigensolver, Loss, Method, Options, Seriation, Shape, Similarity, seriate};
+use crate::seriation::{
+    Eigensolver, Loss, Method, Options, Seriation, Shape, estimate_delta, seriate,
+};
 use crate::{Error, Progress, Result, formats, report};
+use input::{Items, KindArgs};
 use summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -23,6 +25,8 @@ The table has the columns component, rank and item, and lists every item once.
 
 Examples:
   layout-robust seriate similarities.tsv > order.tsv
+  layout-robust seriate distances.csv --distances
+  layout-robust seriate sites_by_species.csv --features --columns species.tsv
   layout-robust seriate matrix.mtx.gz --method faq --loss r2sum --summary run.json
   layout-robust seriate sample.matrix --contacts --bins sample_abs.bed";
 
@@ -32,14 +36,8 @@ pub(super) struct Args {
     #[command(flatten)]
     matrix: MatrixArgs,
 
-    /// The matrix holds raw Hi-C counts: balance them and keep each bin's strongest
-    #[arg(long, help_heading = "Input")]
-    contacts: bool,
-
-    /// Contacts that each bin keeps
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_STRONGEST, help_heading = "Input")]
-    #[arg(requires = "contacts", value_parser = str::parse::<NonZero<usize>>.map(NonZero::get))]
-    strongest: usize,
+    #[command(flatten)]
+    kind: KindArgs,
 
     #[command(flatten)]
     ordering: OrderingArgs,
@@ -47,6 +45,11 @@ pub(super) struct Args {
     /// Write the order here [default: stdout]
     #[arg(short, long, value_name = "TSV", help_heading = "Output")]
     output: Option<PathBuf>,
+
+    /// With --features: write the columns here, in an order that goes with the rows'
+    #[arg(long, value_name = "TSV", help_heading = "Output")]
+    #[arg(requires = "features", conflicts_with_all = ["distances", "correlations", "contacts"])]
+    columns: Option<PathBuf>,
 
     /// Write each component's shape, delta and losses here
     #[arg(long, value_name = "JSON", help_heading = "Output")]
@@ -82,6 +85,10 @@ struct OrderingArgs {
     #[arg(long)]
     repair: bool,
 
+    /// Drop the weakest pairs at N thresholds, and keep the order of least R2SUM; the paper tries 24
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=1000))]
+    threshold_grid: Option<u16>,
+
     /// For fwtb: tie-break on the first and last label, not the ends of the spectral order
     #[arg(long)]
     naive_tie_break: bool,
@@ -110,25 +117,18 @@ fn methods() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(Method::ALL.iter().map(described)).try_map(|name| name.parse())
 }
 
-/// A matrix, and what is known about its items.
-struct Items {
-    labels: Vec<String>,
-    similarity: Similarity,
-    regions: Option<Vec<Region>>,
-    /// Hi-C bins with too few contacts to be ordered.
-    empty: Vec<usize>,
-    warnings: Vec<String>,
-}
-
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
-    let options = args.options(context.seed)?;
+    let mut options = args.options(context.seed)?;
     let mut outputs = Outputs::new([&args.matrix.file()].into_iter().chain(&args.bins.bins))?;
     outputs.declare("--summary", args.summary.as_deref())?;
+    outputs.declare("--columns", args.columns.as_deref())?;
     args.report.declare(&mut outputs)?;
     let table = outputs.declare_table(args.output.as_deref())?;
 
     context.progress.stage("reading", None);
-    let items = args.read()?;
+    let mut items = args.kind.read(&args.matrix, &args.bins)?;
+    options.find_band = items.is_full;
+    items.warnings.extend(unused_delta(&items, &options));
     context.warn(&items.warnings);
     let seriation = seriate(&items.similarity, &options, &context.progress)?;
     context.progress.note(&verdict(&items, &seriation));
@@ -140,63 +140,60 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     })?;
     args.report.write(&mut outputs, || {
         let warnings = [&items.warnings[..], &seriation.warnings].concat();
-        report::seriation(&items.similarity, &items.labels, &seriation, &warnings)
+        report::seriation(
+            &items.similarity,
+            &items.labels,
+            &seriation,
+            options.seeks_band(),
+            &warnings,
+        )
     })?;
+    outputs.write(args.columns.as_deref(), |out| write_columns(out, &items, &seriation))?;
     outputs.write(table, |out| write_table(out, &items, &seriation))?;
     outputs.commit()
 }
 
 impl Args {
     fn options(&self, seed: u64) -> Result<Options> {
-        if !self.contacts && self.bins.is_given() {
+        if !self.kind.contacts && self.bins.is_given() {
             return Err(Error::Usage(
                 "--bins, --chromosomes and --min-coverage describe Hi-C bins; add --contacts"
                     .into(),
             ));
         }
-        let OrderingArgs { method, loss, delta, shape, repair, naive_tie_break, eigensolver } =
+        let OrderingArgs { method, loss, delta, repair, naive_tie_break, eigensolver, .. } =
             self.ordering;
-        let shape = shape.or(self.contacts.then_some(Shape::Linear));
         let options = Options {
             method,
             loss,
             delta,
-            shape,
+            shape: self.ordering.shape.or(self.kind.contacts.then_some(Shape::Linear)),
             eigensolver,
             repair,
+            find_band: false,
+            threshold_grid: self.ordering.threshold_grid.map_or(0, usize::from),
             naive_tie_break,
             seed,
             rough: false,
         };
         options.check().map(|()| options)
     }
+}
 
-    fn read(&self) -> Result<Items> {
-        if !self.contacts {
-            let matrix = self.matrix.read()?;
-            let (similarity, labels) = (matrix.similarity()?, matrix.labels);
-            return Ok(Items {
-                labels,
-                similarity,
-                regions: None,
-                empty: Vec::new(),
-                warnings: matrix.warnings,
-            });
-        }
-        let read = self.bins.read(&self.matrix)?;
-        let len = read.matrix.labels.len();
-        let contacts::Prepared { similarity, empty } =
-            contacts::prepare(len, read.matrix.triplets(), self.bins.min_coverage, self.strongest)?;
-        let mut warnings = read.warnings;
-        if !empty.is_empty() {
-            warnings.push(format!(
-                "{} of {len} bins have too few contacts (see --min-coverage), and are each a \
-                 component of their own",
-                empty.len()
-            ));
-        }
-        Ok(Items { labels: read.matrix.labels, similarity, regions: read.regions, empty, warnings })
-    }
+/// A warning if the robust loss that was asked for would discount next to nothing.
+fn unused_delta(items: &Items, options: &Options) -> Option<String> {
+    let (len, pairs) = (items.similarity.len(), items.similarity.pair_count());
+    let is_estimated = options.delta.is_none() && options.threshold_grid == 0;
+    let is_robust = options.method != Method::Robust && options.chosen_loss() != Loss::TwoSum;
+    let delta = estimate_delta(len, pairs);
+    (is_estimated && is_robust && len > 3 && 2 * delta > len).then(|| {
+        format!(
+            "the matrix is dense, so delta is {delta} for {len} items and {} is little else than \
+             2sum, or eta-spectral than spectral; give --delta or --threshold-grid, or use the \
+             default method",
+            options.chosen_loss()
+        )
+    })
 }
 
 fn verdict(items: &Items, seriation: &Seriation) -> String {
@@ -211,6 +208,18 @@ fn verdict(items: &Items, seriation: &Seriation) -> String {
         seriation.components.len(),
         largest.unwrap_or_default()
     )
+}
+
+fn write_columns(out: &mut dyn Write, items: &Items, seriation: &Seriation) -> io::Result<()> {
+    writeln!(out, "component\trank\titem")?;
+    let Some(table) = &items.table else { return Ok(()) };
+    for component in table.features.order_columns(&seriation.components).chunk_by(|a, b| a.0 == b.0)
+    {
+        for (rank, &(number, column)) in component.iter().enumerate() {
+            writeln!(out, "{number}\t{rank}\t{}", table.columns[column])?;
+        }
+    }
+    Ok(())
 }
 
 fn write_table(out: &mut dyn Write, items: &Items, seriation: &Seriation) -> io::Result<()> {

@@ -4,15 +4,21 @@ pub(crate) mod cool;
 mod dense;
 mod detect;
 mod dumps;
+pub(crate) mod features;
+mod hints;
 pub(crate) mod labels;
 mod market;
+mod phylip;
 mod sparse;
+mod symmetry;
+mod values;
 
 use std::fmt::Display;
 use std::path::Path;
 
 use rayon::prelude::*;
 
+pub(crate) use self::values::Values;
 use super::input::{self, Input};
 use super::kind::Kind;
 use super::table::{self, Row, Table, is_missing, quoted};
@@ -21,9 +27,6 @@ use crate::{Error, Result};
 
 /// Fifty times the largest problem that we benchmark, and far within 32-bit ids.
 const MAX_ITEMS: u64 = 50_000_000;
-
-/// Two values of one pair agree if they differ by less than this share: six printed digits do.
-const ROUNDING: f64 = 2e-5;
 
 /// How a matrix is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -46,6 +49,7 @@ pub(crate) struct Options {
     pub(crate) resolution: Option<u64>,
     /// Read NaN and NA as 0: balanced Hi-C matrices mark their empty bins so.
     pub(crate) missing_as_zero: bool,
+    pub(crate) values: Values,
 }
 
 /// The value of a pair of items, which are places in the list of labels.
@@ -68,7 +72,7 @@ impl Entry {
 pub(crate) struct LabelledMatrix {
     /// Every item that the file names. As read, they are sorted with runs of digits taken as numbers.
     pub(crate) labels: Vec<String>,
-    /// Each positive value once, sorted, with `i <= j`.
+    /// Each value once, sorted, with `i <= j`. Similarities of zero are left out.
     pub(crate) entries: Vec<Entry>,
     /// What had to be assumed in reading the file.
     pub(crate) warnings: Vec<String>,
@@ -91,7 +95,7 @@ impl LabelledMatrix {
     }
 
     pub(crate) fn similarity(&self) -> Result<Similarity> {
-        Similarity::from_entries(self.labels.len(), self.triplets().filter(|(i, j, _)| i != j))
+        Similarity::from_sorted(self.labels.len(), self.triplets().filter(|(i, j, _)| i != j))
     }
 }
 
@@ -127,22 +131,69 @@ fn from_table(table: &mut Table, options: &Options) -> Result<LabelledMatrix> {
         };
         return Err(Error::in_file(table.name(), message));
     }
-    if let Some(dump) = dumps::Dump::recognise(table, options) {
+    if let Some(dump) =
+        dumps::Dump::recognise(table, options).filter(|_| options.values.zero_is_absent())
+    {
         return dump.read(table, options);
     }
-    let listing = match options.format.map_or_else(|| detect::format(table), Ok)? {
-        Format::Triplets => sparse::read_triplets(table, options),
-        Format::Dense => dense::read(table, options),
-        Format::MatrixMarket => market::read(table, options),
-        Format::Bedgraph2 => sparse::read_bedgraph2(table, options),
-    }?;
+    if options.format.is_none() && !market::has_banner(table) && phylip::is_phylip(table) {
+        return phylip::read(table, options)?.settle(table.name());
+    }
+    sparse::take_stack_header(table);
+    let format = options.format.map_or_else(|| detect::format(table), Ok)?;
+    // Hi-C takes none of the flags that the hints name.
+    let takes_hints = !options.missing_as_zero;
+    let has_measurements =
+        takes_hints && options.format.is_none() && hints::has_measurements(table, format);
+    let read = read_format(table, format, options);
+    let (mut matrix, mut notes) =
+        read.map_err(|error| if has_measurements { hints::added_to(error) } else { error })?;
+    if has_measurements {
+        notes = vec![format!("the table was read as item, item, value; {}", hints::FEATURES)];
+    } else if takes_hints {
+        notes.extend(
+            hints::of_values(&matrix, options.values, format == Format::Dense).map(String::from),
+        );
+    }
+    matrix.warnings.extend(notes.iter().map(|note| format!("{}: {note}", table.name())));
+    Ok(matrix)
+}
+
+/// The matrix, and what was noticed in its listing.
+fn read_format(
+    table: &mut Table,
+    format: Format,
+    options: &Options,
+) -> Result<(LabelledMatrix, Vec<String>)> {
+    let (listing, note) = match format {
+        Format::Triplets => {
+            let listing = sparse::read_triplets(table, options)?;
+            let note = hints::of_triplets(&listing).filter(|_| !options.missing_as_zero);
+            (listing, note.map(String::from))
+        }
+        Format::Dense => (dense::read(table, options)?, None),
+        Format::MatrixMarket => market::read(table, options)?,
+        Format::Bedgraph2 => (sparse::read_bedgraph2(table, options)?, None),
+    };
     check_comments(table, &listing.labels)?;
-    dumps::finish(listing, table.name())
+    let matrix = match options.values {
+        Values::Similarities => dumps::finish(listing, table.name()),
+        _ => listing.settle(table.name()),
+    };
+    Ok((matrix?, Vec::from_iter(note)))
 }
 
 impl Listing {
-    /// Sorts labels and entries, and keeps each pair once.
+    /// As `settle`, for similarities: a zero is no entry.
     fn finish(self, file: &str) -> Result<LabelledMatrix> {
+        let mut matrix = self.settle(file)?;
+        matrix.entries.retain(|entry| entry.value > 0.0);
+        matrix.entries.shrink_to_fit();
+        Ok(matrix)
+    }
+
+    /// Sorts labels and entries, and keeps each pair once.
+    fn settle(self, file: &str) -> Result<LabelledMatrix> {
         let Self { mut labels, mut entries } = self;
         if labels.is_empty() {
             return Err(Error::in_file(file, "the matrix is empty"));
@@ -153,23 +204,13 @@ impl Listing {
             let (i, j) = (places[entry.i as usize], places[entry.j as usize]);
             (entry.i, entry.j) = (i.min(j), i.max(j));
         });
-        // The largest value of a pair comes first, and is the one kept.
-        entries.par_sort_unstable_by_key(|entry| (entry.pair(), !entry.value.to_bits()));
-        for pair in entries.chunk_by(|a, b| a.pair() == b.pair()) {
-            if let [high, .., low] = pair
-                && high.value - low.value > ROUNDING * high.value
-            {
-                return Err(contradiction(file, &labels, high, low.value));
-            }
-        }
-        entries.dedup_by_key(|entry| entry.pair());
-        entries.retain(|entry| entry.value > 0.0);
+        let warnings = symmetry::settle(&mut entries, &labels, file)?;
         entries.shrink_to_fit();
-        Ok(LabelledMatrix { labels, entries, warnings: Vec::new() })
+        Ok(LabelledMatrix { labels, entries, warnings })
     }
 }
 
-/// The value in a cell, which is the entry of the two `items`.
+/// The value in a cell, which is the entry of the two `items`. A missing distance or correlation is NaN.
 fn entry_value(
     table: &Table,
     row: &Row,
@@ -180,27 +221,20 @@ fn entry_value(
     if options.missing_as_zero && is_missing(row.get(column)) {
         return Ok(0.0);
     }
+    let is_unknown = || is_missing(row.get(column)) || row.get(column).eq_ignore_ascii_case("inf");
+    if !options.values.zero_is_absent() && is_unknown() {
+        return Ok(f64::NAN);
+    }
     let [i, j] = &items;
     let value = table.number(row, column, format_args!("the entry ({i}, {j})"))?;
-    if value < 0.0 {
-        let message = format!(
-            "the entry ({i}, {j}) is {}; similarities cannot be negative, so shift or clip them",
-            row.get(column)
-        );
-        return Err(table.error(row, message));
-    }
-    // Turns -0 into 0.
-    Ok(value.abs())
-}
-
-fn contradiction(file: &str, labels: &[String], entry: &Entry, other: f64) -> Error {
-    let (i, j) = (&labels[entry.i as usize], &labels[entry.j as usize]);
-    let message = format!(
-        "the entry ({i}, {j}) is given as both {} and {other}; the matrix must be symmetric, \
-         so sum or average the values of each pair",
-        entry.value
-    );
-    Error::in_file(file, message)
+    options.values.checked(value).map_err(|advice| {
+        let advice = if options.missing_as_zero {
+            "contacts cannot be negative, so give raw counts"
+        } else {
+            advice
+        };
+        table.error(row, format!("the entry ({i}, {j}) is {}; {advice}", row.get(column)))
+    })
 }
 
 fn check_size(file: &str, items: u64) -> Result<()> {
@@ -328,7 +362,7 @@ mod tests {
             ("Similarity of samples\n1 2 5\n2 3 7\n", "line 1: if this line is a header"),
             ("#1 #2 1\nx #2 1\n", "line 1: this line may be a comment"),
             ("1 2\n2 3\n3 4\n4 5\n", "three columns"),
-            ("0 1 2 2\n1 0 0 2\n2 1 0 2\n2 2 2 0\n", "(3, 2) is given as both 1 and 0"),
+            ("0 1 2 2\n1 0 0 2\n2 1 0 2\n2 2 2 0\n", "(2, 3) is given as both 1 and 0"),
             ("5 1 0 0\n1 5 1 0\n0 1 5 1\n0 0 1\n", "line 4: the row has 3 values"),
             ("5 1 0 0\n1 5 1 0\n0 1 5 1\n", "3 rows and 4 columns"),
             (",a,b,c\na,0,1,1\nb,1,0,1\nx,1,1,0\n", "the row \"x\" has no column"),

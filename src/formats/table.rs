@@ -48,7 +48,13 @@ impl Table {
         let mut lines = Lines::new(input);
         let (head, is_all_sampled) = read_head(&mut lines)?;
         let texts = head.iter().map(|(_, text)| &text[..]).filter(|text| !row::is_comment(text));
-        let delimiter = Delimiter::detect(&texts.collect::<Vec<_>>());
+        // Matrix Market has a grammar, which leaves nothing to guess.
+        let is_market = head.first().is_some_and(|(_, text)| is_market_banner(text));
+        let delimiter = if is_market {
+            Delimiter::Blanks
+        } else {
+            Delimiter::detect(&texts.collect::<Vec<_>>())
+        };
         let mut sample = VecDeque::new();
         for (number, text) in &head {
             let mut row = Row::default();
@@ -69,7 +75,10 @@ impl Table {
         Ok(Self {
             lines,
             delimiter,
-            decimal: Decimal::detect(sample.iter().flat_map(Row::cells), points_may_group),
+            decimal: match is_market {
+                true => Decimal::Plain,
+                false => Decimal::detect(sample.iter().flat_map(Row::cells), points_may_group),
+            },
             header: find_header(&preamble, usual_len).cloned(),
             preamble,
             sample,
@@ -118,6 +127,26 @@ impl Table {
     /// Makes the next row the header, which passed for data because it holds numbers.
     pub(crate) fn take_header(&mut self) {
         self.header = self.sample.pop_front();
+    }
+
+    /// Takes out the rows before the data that are no comments, for a table that needs no numbers.
+    pub(crate) fn take_titles(&mut self) -> Vec<Row> {
+        self.header = None;
+        self.preamble.extract_if(.., |row| !row.is_comment).collect()
+    }
+
+    /// Lets the data begin at an earlier row, which passed for a title because it holds no number.
+    pub(crate) fn begin_at(&mut self, is_data: impl Fn(&Row) -> bool) {
+        let Some(start) = self.preamble.iter().position(|row| !row.is_comment && is_data(row))
+        else {
+            return;
+        };
+        if self.sample.is_empty() {
+            self.usual_len = self.preamble[start].len();
+        }
+        let rows = self.preamble.drain(start..).filter(|row| !row.is_comment);
+        rows.rev().for_each(|row| self.sample.push_front(row));
+        self.header = find_header(&self.preamble, self.usual_len).cloned();
     }
 
     /// An early comment that has the form of a row of data.
@@ -258,6 +287,12 @@ pub(crate) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// Whether a line begins as Matrix Market's first does, with one `%` or two.
+fn is_market_banner(line: &[u8]) -> bool {
+    let line = line.trim_ascii_start().to_ascii_lowercase();
+    line.starts_with(b"%%matrixmarket") || line.starts_with(b"%matrixmarket")
 }
 
 type NumberedLine = (u64, Vec<u8>);

@@ -7,11 +7,13 @@ use super::words::{counted, grouped, label, number, percent};
 use crate::Result;
 use crate::seriation::{Component, Seriation, Shape, Similarity};
 
-/// `labels` name the items of `matrix`, and `warnings` are all of the run's.
+/// `labels` name the items of `matrix`, and `warnings` are all of the run's. With `has_background`,
+/// most pairs have a value and only the strongest were meant to lie in the band.
 pub(crate) fn seriation(
     matrix: &Similarity,
     labels: &[impl AsRef<str>],
     seriation: &Seriation,
+    has_background: bool,
     warnings: &[String],
 ) -> Result<Page> {
     let components = &seriation.components;
@@ -21,7 +23,16 @@ pub(crate) fn seriation(
     let ordered = Ordered::new(matrix.len(), &chains, matrix.entries());
     let in_band = 1.0 - ordered.share_outside();
 
-    let meaning = "Those far from the diagonal contradict the order.";
+    let (meaning, outcome) = match has_background {
+        true => (
+            "In a full table these are the background, and should be the paler.",
+            "by the band above their background".into(),
+        ),
+        false => (
+            "Those far from the diagonal contradict the order.",
+            format!("with {} of similar pairs in band", percent(in_band)),
+        ),
+    };
     let mut sections = vec![ordered.section("item", meaning)?, table(components, labels)];
     let name = |number| format!("component {number}");
     let histories = components.iter().zip(1..).map(|(c, number)| (name(number), &*c.loss_by_round));
@@ -29,10 +40,9 @@ pub(crate) fn seriation(
     Ok(Page {
         command: "seriate",
         verdict: format!(
-            "{} ordered in {}, with {} of similar pairs in band",
+            "{} ordered in {}, {outcome}",
             counted(matrix.len(), "item"),
-            counted(components.len(), "component"),
-            percent(in_band)
+            counted(components.len(), "component")
         ),
         facts: vec![
             Fact::new("items", "Items", Value::Count(matrix.len())),

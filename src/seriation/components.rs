@@ -1,11 +1,13 @@
 //! Splitting a matrix into its connected components.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 use super::Similarity;
+use super::similarity::Pair;
 
 /// A connected component.
 pub(super) struct Part {
@@ -39,6 +41,24 @@ pub(super) fn split(matrix: &Similarity) -> Vec<Part> {
     groups.into_par_iter().map(part).collect()
 }
 
+/// Whether a path of similar pairs joins every two items.
+pub(super) fn is_connected(matrix: &Similarity) -> bool {
+    let len = matrix.len();
+    len > 0 && breadth_first(matrix, 0, &mut vec![false; len]).len() == len
+}
+
+/// Whether more than half of the pairs within the components are similar.
+pub(crate) fn is_dense(matrix: &Similarity) -> bool {
+    let (mut seen, mut cells) = (vec![false; matrix.len()], 0);
+    for item in 0..matrix.len() {
+        if !seen[item] {
+            let len = breadth_first(matrix, item as u32, &mut seen).len();
+            cells += len * (len - 1) / 2;
+        }
+    }
+    2 * matrix.pair_count() > cells
+}
+
 fn breadth_first(matrix: &Similarity, start: u32, seen: &mut [bool]) -> Vec<u32> {
     let mut queue = vec![start];
     seen[start as usize] = true;
@@ -49,6 +69,31 @@ fn breadth_first(matrix: &Similarity, start: u32, seen: &mut [bool]) -> Vec<u32>
         queue.extend(matrix.row(item as usize).0.iter().filter(unseen));
     }
     queue
+}
+
+/// The strongest pairs that hold a connected matrix together, by Prim's algorithm.
+pub(super) fn spanning_tree(matrix: &Similarity) -> Vec<Pair> {
+    let (mut offers, mut is_joined) = (vec![0.0; matrix.len()], vec![false; matrix.len()]);
+    let mut tree = Vec::new();
+    // Positive floats sort as their bits do.
+    let mut queue = BinaryHeap::from([(0, 0, 0)]);
+    while let Some((bits, item, from)) = queue.pop() {
+        if std::mem::replace(&mut is_joined[item as usize], true) {
+            continue;
+        }
+        let value = f64::from_bits(bits);
+        tree.extend((item != from).then_some(Pair { a: item.min(from), b: item.max(from), value }));
+        for (other, value) in matrix.neighbours(item as usize) {
+            if !is_joined[other] && value > offers[other] {
+                offers[other] = value;
+                queue.push((value.to_bits(), other as u32, item));
+            }
+        }
+        if queue.len() > 4 * matrix.len() {
+            queue.retain(|&(bits, item, _)| bits == offers[item as usize].to_bits());
+        }
+    }
+    tree
 }
 
 #[cfg(test)]

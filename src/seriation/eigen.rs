@@ -9,6 +9,7 @@ mod arpack;
 mod block;
 mod cholesky;
 mod factor;
+mod in_place;
 mod inverse_iteration;
 mod laplacian;
 mod lobpcg;
@@ -21,10 +22,13 @@ use crate::{Error, Result};
 use block::{Block, Row};
 use cholesky::Cholesky;
 use factor::Factor;
+pub(super) use in_place::modes_in_place;
 use laplacian::Laplacian;
 
 /// Up to this size a dense decomposition is quicker than iterating.
 const MAX_DENSE_ITEMS: usize = 12;
+/// Several times what a band with random strays needs; it bounds the time on hopeless input.
+const MAX_STEPS: usize = 300;
 /// Eigenvalues closer than this share of their size count as equal.
 const EQUAL: f64 = 1e-7;
 
@@ -80,6 +84,14 @@ pub(super) fn plain_modes(matrix: &Similarity, shape: Shape, options: &Options) 
     solver.modes(shape)
 }
 
+/// λ₂, the least eigenvalue above zero, of a connected matrix of three or more items.
+pub(super) fn connectivity(matrix: &Similarity, options: &Options) -> Result<f64> {
+    let pairs = matrix.pairs();
+    let mut solver = Solver::new(matrix, &pairs, options)?;
+    solver.set_weights(pairs.iter().map(|pair| pair.value))?;
+    Ok(solver.modes(Shape::Linear)?.values[0] * solver.laplacian.unit)
+}
+
 /// When an iteration may stop.
 #[derive(Clone, Copy)]
 struct Goal {
@@ -87,6 +99,8 @@ struct Goal {
     vectors: usize,
     /// Their relative residual.
     tolerance: f64,
+    /// The most steps of LOBPCG.
+    steps: usize,
 }
 
 impl Goal {
@@ -100,6 +114,7 @@ impl Goal {
                 (true, false) => 1e-5,
                 (true, true) => 1e-2,
             },
+            steps: MAX_STEPS,
         }
     }
 
@@ -192,7 +207,7 @@ impl Solver {
             // Close eigenvalues slow plain iteration down far more than they do LOBPCG.
             start = modes.vectors;
         }
-        lobpcg::modes(&self.laplacian, &self.factor, start, goal, &mut self.random)
+        lobpcg::modes(|x| self.laplacian.times(x), &self.factor, start, goal, &mut self.random)
     }
 }
 

@@ -23,6 +23,12 @@ pub struct Options {
     /// If distant pairs have bent the method's order, cut them as [`Method::Robust`] does and let
     /// the method order the pieces. A component may then come out as several.
     pub repair: bool,
+    /// For [`Method::Robust`]: most pairs have a value, so order by the band that stands above that
+    /// background. This suits distances, correlations and other full tables.
+    pub find_band: bool,
+    /// If not zero, run the method at this many thresholds, below which pairs are dropped, and keep
+    /// the order of least R2SUM. This takes the place of `find_band`.
+    pub threshold_grid: usize,
     /// For [`Method::Fwtb`]: put the lowest item before the highest, in place of the two ends of
     /// the spectral order.
     pub naive_tie_break: bool,
@@ -58,6 +64,10 @@ impl Options {
             return Err(without_arpack());
         }
         Ok(())
+    }
+
+    pub(crate) fn seeks_band(&self) -> bool {
+        self.find_band && self.method == Method::Robust && self.threshold_grid == 0
     }
 
     /// The loss that the method will minimise.

@@ -43,7 +43,7 @@ pub(crate) fn project(matrix: &mut [f64], n: usize, norm: Norm, bounds: &[f64]) 
 /// main diagonal is free. On a circle, diagonals wrap round. Takes O(m log m + n) for m entries.
 pub(crate) fn distance(
     n: usize,
-    entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    entries: impl IntoIterator<Item = (usize, usize, f64), IntoIter: Clone>,
     shape: Shape,
     norm: Norm,
 ) -> f64 {
@@ -75,12 +75,12 @@ struct Diagonals {
 }
 
 impl Diagonals {
-    fn new(sizes: Vec<usize>, entries: impl Iterator<Item = (usize, f64)>) -> Self {
-        let entries: Vec<_> = entries.filter(|&(_, value)| value > 0.0).collect();
+    fn new(sizes: Vec<usize>, entries: impl Iterator<Item = (usize, f64)> + Clone) -> Self {
+        let entries = entries.filter(|&(_, value)| value > 0.0);
         let mut starts = vec![0; sizes.len() + 1];
-        entries.iter().for_each(|&(k, _)| starts[k] += 1);
+        entries.clone().for_each(|(k, _)| starts[k] += 1);
         (1..starts.len()).for_each(|k| starts[k] += starts[k - 1]);
-        let mut values = vec![0.0; entries.len()];
+        let mut values = vec![0.0; starts[sizes.len()]];
         for (k, value) in entries {
             starts[k] -= 1;
             values[starts[k]] = value;

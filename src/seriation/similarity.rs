@@ -68,14 +68,31 @@ impl Similarity {
         Ok(Self::from_sorted_pairs(len, &pairs))
     }
 
+    /// As `from_entries` for distinct pairs with `a <= b` in rising order, of which it makes no copy.
+    pub(crate) fn from_sorted(
+        len: usize,
+        entries: impl Iterator<Item = (usize, usize, f64)> + Clone,
+    ) -> Result<Self> {
+        entries.clone().try_for_each(|(a, b, value)| check_entry(len, a, b, value))?;
+        let kept = entries.filter(|&(a, b, value)| a != b && value > 0.0);
+        Ok(Self::from_pairs(
+            len,
+            kept.map(|(a, b, value)| Pair { a: a as u32, b: b as u32, value }),
+        ))
+    }
+
     /// `pairs` are distinct, positive and sorted by their items.
     pub(super) fn from_sorted_pairs(len: usize, pairs: &[Pair]) -> Self {
+        Self::from_pairs(len, pairs.iter().copied())
+    }
+
+    fn from_pairs(len: usize, pairs: impl Iterator<Item = Pair> + Clone) -> Self {
         let mut degrees = vec![0; len];
-        for &Pair { a, b, .. } in pairs {
+        for Pair { a, b, .. } in pairs.clone() {
             degrees[a as usize] += 1;
             degrees[b as usize] += 1;
         }
-        let both = pairs.iter().flat_map(|&Pair { a, b, value }| [(a, b, value), (b, a, value)]);
+        let both = pairs.flat_map(|Pair { a, b, value }| [(a, b, value), (b, a, value)]);
         Self::from_rows(degrees, both)
     }
 
@@ -122,7 +139,7 @@ impl Similarity {
     }
 
     /// Each similar pair once, as `(a, b, similarity)` with `a < b`, in rising order.
-    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + Clone + '_ {
         (0..self.len()).flat_map(move |a| {
             let (columns, values) = self.row(a);
             let upper = columns.partition_point(|&b| (b as usize) < a);
@@ -138,7 +155,10 @@ impl Similarity {
     }
 
     #[inline]
-    pub(crate) fn neighbours(&self, item: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+    pub(crate) fn neighbours(
+        &self,
+        item: usize,
+    ) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         let (columns, values) = self.row(item);
         columns.iter().zip(values).map(|(&other, &value)| (other as usize, value))
     }

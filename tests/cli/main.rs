@@ -6,6 +6,7 @@ mod copies;
 mod duplications;
 mod evaluate;
 mod inputs;
+mod kinds;
 mod layout;
 mod outputs;
 mod packaging;

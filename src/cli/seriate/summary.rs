@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::Items;
+use crate::seriation::features::Metric;
 use crate::seriation::{
     self, Loss, Losses, Method, Norm, Options, Seriation, Shape, Similarity, projection,
 };
@@ -12,6 +13,8 @@ pub(super) struct Summary<'a> {
     method: Method,
     loss: Loss,
     seed: u64,
+    /// How the rows of a table of features were compared.
+    metric: Option<Metric>,
     items: usize,
     pairs: usize,
     /// Pairs that `robust` or `--repair` left with their items in two components.
@@ -29,6 +32,8 @@ struct Component<'a> {
     pairs_out_of_band: usize,
     shape: Shape,
     delta: usize,
+    /// The best of `--threshold-grid`.
+    threshold: Option<f64>,
     losses: Losses,
     /// In the Frobenius norm, over both triangles.
     distance_to_strong_r: f64,
@@ -37,52 +42,60 @@ struct Component<'a> {
 
 impl<'a> Summary<'a> {
     pub(super) fn new(items: &'a Items, options: &Options, seriation: &'a Seriation) -> Self {
-        let ranked = ranked_pairs(&items.similarity, seriation);
-        let (pairs, within) =
-            (items.similarity.pair_count(), ranked.iter().map(Vec::len).sum::<usize>());
+        let mut places = vec![(0, 0); items.labels.len()];
+        for (number, component) in seriation.components.iter().enumerate() {
+            component
+                .items
+                .iter()
+                .enumerate()
+                .for_each(|(rank, &item)| places[item] = (number, rank));
+        }
+        let component = |found| Component::new(found, &items.similarity, &places);
+        let components: Vec<_> = seriation.components.iter().map(component).collect();
+        let pairs = items.similarity.pair_count();
+        let within: usize = components.iter().map(|component| component.pairs).sum();
         Self {
             method: options.method,
             loss: options.chosen_loss(),
             seed: options.seed,
+            metric: items.table.as_ref().map(|table| table.metric),
             items: items.labels.len(),
             pairs,
             pairs_between_components: pairs - within,
             empty_bins: items.empty.iter().map(|&bin| items.labels[bin].as_str()).collect(),
             warnings: items.warnings.iter().chain(&seriation.warnings).collect(),
-            components: seriation.components.iter().zip(ranked).map(Component::new).collect(),
+            components,
         }
     }
 }
 
 impl<'a> Component<'a> {
-    fn new((component, pairs): (&'a seriation::Component, Vec<(usize, usize, f64)>)) -> Self {
-        let &seriation::Component { shape, delta, losses, .. } = component;
+    /// `places` holds each item's component and rank.
+    fn new(
+        component: &'a seriation::Component,
+        matrix: &Similarity,
+        places: &[(usize, usize)],
+    ) -> Self {
+        let &seriation::Component { shape, delta, losses, threshold, .. } = component;
         let items = component.items.len();
+        let pairs = component.items.iter().flat_map(|&a| {
+            let within = move |&(b, _): &(usize, f64)| a < b && places[a].0 == places[b].0;
+            matrix
+                .neighbours(a)
+                .filter(within)
+                .map(move |(b, value)| (places[a].1, places[b].1, value))
+        });
+        let is_out = |&(a, b, _): &(usize, usize, f64)| shape.distance(a, b, items) > delta;
         Self {
             items,
-            pairs: pairs.len(),
-            pairs_out_of_band: pairs
-                .iter()
-                .filter(|p| shape.distance(p.0, p.1, items) > delta)
-                .count(),
+            pairs: pairs.clone().count(),
+            pairs_out_of_band: pairs.clone().filter(is_out).count(),
             shape,
             delta,
+            threshold,
             losses,
             distance_to_strong_r: projection::distance(items, pairs, shape, Norm::L2),
             loss_by_round: &component.loss_by_round,
         }
     }
-}
-
-/// Each component's pairs, as two ranks and a similarity.
-fn ranked_pairs(matrix: &Similarity, seriation: &Seriation) -> Vec<Vec<(usize, usize, f64)>> {
-    let mut places = vec![(0, 0); matrix.len()];
-    for (number, component) in seriation.components.iter().enumerate() {
-        component.items.iter().enumerate().for_each(|(rank, &item)| places[item] = (number, rank));
-    }
-    let mut ranked = vec![Vec::new(); seriation.components.len()];
-    for (a, b, value) in matrix.entries().filter(|&(a, b, _)| places[a].0 == places[b].0) {
-        ranked[places[a].0].push((places[a].1, places[b].1, value));
-    }
-    ranked
 }

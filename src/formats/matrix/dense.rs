@@ -1,15 +1,18 @@
 //! Square tables, whole or triangular, with labels on both sides, one side or none.
 
-use hashbrown::HashMap;
+use std::fmt::Display;
+
+use hashbrown::{HashMap, HashSet};
 
 use super::detect::{counts_up, names_rows, numeric_header};
-use super::{Entry, Listing, Options, contradiction, entry_value};
-use crate::formats::table::{self, Row, Table, quoted, stands_for_number};
+use super::{Entry, Listing, Options, entry_value, symmetry};
+use crate::formats::table::{self, Row, Table, is_missing, quoted, stands_for_number};
 use crate::{Error, Result};
 
-const ADVICE: &str = "a matrix is a square table, or has three columns: item, item, value";
+const ADVICE: &str = "a matrix is a square table, or has three columns: item, item, value; for a \
+                      table of items by measurements, give --features";
 
-/// The non-zero cells of a table, numbered by row and column.
+/// The cells of a table that say something, numbered by row and column. NaN is a missing value.
 #[derive(Default)]
 struct Cells {
     row_labels: Vec<String>,
@@ -19,11 +22,28 @@ struct Cells {
 }
 
 pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
+    // Without a diagonal, the first row of a lower triangle is a label alone.
+    if let Some(header) = table.header().cloned()
+        && table.sample().iter().zip(2..).all(|(row, len)| row.len() == len)
+        && table.sample().front().is_some_and(|row| row.get(0) != header.get(1))
+    {
+        table.begin_at(|row| row.line() > header.line() && row.len() == 1);
+    }
     let has_labels = find_labels(table);
     let mut cells = read_cells(table, has_labels, options)?;
     let column_labels = column_labels(table, has_labels, cells.shapes.len())?;
     let n = cells.shapes.len();
     check_square(table, &cells, column_labels.as_ref().map(Vec::len))?;
+    let column_labels = match column_labels {
+        Some(labels)
+            if has_labels && !counts_up(table, cells.row_labels.iter().map(String::as_str)) =>
+        {
+            Some(unmangled(labels, &cells.row_labels))
+        }
+        labels => labels,
+    };
+    let lines = cells.shapes.iter().map(|shape| shape.0);
+    let lines: HashMap<_, _> = cells.row_labels.iter().cloned().zip(lines).collect();
     let labels = match column_labels {
         // Spreadsheets' headers are often in upper case.
         Some(labels) if has_labels && equal_but_for_case(&labels, &cells.row_labels) => {
@@ -38,8 +58,50 @@ pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
         None => (1..=n).map(|item| item.to_string()).collect(),
     };
     places(table, &labels)?;
-    check_symmetric(table, &labels, &mut cells.entries)?;
+    if let Some(Entry { i, j, .. }) = symmetry::face_triangles(&mut cells.entries, options.values) {
+        let (item, other) = (&labels[i as usize], &labels[j as usize]);
+        let line = lines.get(item).copied().unwrap_or(cells.shapes[i as usize].0);
+        let message = format!(
+            "the entry ({item}, {other}) is missing; write 0 for items that are not similar, or \
+             give --distances or --correlations, which allow gaps"
+        );
+        return Err(Error::at_line(table.name(), line, message));
+    }
     Ok(Listing { labels, entries: cells.entries })
+}
+
+/// The header with the rows' labels in place of what R's `make.names` made of them, such as
+/// `Hook.of.Holland` or `X1990`.
+fn unmangled(header: Vec<String>, rows: &[String]) -> Vec<String> {
+    let mangle = |label: &String| {
+        let mut start = label.chars();
+        let is_name = match start.next() {
+            Some('.') => !start.next().is_some_and(|next| next.is_ascii_digit()),
+            first => first.is_some_and(char::is_alphabetic),
+        };
+        let kept = label.replace(|c: char| !c.is_alphanumeric() && c != '_', ".");
+        if is_name { kept } else { format!("X{kept}") }
+    };
+    let (mangled, plain): (Vec<_>, HashSet<_>) =
+        (rows.iter().map(mangle).collect(), rows.iter().collect());
+    if header.iter().all(|label| plain.contains(label)) {
+        return header;
+    }
+    // Names that became equal get `.1`, `.2`, ..., and reserved words a point.
+    let is_suffix = |rest: &str| {
+        rest.is_empty()
+            || rest.strip_prefix('.').is_some_and(|n| n.bytes().all(|b| b.is_ascii_digit()))
+    };
+    let fits = |(label, row): (&String, &String)| label.strip_prefix(row).is_some_and(is_suffix);
+    if header.len() == rows.len() && header.iter().zip(&mangled).all(fits) {
+        return rows.to_vec();
+    }
+    let originals: HashMap<_, _> = mangled.iter().zip(rows).collect();
+    let original = |label: String| match originals.get(&label) {
+        Some(&row) if !plain.contains(&label) => row.clone(),
+        _ => label,
+    };
+    header.into_iter().map(original).collect()
 }
 
 /// Whether the labels differ only in case, and that makes no two of them alike.
@@ -86,20 +148,16 @@ fn read_cells(table: &mut Table, has_labels: bool, options: &Options) -> Result<
             return Err(table.error(&row, message));
         }
         let name = if has_labels { table.label(&row, 0)?.into() } else { (i + 1).to_string() };
-        for column in (offset..row.len()).filter(|&column| !matches!(row.get(column), "" | "0")) {
-            let j = column - offset;
-            let value = entry_value(
-                table,
-                &row,
-                column,
-                [&name as &dyn std::fmt::Display, &(j + 1)],
-                options,
-            )?;
-            cells.entries.extend((value > 0.0).then_some(Entry {
-                i: i as u32,
-                j: j as u32,
-                value,
-            }));
+        for (column, j) in (offset..row.len()).zip(0..) {
+            let value = match row.get(column) {
+                "" => continue,
+                "0" => 0.0,
+                cell if !options.missing_as_zero && is_missing(cell) => f64::NAN,
+                _ => entry_value(table, &row, column, [&name as &dyn Display, &(j + 1)], options)?,
+            };
+            if value != 0.0 || !options.values.zero_is_absent() {
+                cells.entries.push(Entry { i: i as u32, j, value });
+            }
         }
         cells.row_labels.push(name);
         cells.shapes.push((row.line(), row.len() - offset, row.width() - offset));
@@ -173,17 +231,4 @@ fn match_rows(table: &Table, labels: &[String], cells: &mut Cells) -> Result<()>
         quoted(&cells.row_labels[stray])
     );
     Err(Error::at_line(table.name(), cells.shapes[stray].0, message))
-}
-
-/// If both triangles hold values, a value must not face a zero.
-fn check_symmetric(table: &Table, labels: &[String], entries: &mut [Entry]) -> Result<()> {
-    if entries.iter().all(|e| e.i <= e.j) || entries.iter().all(|e| e.i >= e.j) {
-        return Ok(());
-    }
-    entries.sort_unstable_by_key(Entry::pair);
-    let mut pairs = entries.chunk_by(|a, b| a.pair() == b.pair());
-    match pairs.find(|pair| pair.len() == 1 && pair[0].i != pair[0].j) {
-        Some([alone]) => Err(contradiction(table.name(), labels, alone, 0.0)),
-        _ => Ok(()),
-    }
 }

@@ -1,12 +1,11 @@
 //! Telling the formats of a matrix apart by their first rows.
 
-use super::{Format, sparse};
+use super::{Format, market, sparse};
 use crate::formats::table::{Row, Table, stands_for_number};
 use crate::{Error, Result};
 
 pub(super) fn format(table: &Table) -> Result<Format> {
-    let banner = table.preamble().first().map(|row| row.get(0).to_ascii_lowercase());
-    if banner.is_some_and(|banner| banner.trim_start_matches('%').starts_with("matrixmarket")) {
+    if market::has_banner(table) {
         return Ok(Format::MatrixMarket);
     }
     if repeats_labels(table) {

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::formats::table::{Row, Table, quoted, stands_for_number};
 
 /// Headers that are taken for the column of values.
-const VALUE_NAMES: [&str; 10] = [
+pub(super) const VALUE_NAMES: [&str; 10] = [
     "count",
     "counts",
     "value",
@@ -20,7 +20,7 @@ const VALUE_NAMES: [&str; 10] = [
 ];
 
 /// Headers of the first column of items.
-const ITEM_NAMES: [&str; 9] =
+pub(super) const ITEM_NAMES: [&str; 9] =
     ["i", "a", "from", "source", "row", "query", "item1", "bin1", "bin1_id"];
 
 /// The header that `cooler dump --join --header` gives to bedGraph2.
@@ -45,6 +45,25 @@ pub(super) fn has_row_numbers(table: &Table) -> bool {
     table.usual_len() == 4
         && table.header().is_some_and(lacks_first)
         && (table.sample().len() > 3 || table.column(&VALUE_NAMES).is_some())
+}
+
+/// Takes out the header of pandas' `stack()`, which passes for data as it calls the values `0`.
+pub(super) fn take_stack_header(table: &mut Table) {
+    let rows = table.sample();
+    let (None, Some(first)) = (table.header(), rows.front()) else { return };
+    let names = match first.cells().collect::<Vec<_>>()[..] {
+        [a, b, "0"] | ["", a, b, "0"] => [a, b],
+        _ => return,
+    };
+    let is_unnamed = names.iter().all(|name| name.is_empty() || name.starts_with("level_"));
+    // Named levels name no item, and a stacked square begins on its diagonal.
+    let at = first.len() - 3;
+    let is_named = rows.get(1).is_some_and(|row| row.get(at) == row.get(at + 1))
+        && !names.iter().any(|name| stands_for_number(name))
+        && !rows.iter().skip(1).flat_map(Row::cells).any(|cell| names.contains(&cell));
+    if is_unnamed || is_named {
+        table.take_header();
+    }
 }
 
 /// Whether rows begin with two regions: `chrom start end chrom start end value`.

@@ -9,6 +9,8 @@ const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u
 /// What a file shows of its decimal mark, which settles `1,234` and `1.234`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Decimal {
+    /// The format knows only a point, and no thousands separators.
+    Plain,
     Point,
     Comma,
     /// Nothing, and nothing suggests decimal commas: only `1,234` is in doubt.
@@ -41,6 +43,9 @@ impl Decimal {
 
     /// The value of a cell, which may be infinite or NaN.
     pub(super) fn parse(self, cell: &str) -> Result<f64, Fault> {
+        if self == Self::Plain {
+            return cell.parse().map_err(|_| Fault::NotANumber);
+        }
         let plain_is_safe = matches!(self, Self::Point | Self::Unseen) || !cell.contains('.');
         if plain_is_safe && let Ok(value) = cell.parse() {
             return Ok(value);

@@ -142,6 +142,12 @@ impl Delimiter {
             let fitting = rows.iter().filter(|row| row.len() > 1 && has_number(row)).count();
             (2 * fitting >= rows.len().max(1)).then_some((byte, rows))
         });
+        let has_names = |&byte: &u8| {
+            let rows = Self::Byte(byte).split(body);
+            !rows.is_empty()
+                && rows.iter().all(|row| row.len() > 1)
+                && !blanks.iter().all(has_number)
+        };
         match found {
             // Typed tables mix tabs with spaces, or align their columns with several tabs.
             Some((b'\t', rows)) if is_even(&blanks) && !is_even(&rows) && is_typed(&rows) => {
@@ -149,6 +155,10 @@ impl Delimiter {
             }
             Some((b',', rows)) if commas_are_decimal(&blanks, &rows) => Self::Blanks,
             Some((byte, _)) => Self::Byte(byte),
+            // A list of names has no number, and the names may hold blanks.
+            None if let Some(byte) = [b'\t', b';', b','].into_iter().find(has_names) => {
+                Self::Byte(byte)
+            }
             None if blanks.iter().any(|row| row.len() > 1) => Self::Blanks,
             None => {
                 let seen = |byte: &u8| body.iter().any(|line| line.contains(byte));

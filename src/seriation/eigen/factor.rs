@@ -42,11 +42,15 @@ impl Factor {
         centre(x);
     }
 
+    pub(super) fn diagonal(values: Vec<f64>) -> Self {
+        let len = values.len();
+        Self { starts: (0..=len).collect(), items: (0..len as u32).collect(), values }
+    }
+
     pub(super) fn approximate(laplacian: &Laplacian, random: &mut Generator) -> Self {
         let len = laplacian.len();
         if laplacian.pairs.len() as f64 > DENSE * (len * len / 2) as f64 {
-            let (starts, items) = ((0..=len).collect(), (0..len as u32).collect());
-            return Self { starts, items, values: laplacian.diagonal.clone() };
+            return Self::diagonal(laplacian.diagonal.clone());
         }
         Self::sampled(laplacian, random)
     }

@@ -11,13 +11,10 @@ use super::block::{
     Block, Row, Square, WIDTH, add_scaled, centre, decompose, gram, orthonormalise, times,
 };
 use super::factor::Factor;
-use super::laplacian::Laplacian;
 use super::{Goal, Modes, breakdown};
 use crate::Result;
 use crate::random::Generator;
 
-/// Several times what a band with random strays needs; it bounds the time on hopeless input.
-const MAX_STEPS: usize = 300;
 /// The residual that rounding in the small projected problem still allows.
 const ATTAINABLE: f64 = 1e-6;
 /// Directions of the search space with a smaller squared length are rounding noise.
@@ -29,18 +26,19 @@ struct Span {
     images: Block,
 }
 
+/// `laplacian` multiplies by the Laplacian.
 pub(super) fn modes(
-    laplacian: &Laplacian,
+    laplacian: impl Fn(&[Row]) -> Block,
     factor: &Factor,
     mut x: Block,
     goal: Goal,
     random: &mut Generator,
 ) -> Result<Modes> {
     let goal = Goal { tolerance: goal.tolerance.max(ATTAINABLE), ..goal };
-    let span = |vectors: Block| Span { images: laplacian.times(&vectors), vectors };
+    let span = |vectors: Block| Span { images: laplacian(&vectors), vectors };
     let mut previous: Option<Span> = None;
     let mut values = Row::default();
-    for step in 0..MAX_STEPS {
+    for step in 0..goal.steps {
         let current = span(x);
         let projected = gram(&current.vectors, &current.images);
         values = from_fn(|k| projected[k][k]);

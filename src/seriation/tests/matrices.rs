@@ -51,6 +51,20 @@ impl Known {
         Self { matrix, truth, shape }
     }
 
+    /// A full matrix: the largest `distance` between two ranks, less each.
+    pub(super) fn of_distances(
+        len: usize,
+        shape: Shape,
+        mut distance: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
+        let cells = (0..len).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let mut entries: Vec<_> = cells.map(|(a, b)| (a, b, distance(a, b))).collect();
+        let most = entries.iter().fold(f64::MIN, |most, entry| entry.2.max(most));
+        entries.iter_mut().for_each(|entry| entry.2 = most - entry.2);
+        let (matrix, truth) = shuffled(len, entries, &mut generator(len as u64, 0));
+        Self { matrix, truth, shape }
+    }
+
     /// The mean distance of an item from its true rank, under the best flip and rotation. Ranks
     /// are matched at the first few items, so a poor order may be overrated in its error.
     pub(super) fn displacement(&self, found: &Component) -> f64 {

@@ -75,9 +75,13 @@ fn random_small_matrices_get_an_order_under_any_options() {
             delta: [None, Some(1), Some(usize::MAX)][random.random_range(0..3)],
             eigensolver: [Eigensolver::Auto, Eigensolver::Lobpcg][random.random_range(0..2)],
             repair: random.random(),
+            find_band: random.random(),
+            threshold_grid: [0, 0, 1, 5][random.random_range(0..4)],
             ..with(Method::ALL[seed as usize % Method::ALL.len()])
         };
         run(&matrix, &options);
+        let (method, threshold_grid) = (Method::Robust, 0);
+        run(&matrix, &Options { method, threshold_grid, find_band: true, ..options });
     }
 }
 
