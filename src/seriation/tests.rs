@@ -1,5 +1,6 @@
 //! Tests of whole seriations, most of them run on every method in the table.
 
+mod dense;
 mod matrices;
 mod trouble;
 
@@ -65,9 +66,8 @@ fn every_method_and_loss_orders_noisy_lines_and_circles() {
                 let found =
                     &run(&band.matrix, &Options { loss: Some(loss), ..with(method) }).components[0];
                 assert_eq!(found.shape, shape, "{method} {loss}");
-                let (error, allowed) =
-                    (band.displacement(found), if method == Method::Fwtb { 10.0 } else { 2.5 });
-                assert!(error < allowed, "{method} {loss} {shape}: {error}");
+                let error = band.displacement(found);
+                assert!(error < 2.5, "{method} {loss} {shape}: {error}");
                 let scored = score(&band.matrix, &found.items, shape, found.delta).unwrap();
                 assert_eq!(found.losses, scored);
             }
@@ -76,14 +76,44 @@ fn every_method_and_loss_orders_noisy_lines_and_circles() {
 }
 
 #[test]
-fn the_robust_losses_improve_on_the_spectral_order() {
-    let band = Known::band(120, 12, 2.5, Shape::Linear, 2);
-    let huber = |method| run(&band.matrix, &with(method)).components[0].losses.huber;
-    for method in
-        [Method::EtaSpectral, Method::Ubi, Method::Faq, Method::Lwcd, Method::Gncr, Method::Sphere]
-    {
-        assert!(huber(method) < 0.97 * huber(Method::Spectral), "{method}");
+fn every_refining_method_improves_on_its_spectral_start() {
+    // With 2SUM, the bias of fwtb's tie-break outweighs its gain unless strays are few.
+    let bands = [2.5, 0.5, 0.25].map(|noise| Known::band(120, 12, noise, Shape::Linear, 2));
+    let found = |method, loss| {
+        let options = Options { loss: Some(loss), delta: Some(12), ..with(method) };
+        bands.each_ref().map(|band| run(&band.matrix, &options).components.remove(0))
+    };
+    let starts = found(Method::Spectral, Loss::TwoSum);
+    for &method in Method::ALL.iter().filter(|&&method| method != Method::Spectral) {
+        let mut seen = Vec::new();
+        for &loss in method.losses() {
+            let cost = |Component { losses, .. }: &Component| match loss {
+                Loss::TwoSum => losses.two_sum,
+                Loss::Huber => losses.huber,
+                Loss::R2Sum => losses.r2sum,
+            };
+            let ends = found(method, loss);
+            let shares = ends.iter().zip(&starts).map(|(end, start)| cost(end) / cost(start));
+            let share = shares.sum::<f64>() / bands.len() as f64;
+            let most = if loss == Loss::TwoSum { 0.999 } else { 0.97 };
+            assert!(share < most, "{method} {loss}: {share}");
+            let orders = ends.map(|end| end.items);
+            assert!(!seen.contains(&orders), "{method} ignores {loss}");
+            seen.push(orders);
+        }
     }
+}
+
+#[test]
+fn the_threshold_grid_drops_weak_strays() {
+    let strays: Vec<_> = (0..40).map(|k| (k * 7, 599 - k * 3)).collect();
+    let reads = Known::intervals(600, 12.0, Shape::Linear, &strays);
+    let plain = Options { shape: Some(Shape::Linear), ..with(Method::EtaSpectral) };
+    assert!(reads.displacement(&run(&reads.matrix, &plain).components[0]) > 20.0);
+    let found = &run(&reads.matrix, &Options { threshold_grid: 12, ..plain }).components[0];
+    assert!(reads.displacement(found) < 1.0 && found.threshold > Some(30.0), "{found:?}");
+    let least = found.loss_by_round.iter().copied().fold(f64::INFINITY, f64::min);
+    assert!((found.losses.r2sum / least - 1.0).abs() < 1e-9);
 }
 
 #[test]
@@ -138,8 +168,7 @@ fn noiseless_robinson_matrices_are_recovered_exactly() {
     for seed in 0..150 {
         let mut random = generator(seed, 0);
         let matrix = matrices::robinson(random.random_range(3..60), &mut random);
-        // The tie-break biases fwtb away from the best order.
-        for &method in Method::ALL.iter().filter(|&&method| method != Method::Fwtb) {
+        for &method in Method::ALL {
             if seed < 20 || SPARSE.contains(&method) {
                 let found = run(&matrix, &with(method));
                 let items: Vec<_> = found.components.iter().flat_map(|c| c.items.clone()).collect();

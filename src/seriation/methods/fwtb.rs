@@ -2,6 +2,9 @@
 //!
 //! Requiring that one item come before another keeps out the centre, where the loss is zero. It
 //! also biases the result towards those two items, so this method is here for comparison only.
+//!
+//! The search draws all items to within one rank of each other, where the Huber loss is 2SUM. So δ
+//! shrinks with them.
 
 use super::relaxed::{Relaxed, add_scaled, difference, dot, parabola_step};
 use crate::Result;
@@ -11,6 +14,8 @@ use crate::seriation::problem::{Fit, Problem};
 
 /// On the paper's matrices the order no longer improves after this many steps.
 const MAX_STEPS: usize = 1000;
+/// The positions are sorted and scored once in this many steps.
+const STEPS_PER_ROUND: usize = 5;
 /// The search ends when the best vertex promises less than this share of the loss.
 const TOLERANCE: f64 = 1e-4;
 
@@ -26,11 +31,15 @@ pub(super) fn refine(problem: &mut Problem, spectral: Order) -> Result<Fit> {
         false => spectral,
     };
     let tie_break = (start.items()[0], start.items()[start.len() - 1]);
-    let relaxed = Relaxed::of(problem);
     let mut x = start.on_line();
+    let mut fit = problem.unrefined(start);
     let mut atoms = vec![Atom { positions: x.clone(), share: 1.0 }];
     let mut gradient = vec![0.0; x.len()];
-    for _ in 0..MAX_STEPS {
+    for index in 0..MAX_STEPS {
+        if index > 0 && index % STEPS_PER_ROUND == 0 {
+            problem.offer(&mut fit, &Order::by_keys(x.iter().copied(), Shape::Linear));
+        }
+        let relaxed = Relaxed::of(problem).at_scale(scale(&x));
         let loss = relaxed.value_and_gradient::<1>(&x, &mut gradient);
         let best = oracle(&gradient, tie_break).on_line();
         let here = dot(&gradient, &x);
@@ -53,8 +62,16 @@ pub(super) fn refine(problem: &mut Problem, spectral: Order) -> Result<Fit> {
         atoms[target].share += step;
         atoms.retain(|atom| atom.share > 1e-14);
     }
-    // The start only supplies the tie-break, so it does not compete with the result.
-    Ok(problem.unrefined(Order::by_keys(x, Shape::Linear)))
+    problem.offer(&mut fit, &Order::by_keys(x, Shape::Linear));
+    Ok(fit)
+}
+
+/// The spacing of the middle half of the positions, which is 1 for a permutation.
+fn scale(x: &[f64]) -> f64 {
+    let mut sorted = x.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let (low, high) = (x.len() / 4, x.len() - 1 - x.len() / 4);
+    ((sorted[high] - sorted[low]) / (high - low) as f64).max(f64::EPSILON)
 }
 
 fn index_of(atoms: &mut Vec<Atom>, positions: Vec<f64>) -> usize {

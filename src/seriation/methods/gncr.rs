@@ -6,9 +6,9 @@
 
 use super::relaxed::{Relaxed, add_scaled, difference, dot, parabola_step};
 use crate::Result;
-use crate::seriation::Shape;
 use crate::seriation::order::Order;
 use crate::seriation::problem::{Fit, Problem};
+use crate::seriation::{Shape, Similarity, components, eigen};
 
 /// The factor by which μ grows each round.
 const GROWTH: f64 = 1.05;
@@ -21,11 +21,7 @@ const TOLERANCE: f64 = 1e-6;
 pub(super) fn refine(problem: &mut Problem, start: Order) -> Result<Fit> {
     let relaxed = Relaxed::of(problem).rounded();
     let mut x = start.on_line();
-    let mut gradient = vec![0.0; x.len()];
-    relaxed.value_and_gradient::<1>(&x, &mut gradient);
-    // Near the spectral order this is about the first eigenvalue, where convexity ends.
-    let mut mu = dot(&gradient, &x) / (2.0 * dot(&x, &x));
-
+    let mut mu = convex_limit(problem)? / GROWTH;
     let mut fit = problem.unrefined(start);
     for _ in 0..MAX_ROUNDS {
         descend(&relaxed, mu, &mut x);
@@ -38,6 +34,14 @@ pub(super) fn refine(problem: &mut Problem, start: Order) -> Result<Fit> {
         mu *= GROWTH;
     }
     Ok(fit)
+}
+
+/// λ₂: up to this μ, 2SUM less μ·‖x‖² is convex. So is the pseudo-Huber loss, near the centre.
+fn convex_limit(problem: &Problem) -> Result<f64> {
+    // A circle has lost the pairs across its cut, which may have been an item's only ones.
+    let line = Similarity::from_sorted_pairs(problem.len(), &problem.pairs);
+    let matrix = if components::is_connected(&line) { &line } else { problem.matrix };
+    eigen::connectivity(matrix, problem.options)
 }
 
 fn descend(relaxed: &Relaxed, mu: f64, x: &mut [f64]) {
@@ -54,5 +58,20 @@ fn descend(relaxed: &Relaxed, mu: f64, x: &mut [f64]) {
         let curvature =
             relaxed.curvature_bound(x, &direction) - 2.0 * mu * dot(&direction, &direction);
         add_scaled(x, parabola_step(slope, curvature, 1.0), &direction);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seriation::Options;
+
+    #[test]
+    fn the_convex_limit_is_the_first_eigenvalue_of_a_path() {
+        let path = Similarity::from_entries(30, (1..30).map(|item| (item - 1, item, 3.0))).unwrap();
+        let (part, options) = (components::split(&path).remove(0), Options::default());
+        let exact = 3.0 * (2.0 - 2.0 * (std::f64::consts::PI / 30.0).cos());
+        let found = convex_limit(&Problem::new(&part, &options)).unwrap();
+        assert!((found / exact - 1.0).abs() < 1e-6, "{found} against {exact}");
     }
 }

@@ -23,6 +23,11 @@ impl<'a> Relaxed<'a> {
         Self { rounded: self.loss == Loss::Huber, ..self }
     }
 
+    /// For positions whose neighbours lie `spacing` apart.
+    pub(super) fn at_scale(self, spacing: f64) -> Self {
+        Self { delta: self.delta * spacing, ..self }
+    }
+
     /// The loss at `distance`, and its slope over that of the squared distance.
     #[inline]
     fn profile(&self, distance: f64) -> (f64, f64) {
