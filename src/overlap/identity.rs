@@ -20,7 +20,7 @@ const BINS: usize = 24;
 
 /// How many overlaps must match well to show that a stretch can: a quarter of them, or this many.
 /// The very best may owe that to a partner whose accuracy is underrated.
-const WITNESSES: u32 = 5;
+const WITNESSES: usize = 5;
 
 /// One witness is enough against an overlap that misses this share of its matches more. No accuracy
 /// is underrated by so much, and a rare strain has no more witnesses.
@@ -101,26 +101,40 @@ impl Identity {
     }
 
     fn profile(&self, read: ReadId, span: Span, index: &Index) -> Box<Profile> {
-        let loss = |rival: &Overlap| {
-            let expected = self.accuracy.expected(rival).max(1.0);
-            let matches = expected - rival.matches() as f32;
-            (Loss { matches, share: matches / expected }, bins(span, rival.on_a))
-        };
         let mut buffer = Buffer::default();
-        let rivals = index.fetch(read, |other| other != read, &mut buffer).iter().map(loss);
-        let mut rivals: Vec<_> = rivals.filter(|(_, bins)| !bins.is_empty()).collect();
+        let overlaps = index.fetch(read, |other| other != read, &mut buffer);
+        let (mut rivals, mut changes) = (Vec::with_capacity(overlaps.len()), [0_i32; BINS + 1]);
+        for rival in overlaps {
+            let expected = self.accuracy.expected(rival).max(1.0);
+            let (matches, bins) = (expected - rival.matches() as f32, bins(span, rival.on_a));
+            changes[bins.start] += 1;
+            changes[bins.end] -= 1;
+            // As a set, so that a rival is counted in all of its bins at once.
+            rivals.push((
+                Loss { matches, share: matches / expected },
+                (1_u32 << bins.end) - (1 << bins.start),
+            ));
+        }
+        rivals.retain(|&(_, bins)| bins != 0);
         rivals.sort_by(|one, other| one.0.share.total_cmp(&other.0.share));
-        let mut ranks = [0; BINS];
-        rivals.iter().flat_map(|(_, bins)| bins.clone()).for_each(|bin| ranks[bin] += 1);
-        let witnesses = ranks.map(|depth: u32| (depth / 4).clamp(1, WITNESSES));
-        let (mut profile, mut ranks) = (Box::new([[Loss::default(); BINS]; 2]), [0; BINS]);
+        // By rank: the bins whose last witness has it, and those that have had that many rivals.
+        let (mut last, mut seen) = ([0_u32; WITNESSES], [0_u32; WITNESSES]);
+        let mut depth = 0;
+        for (bin, change) in changes[..BINS].iter().enumerate() {
+            depth += change;
+            last[(depth as usize / 4).clamp(1, WITNESSES) - 1] |= 1 << bin;
+        }
+        let mut profile = Box::new([[Loss::default(); BINS]; 2]);
         for (loss, bins) in rivals {
-            for bin in bins {
-                ranks[bin] += 1;
-                for (profile, rank) in profile.iter_mut().zip([witnesses[bin], 1]) {
-                    if ranks[bin] == rank && loss.matches > 0.0 {
-                        profile[bin] = loss;
-                    }
+            let (mut rising, mut filled) = (bins, [0, bins & !seen[0]]);
+            for (seen, last) in seen.iter_mut().zip(last) {
+                filled[0] |= rising & !*seen & last;
+                (*seen, rising) = (*seen | rising, rising & *seen);
+            }
+            for (profile, mut filled) in profile.iter_mut().zip(filled) {
+                while filled != 0 && loss.matches > 0.0 {
+                    profile[filled.trailing_zeros() as usize] = loss;
+                    filled &= filled - 1;
                 }
             }
         }
@@ -129,11 +143,11 @@ impl Identity {
 }
 
 /// The bins of `whole` that lie within `part`.
+#[inline]
 fn bins(whole: Span, part: Span) -> std::ops::Range<usize> {
-    let scaled = |position: u32| {
-        u64::from(position.min(whole.end).saturating_sub(whole.start)) * BINS as u64
-    };
-    let length = u64::from(whole.len().max(1));
-    let end = (scaled(part.end) / length) as usize;
-    (scaled(part.start).div_ceil(length) as usize).min(end)..end
+    let scale = BINS as f32 / whole.len().max(1) as f32;
+    // Rounding must not cost a part the bin at either end of the whole.
+    let scaled = |position: u32| position.min(whole.end).saturating_sub(whole.start) as f32 * scale;
+    let end = (scaled(part.end) + 1e-4) as usize;
+    ((scaled(part.start) + 0.9999) as usize).min(end)..end
 }
