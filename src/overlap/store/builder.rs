@@ -222,15 +222,20 @@ mod tests {
     }
 
     #[test]
-    fn the_cap_keeps_the_longest_of_each_read() {
+    fn the_cap_keeps_the_longest_of_each_read_its_self_hits_and_a_small_sample() {
         let records = random_records(1..900);
         let mut expected = BTreeSet::new();
         for read in (0..READS).map(ReadId) {
             let own = records.iter().rev().filter(|record| record.a == read || record.b == read);
             expected.extend(own.take(6).copied().map(oriented));
         }
+        expected
+            .extend(records.iter().filter(|record| record.a == record.b).copied().map(oriented));
         let built = build(&records, 6, 100, 0);
-        assert_eq!(built.records, Vec::from_iter(expected));
+        let kept = BTreeSet::from_iter(built.records.iter().copied());
+        assert!(kept.is_superset(&expected));
+        let sampled: BTreeSet<_> = kept.difference(&expected).flat_map(|it| [it.a, it.b]).collect();
+        assert!(sampled.len() <= READS as usize / 4, "{sampled:?}");
         assert_eq!((built.records_dropped, built.capped_reads), (899 - built.len() as u64, 40));
         assert_eq!(build(&records, 0, 100, 0).len(), 899);
     }

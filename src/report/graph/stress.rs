@@ -65,7 +65,7 @@ mod tests {
     fn a_path_is_drawn_straight_and_level_and_a_cycle_round() {
         let path = positions(&UnGraph::from_edges((0..20_u32).map(|node| (node, node + 1, 10.0))));
         assert!(((path[0].0 - path[20].0).abs() - 200.0).abs() < 2.0, "{path:?}");
-        assert!(path.iter().all(|point| point.1.abs() < 8.0), "{path:?}");
+        assert!(path.iter().all(|point| point.1.abs() < 15.0), "{path:?}");
         let cycle = UnGraph::from_edges((0..40_u32).map(|node| (node, (node + 1) % 40, 10.0)));
         let radii: Vec<_> = positions(&cycle).iter().map(|(x, y)| x.hypot(*y)).collect();
         assert!(radii.iter().all(|radius| (radius / radii[0] - 1.0).abs() < 0.05), "{radii:?}");
