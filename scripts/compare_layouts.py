@@ -26,7 +26,7 @@ Json = dict[str, Any]
 
 # miniasm's defaults, and the setting that does best on shallow or noisy sets.
 MINIASM_SETTINGS: list[list[str]] = [[], ["-c2", "-s1000", "-e2"]]
-STAGE_SETS = ["ecoli-pb", "ecoli-pb-10x", "fly-5mb", "human-5mb", "yeast", "strains"]
+STAGE_SETS = ["ecoli-pb-15x", "human-5mb", "yeast", "strains"]
 TABLES = ["sets", "mixtures", "stages"]
 # Two people's haplotypes differ by insertions of up to about 100 kb.
 HAPLOTYPE_OPTIONS = ["--max-insertion", "150000"]
@@ -82,7 +82,7 @@ def print_header(*cells: str) -> None:
 
 
 def brief(score: Json) -> str:
-    return f"{score['primary']['contigs']} / {score['misjoins']} / {score['primary']['nga50'] / 1000:,.0f}"
+    return f"{score['primary']['contigs']}/{score['misjoins']}/{score['primary']['nga50'] / 1000:,.0f}"
 
 
 def print_sets(runner: Runner, names: list[str]) -> None:
@@ -117,8 +117,10 @@ def print_mixtures(runner: Runner, names: list[str]) -> None:
 def print_stages(runner: Runner, names: list[str]) -> None:
     print_header("ordered by", *names)
     methods = {method: ["--method", method] for method in runner.methods()}
-    for variant, options in {"paper's recipe": ["--no-geometry"], **methods, "shuffled": ["--shuffle-order"]}.items():
+    for variant, options in {**methods, "shuffled": ["--shuffle-order"]}.items():
         print_row([variant, *(brief(runner.ours(name, options)) for name in names)])
+    # The recipe orders every read, and is slow on the larger sets.
+    print_row(["paper's recipe", brief(runner.ours(names[0], ["--no-geometry"])), *[""] * (len(names) - 1)])
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ use super::contained::uncontained;
 use super::coordinates::Coordinates;
 use super::depths::{Depths, HALF_WAY, evenly};
 use super::draft::{Description, Draft, Drafts};
-use super::graph::{End, Graph, Kind};
+use super::graph::{End, Graph, Kind, Unitig};
 use super::line_ends::{reads_going_round, terminal_repeat};
 use super::path::Path;
 use super::place::{Outcome, Prior, place_reads};
@@ -157,6 +157,7 @@ fn paths(graph: &mut Graph<'_>, depths: &Depths<'_>) -> (Vec<usize>, Vec<Path>) 
             graph.remove(node);
         }
     }
+    doubt_closings(graph);
     graph.fill_gaps();
     let nodes = graph.nodes();
     let mut paths: Vec<_> = nodes.iter().map(|&node| graph.take_path(node)).collect();
@@ -178,6 +179,30 @@ fn paths(graph: &mut Graph<'_>, depths: &Depths<'_>) -> (Vec<usize>, Vec<Path>) 
         if is_kept { contigs.extend([(node, path)]) } else { drop(graph.remove(node)) }
     }
     contigs
+}
+
+/// A link within a repeat closes no circle while a line ends in that repeat too: the stretch may
+/// as well lie between two copies on that line's molecule.
+fn doubt_closings(graph: &mut Graph<'_>) {
+    const END_READS: usize = 3;
+    let closing = |end: End| graph.only_way(end).filter(|(_, far)| far.node == end.node);
+    let ends = || graph.nodes().into_iter().flat_map(End::both);
+    let is_open = |&end: &End| {
+        let Unitig { kind, path, .. } = graph.unitig(end.node);
+        *kind == Kind::Ordinary && path.is_substantial() && closing(end).is_none()
+    };
+    let mut open: Vec<_> =
+        ends().filter(is_open).flat_map(|end| graph.reads(end).take(END_READS)).collect();
+    open.sort_unstable();
+    let is_doubtful = |&end: &End| {
+        let mut others = graph
+            .geometry
+            .index
+            .between(graph.outermost(end), |read| open.binary_search(&read).is_ok());
+        closing(end).is_some_and(|(link, _)| !link.join.anchored) && others.next().is_some()
+    };
+    let doubtful: Vec<_> = ends().filter(is_doubtful).collect();
+    doubtful.into_iter().for_each(|end| graph.doubt(end));
 }
 
 /// The circles that the end of a line goes all the way round. Each is the unit of a tandem repeat

@@ -118,6 +118,15 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// Notes that the links at an end are no proof, unless they are anchored.
+    pub(super) fn doubt(&mut self, end: End) {
+        for number in self.unitig(end.node).links[end.side as usize].clone() {
+            self.links[number]
+                .iter_mut()
+                .for_each(|link| link.join.is_guess |= !link.join.anchored);
+        }
+    }
+
     /// Takes a unitig out, and its links with it.
     pub(super) fn remove(&mut self, node: usize) -> Option<Unitig> {
         let unitig = self.nodes[node].take()?;

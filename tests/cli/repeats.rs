@@ -87,6 +87,15 @@ fn repeats_longer_than_the_reads_break_the_contig_and_become_links() {
 }
 
 #[test]
+fn what_lies_between_inverted_copies_is_not_guessed_however_few_reads_it_takes() {
+    for gap in [2, 5] {
+        let repeat = format!("--repeat 11k,at=80k,at={}k-", 91 + gap);
+        trials(&format!("--replicon 200k --depth 15 {SHORT_READS} {repeat}"))
+            .for_each(|trial| trial.is_broken());
+    }
+}
+
+#[test]
 fn a_long_tandem_array_is_neither_collapsed_nor_a_circle_of_its_own() {
     trials(&format!("--replicon 120k {SHORT_READS} --repeat 15k,copies=2,tandem"))
         .for_each(|trial| trial.is_whole(&[("circular", 120e3)]));

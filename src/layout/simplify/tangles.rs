@@ -23,7 +23,9 @@ const MOST_COLLAPSED: f32 = 1.25;
 pub(super) fn pass_through(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
     let before = graph.branchings.resolved_crossings;
     for entry in graph.nodes().into_iter().flat_map(End::both) {
-        let Some(tangle) = Tangle::at(graph, entry) else { continue };
+        let Some(tangle) = Tangle::at(graph, entry).filter(|it| !it.can_be_inverted(graph)) else {
+            continue;
+        };
         let Some(walk) = tangle.walk(graph, depths, entry, &mut Vec::new()) else { continue };
         let room = tangle.room(graph, depths);
         let length = |walk: &Walk| room.flanks + tangle.length(graph, walk);
@@ -81,6 +83,19 @@ impl Tangle {
         inner.dedup();
         (is_whole && reads <= MOST_READS && graph.only_way(entry).is_none())
             .then_some(Self { flanks: flanks.try_into().ok()?, inner })
+    }
+
+    /// Whether some of it could face either way, as what lies between inverted copies can.
+    fn can_be_inverted(&self, graph: &Graph<'_>) -> bool {
+        let (mut entries, mut next) = (vec![self.flanks[0].other()], 0);
+        while let Some(&entry) = entries.get(next) {
+            for far in graph.neighbours(entry.other()).filter(|far| self.inner.contains(&far.node))
+            {
+                entries.extend((!entries.contains(&far)).then_some(far));
+            }
+            next += 1;
+        }
+        entries.iter().any(|entry| entries.contains(&entry.other()))
     }
 
     /// The walk from `exit` to the far flank that takes the most reads and never turns back in the
