@@ -24,7 +24,7 @@ mod trim;
 pub(crate) use class::Class;
 pub(crate) use coverage::Coverage;
 pub(crate) use geometry::Geometry;
-pub(crate) use index::{Buffer, Index};
+pub(crate) use index::Index;
 pub(crate) use kinship::Kin;
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};

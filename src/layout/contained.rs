@@ -3,25 +3,34 @@
 //! A read whose containment went unnoticed, or that the heaviest walk passed by, ends up on a
 //! little path beside the true one. Its overlaps place it later, like a contained read.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
+use rayon::prelude::*;
+
 use super::coordinates::Coordinates;
 use super::path::Path;
-use super::position::{Extent, Position};
+use super::position::Extent;
 use super::vote::{Ballot, Site};
 use crate::overlap::ends::reads_stop_at;
-use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Side};
+use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Side, Strand};
+
+/// Paths that are judged at once, on several threads. Each has a bit in [`Settled::asked`].
+const BATCH: usize = 30;
+
+/// The mark of a read on a path that is kept. Those of a batch are numbered from 0.
+const KEPT: u8 = BATCH as u8;
+const ABSENT: u8 = KEPT + 1;
 
 /// The first paths, up to `certain`, stay in any case. A path that runs on beside a longer one, through
 /// other reads of the same repeat, is cut short there.
 pub(super) fn drop_contained(paths: Vec<Path>, certain: usize, geometry: &Geometry) -> Vec<Path> {
-    let mut parts = vec![None; paths.len()];
-    let own_part =
-        |settled: &mut Settled<'_>, number: usize| parts[number] = settled.own_part(&paths[number]);
-    let kept = settle(&paths, geometry, |path| path >= certain, own_part);
-    let paths = paths.into_iter().zip(parts).zip(kept).filter(|(_, is_kept)| *is_kept);
-    paths.map(|((path, part), _)| part.map(|steps| path.part(steps)).unwrap_or(path)).collect()
+    let parts = settle(&paths, geometry, |path| path >= certain, |it, path| it.own_part(path));
+    let own = |(path, steps): (Path, Option<Steps>)| {
+        steps.map(|steps| if steps == all_steps(&path) { path } else { path.part(steps) })
+    };
+    paths.into_iter().zip(parts).filter_map(own).collect()
 }
 
 /// By path: false for a `suspect` one whose reads all lie on longer ones.
@@ -30,61 +39,94 @@ pub(super) fn uncontained(
     geometry: &Geometry,
     suspect: impl Fn(usize) -> bool,
 ) -> Vec<bool> {
-    settle(paths, geometry, suspect, |_, _| ())
+    let judge: Judge = |settled, path| {
+        let is_held = path.steps.iter().all(|&(read, _)| settled.holds(read, path));
+        (!is_held).then(|| all_steps(path))
+    };
+    settle(paths, geometry, suspect, judge).iter().map(Option::is_some).collect()
 }
 
-/// Like [`uncontained`]. `visit` sees each suspect path that stays, beside the longer ones.
+type Steps = RangeInclusive<usize>;
+
+/// What stays of a path, beside the longer ones that were kept.
+type Judge = fn(&mut Settled<'_>, &Path) -> Option<Steps>;
+
+fn all_steps(path: &Path) -> Steps {
+    0..=path.steps.len() - 1
+}
+
+/// Judges the `suspect` paths as if one at a time, the longest first.
 fn settle(
     paths: &[Path],
     geometry: &Geometry,
     suspect: impl Fn(usize) -> bool,
-    mut visit: impl FnMut(&mut Settled<'_>, usize),
-) -> Vec<bool> {
-    let coordinates = Coordinates::new(paths, geometry);
-    let mut by_size: Vec<usize> = (0..paths.len()).collect();
+    judge: Judge,
+) -> Vec<Option<Steps>> {
+    let coordinates = &Coordinates::new(paths, geometry);
+    let mark = |marks: &mut [u8], path: usize, mark: u8| {
+        let reads = paths[path].steps.iter().map(|step| step.0);
+        let own = reads.filter(|&read| coordinates.address(read).is_some_and(|it| it.0 == path));
+        own.for_each(|read| marks[read.index()] = mark);
+    };
+    let (mut suspects, certain): (Vec<_>, Vec<_>) = (0..paths.len()).partition(|&it| suspect(it));
+    let mut marks = vec![ABSENT; geometry.read_count()];
+    certain.into_iter().for_each(|path| mark(&mut marks, path, KEPT));
     // A line that has gone round a circle more than once is longer than that circle.
     let size = |extent: Extent| extent.length * if extent.circular { 3 } else { 1 };
-    by_size.sort_by_key(|&path| Reverse(size(coordinates.extents[path])));
-    let kept = (0..paths.len()).map(|path| !suspect(path)).collect();
-    let mut settled = Settled { geometry, coordinates, kept, ballot: Ballot::default() };
-    for number in by_size.into_iter().filter(|&path| suspect(path)) {
-        let path = &paths[number];
-        if !path.steps.iter().all(|&(read, _)| settled.holds(read, path)) {
-            visit(&mut settled, number);
-            settled.kept[number] = true;
+    suspects.sort_by_key(|&path| Reverse(size(coordinates.extents[path])));
+    let judged = |marks: &[u8], path: usize| {
+        let (ballot, asked) = Default::default();
+        let mut settled = Settled { geometry, coordinates, marks, asked: &asked, ballot };
+        (judge(&mut settled, &paths[path]), asked.get())
+    };
+    let mut parts: Vec<_> = paths.iter().map(|path| Some(all_steps(path))).collect();
+    for batch in suspects.chunks(if rayon::current_num_threads() > 1 { BATCH } else { 1 }) {
+        batch.iter().zip(0..).for_each(|(&path, bit)| mark(&mut marks, path, bit));
+        let guesses: Vec<_> = batch.par_iter().map(|&path| judged(&marks, path)).collect();
+        let mut kept = 0;
+        for (bit, (&path, (guess, asked))) in batch.iter().zip(guesses).enumerate() {
+            // The guess took all of its batch to be absent.
+            parts[path] = if asked & kept == 0 { guess } else { judged(&marks, path).0 };
+            kept |= u32::from(parts[path].is_some()) << bit;
+            mark(&mut marks, path, if parts[path].is_some() { KEPT } else { ABSENT });
         }
     }
-    settled.kept
+    parts
 }
 
 /// The paths kept so far.
 struct Settled<'a> {
     geometry: &'a Geometry,
-    coordinates: Coordinates,
-    /// By path.
-    kept: Vec<bool>,
+    coordinates: &'a Coordinates,
+    /// By read.
+    marks: &'a [u8],
+    /// A bit for each mark that was met.
+    asked: &'a Cell<u32>,
     ballot: Ballot,
 }
 
 impl Settled<'_> {
     #[inline]
-    fn position(&self, read: ReadId) -> Option<&Position> {
-        self.coordinates.position(read).filter(|position| self.kept[position.path])
+    fn has(&self, read: ReadId) -> bool {
+        let mark = self.marks[read.index()];
+        self.asked.set(self.asked.get() | 1 << mark);
+        mark == KEPT
     }
 
-    /// The steps of a line less the ends that lie within these paths, but for one read of each. `None`
-    /// if that is all of it.
-    fn own_part(&mut self, path: &Path) -> Option<RangeInclusive<usize>> {
-        let last = path.steps.len() - 1;
-        let [head, tail] = Side::BOTH.map(|side| {
-            let step = |n: usize| path.steps[if side == Side::Left { n } else { last - n }];
-            let held =
-                (0..last).take_while(|&n| !path.is_circle() && self.holds(step(n).0, path)).count();
-            let is_molecule_end =
-                || reads_stop_at(step(0).0, side.across(step(0).1), self.geometry);
-            if held < 2 || is_molecule_end() { 0 } else { held - 1 }
-        });
-        (head + tail > 0 && head + tail < last).then_some(head..=last - tail)
+    /// The steps of a line less the ends that lie within these paths, but for one read of each.
+    fn own_part(&mut self, path: &Path) -> Option<Steps> {
+        let (last, geometry) = (path.steps.len() - 1, self.geometry);
+        let head = path.steps.iter().position(|&(read, _)| !self.holds(read, path))?;
+        if path.is_circle() {
+            return Some(0..=last);
+        }
+        let inward = path.steps[head + 1..].iter().rev();
+        let tail = inward.take_while(|&&(read, _)| self.holds(read, path)).count();
+        let cut = |held: usize, side: Side, (read, strand): (ReadId, Strand)| {
+            if held < 2 || reads_stop_at(read, side.across(strand), geometry) { 0 } else { held - 1 }
+        };
+        let head = cut(head, Side::Left, path.steps[0]);
+        Some(head..=last - cut(tail, Side::Right, path.steps[last]))
     }
 
     /// Whether a read of another path, `own`, lies within these.
@@ -92,12 +134,11 @@ impl Settled<'_> {
         let geometry = self.geometry;
         let most = geometry.span(read).len() / 3 * 2;
         self.ballot.clear();
-        let direct: Vec<_> =
-            geometry.index.between(read, |other| self.position(other).is_some()).collect();
+        let direct = geometry.index.fetch(read, |other| self.has(other));
         if self.covered_with(&direct) >= most {
             return true;
         }
-        let inferred = geometry.inferred(read, |other| self.position(other).is_some());
+        let inferred = geometry.inferred(read, |other| self.has(other));
         let covered = self.covered_with(&inferred);
         // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
         let is_feeble =
@@ -110,8 +151,8 @@ impl Settled<'_> {
     /// Adds votes, and returns the most of the read that one place within the paths accounts for.
     fn covered_with(&mut self, overlaps: &[Overlap]) -> u32 {
         for overlap in overlaps {
-            if let Some(&position) = self.position(overlap.b) {
-                self.ballot.cast(overlap, &position, self.geometry);
+            if let Some(position) = self.coordinates.position(overlap.b) {
+ self.ballot.cast(overlap, position, self.geometry);
             }
         }
         let margin = i64::from(self.geometry.thresholds.max_overhang);
@@ -132,13 +173,10 @@ impl Settled<'_> {
     /// Whether three quarters of the reads that a read overlaps have a home on these paths.
     fn holds_neighbours(&self, read: ReadId) -> bool {
         let index = &self.geometry.index;
-        let is_settled = |other| self.position(other).is_some();
+        let is_settled = |other| self.has(other);
         let is_plausible = |overlap| self.geometry.is_plausible(&overlap);
-        let (at_home, all) = index.of(read).fold((0, 0), |(at_home, all), overlap| {
-            let has_home =
-                is_settled(overlap.b) || index.between(overlap.b, is_settled).any(is_plausible);
-            (at_home + usize::from(has_home), all + 1)
-        });
-        4 * at_home >= 3 * all
+let overlaps = index.fetch(read, |_| true);
+        let has_home = |other| is_settled(other) || index.between(other, is_settled).any(is_plausible);
+        overlaps.iter().filter(|overlap| !has_home(overlap.b)).nth(overlaps.len() / 4).is_none()
     }
 }

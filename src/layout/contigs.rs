@@ -1,5 +1,7 @@
 //! The contigs: the unitigs of the simplified graph, and the links that are left between them.
 
+use rayon::prelude::*;
+
 use super::alternates::{Candidate, Finder};
 use super::circle::close_circles;
 use super::contained::uncontained;
@@ -13,7 +15,7 @@ use super::place::{Outcome, Prior, place_reads};
 use super::terminal::false_joins;
 use super::tiles::shared_out;
 use super::{Branchings, ContigEnd, Link};
-use crate::overlap::ends::{is_amplicon, reads_turn_at};
+use crate::overlap::ends::{ReadEnd, is_amplicon};
 use crate::overlap::{Geometry, ReadId, Reads, Side};
 
 /// Reads that give a contig's usual depth.
@@ -40,7 +42,7 @@ impl Contigs {
         let coordinates = Coordinates::new(&paths, geometry);
         let usual =
             |path: &Path| depths.median(evenly(path.steps.iter().map(|it| it.0), DEPTH_READS));
-        let usual_depths: Vec<_> = paths.iter().map(usual).collect();
+        let usual_depths: Vec<_> = paths.par_iter().map(usual).collect();
 
         let candidate = |(&node, path): (&usize, &Path)| match graph.unitig(node).kind {
             _ if path.is_circle() || !graph.is_alone(node) => None,
@@ -69,7 +71,7 @@ impl Contigs {
             Description { ends, alternate_of, copies: copies(graph, depths, node), terminal_repeat }
         };
         let descriptions =
-            finder.alternates(&candidates).into_iter().enumerate().map(describe).collect();
+            finder.alternates(&candidates).into_par_iter().enumerate().map(describe).collect();
         let links = links(graph, &nodes);
         let branchings = Branchings { crossings: graph.count_branchings(), ..graph.branchings };
         Self { paths, nodes, coordinates, descriptions, depths: usual_depths, links, branchings }
@@ -143,7 +145,7 @@ impl Contigs {
             tiles: shared_out(path.tiles(geometry), reads, geometry, |read| is_on(read, number)),
             description,
         };
-        let drafts = self.paths.iter().zip(self.descriptions).enumerate().map(draft).collect();
+        let drafts = self.paths.par_iter().zip(self.descriptions).enumerate().map(draft).collect();
         Drafts { drafts, links: self.links, branchings: self.branchings, outcomes }
     }
 }
@@ -227,9 +229,10 @@ fn tandem_units(paths: &[Path], geometry: &Geometry) -> Vec<usize> {
 
 fn why_it_ends(graph: &Graph<'_>, end: End) -> ContigEnd {
     let (read, side) = graph.read_end(end);
-    if reads_turn_at(read, side, graph.geometry) {
+    let reads = ReadEnd::of(read, side, graph.geometry);
+    if reads.is_turn() {
         ContigEnd::Hairpin
-    } else if graph.reads_stop_at(end) {
+    } else if reads.is_stop() {
         ContigEnd::MoleculeEnd
     } else if graph.degree(end) > 0 || graph.geometry.ends_in_repeat(read, side) {
         ContigEnd::Repeat

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::path::Path;
 use super::position::{Extent, Position};
-use crate::machine::cache::prefetch_entry;
+use crate::machine::bit_set::BitSet;
 use crate::overlap::{Geometry, ReadId, Side};
 
 /// The positions of the reads that make up a set of paths.
@@ -13,7 +13,8 @@ pub(super) struct Coordinates {
     pub(super) extents: Vec<Extent>,
     /// By path and step.
     pub(super) positions: Vec<Vec<Position>>,
-    /// By read: its path, counted from 1, and its step. Small, as most lookups find nothing.
+    members: BitSet,
+    /// By read: its path, counted from 1, and its step.
     addresses: Vec<(u32, u32)>,
     /// The further positions of the reads of a repeat that is laid out more than once.
     copies: HashMap<ReadId, Vec<Position>>,
@@ -37,14 +38,17 @@ impl Coordinates {
                 }
             }
         }
-        Self { extents, positions, addresses, copies }
+        let reads = paths.iter().flat_map(|path| &path.steps).map(|step| step.0);
+        let members = BitSet::new(geometry.read_count(), reads);
+        Self { extents, positions, members, addresses, copies }
     }
 
-    /// Asks for a read's address.
+    /// Whether a read is on a path. This is quicker than asking where.
     #[inline]
-    pub(super) fn prefetch(&self, read: ReadId) {
-        prefetch_entry(&self.addresses, read);
+    pub(super) fn has(&self, read: ReadId) -> bool {
+        self.members.contains(read)
     }
+
 
     /// A read's path and step, if it is on a path.
     #[inline]

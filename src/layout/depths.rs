@@ -1,6 +1,6 @@
 //! What depth and the order say about the unitigs at a branching.
 
-use std::cell::{OnceCell, RefCell};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use hashbrown::{HashMap, HashSet};
 
@@ -23,37 +23,40 @@ pub(super) const HALF_WAY: f32 = 0.75;
 pub(super) struct Depths<'a> {
     geometry: &'a Geometry,
     pub(super) order: &'a Order,
-    reads: RefCell<HashMap<ReadId, Coverage>>,
+    reads: Mutex<HashMap<ReadId, Coverage>>,
     /// By piece of the order: the sorted depths of a sample of its reads.
-    pieces: Vec<OnceCell<Vec<f32>>>,
+    pieces: Vec<OnceLock<Vec<f32>>>,
 }
 
 impl<'a> Depths<'a> {
     pub(super) fn new(order: &'a Order, geometry: &'a Geometry) -> Self {
-        let pieces = vec![OnceCell::new(); order.pieces.len()];
-        Self { geometry, order, reads: RefCell::default(), pieces }
+        let pieces = vec![OnceLock::new(); order.pieces.len()];
+        Self { geometry, order, reads: Mutex::default(), pieces }
     }
 
     fn coverage(&self, read: ReadId) -> Coverage {
-        *self.reads.borrow_mut().entry(read).or_insert_with(|| Coverage::of(read, self.geometry))
+        let reads = || self.reads.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = reads().get(&read).copied();
+        known.unwrap_or_else(|| {
+            let coverage = Coverage::of(read, self.geometry);
+            reads().insert(read, coverage);
+            coverage
+        })
     }
 
-    fn sorted(&self, reads: impl Iterator<Item = ReadId>) -> Vec<f32> {
-        let mut depths: Vec<_> = reads.map(|read| self.coverage(read).mean).collect();
+    fn sorted(&self, reads: impl Iterator<Item = ReadId>, depth: fn(Coverage) -> f32) -> Vec<f32> {
+        let mut depths: Vec<_> = reads.map(|read| depth(self.coverage(read))).collect();
         depths.sort_unstable_by(f32::total_cmp);
         depths
     }
 
     pub(super) fn median(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
-        let depths = self.sorted(reads);
-        depths.get(depths.len() / 2).copied().unwrap_or(0.0)
+        middle(&self.sorted(reads, |it| it.mean))
     }
 
     /// Like [`Depths::median`], but true at greater depths, and noisier.
     pub(super) fn at_middles(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
-        let mut depths: Vec<_> = reads.map(|read| self.coverage(read).middle).collect();
-        depths.sort_unstable_by(f32::total_cmp);
-        depths.get(depths.len() / 2).copied().unwrap_or(0.0)
+        middle(&self.sorted(reads, |it| it.middle))
     }
 
     /// The depth of a unitig's own sequence.
@@ -129,13 +132,12 @@ impl<'a> Depths<'a> {
             return &[];
         };
         let reads = self.order.pieces[piece].reads.iter().copied();
-        self.pieces[piece].get_or_init(|| self.sorted(evenly(reads, PIECE_READS)))
+        self.pieces[piece].get_or_init(|| self.sorted(evenly(reads, PIECE_READS), |it| it.mean))
     }
 
     /// The usual depth round the branching at `end`.
     pub(super) fn usual(&self, graph: &Graph<'_>, end: End) -> f32 {
-        let depths = self.around(graph, end);
-        depths.get(depths.len() / 2).copied().unwrap_or(0.0)
+        middle(self.around(graph, end))
     }
 
     /// The share of the genome round `end` that is about this deep, or deeper. It is high where a
@@ -180,6 +182,10 @@ impl<'a> Depths<'a> {
         let sample: Vec<_> = evenly(graph.reads(end), READS).collect();
         2 * sample.iter().filter(|read| is_matched(read)).count() > sample.len()
     }
+}
+
+fn middle(sorted: &[f32]) -> f32 {
+    sorted.get(sorted.len() / 2).copied().unwrap_or(0.0)
 }
 
 /// About this many of the reads, evenly spaced.

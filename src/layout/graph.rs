@@ -113,17 +113,17 @@ impl<'a> Graph<'a> {
 
     /// Notes that other evidence has borne out the links at an end.
     pub(super) fn confirm(&mut self, end: End) {
-        for number in self.unitig(end.node).links[end.side as usize].clone() {
-            self.links[number].iter_mut().for_each(|link| link.join.is_guess = false);
-        }
+        self.change_joins(end, |join| join.is_guess = false);
     }
 
     /// Notes that the links at an end are no proof, unless they are anchored.
     pub(super) fn doubt(&mut self, end: End) {
+        self.change_joins(end, |join| join.is_guess |= !join.anchored);
+    }
+
+    fn change_joins(&mut self, end: End, change: fn(&mut Join)) {
         for number in self.unitig(end.node).links[end.side as usize].clone() {
-            self.links[number]
-                .iter_mut()
-                .for_each(|link| link.join.is_guess |= !link.join.anchored);
+            self.links[number].iter_mut().for_each(|link| change(&mut link.join));
         }
     }
 

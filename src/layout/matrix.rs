@@ -4,8 +4,9 @@
 
 use rayon::prelude::*;
 
+use crate::machine::bit_set::BitSet;
 use crate::overlap::ends::is_terminal;
-use crate::overlap::{Buffer, Class, Geometry, Kin, Overlap, ReadId, Side};
+use crate::overlap::{Class, Geometry, Kin, Overlap, ReadId, Side};
 
 /// A dovetail within a repeat weighs this many times less than its length. The longest of them then
 /// weigh about as much as the shortest anchored ones.
@@ -59,14 +60,17 @@ impl Matrix {
     /// Leaves out the contained reads and the sorted ones that are set `aside`, and weighs the dovetails between the others.
     pub(crate) fn new(geometry: &Geometry, aside: &[ReadId]) -> Self {
         let ids = (0..geometry.read_count() as u32).into_par_iter().map(ReadId);
-        let is_left = |buffer: &mut Buffer, read| {
+let is_left = |&read: &ReadId| {
             geometry.is_solid(read)
-                && !geometry.is_contained(read, buffer)
+                && !geometry.is_contained(read)
                 && aside.binary_search(&read).is_err()
         };
-        let left: Vec<bool> = ids.map_init(Buffer::default, is_left).collect();
-        let reads: Vec<_> =
-            (0..left.len() as u32).map(ReadId).filter(|read| left[read.index()]).collect();
+        let examine = |read| {
+            geometry.mark_repeats(read);
+            (read, Kin::of(read, geometry))
+        };
+        let (reads, kin): (Vec<_>, Vec<_>) = ids.filter(is_left).map(examine).unzip();
+        let left = BitSet::new(geometry.read_count(), reads.iter().copied());
         let dovetail = |&overlap: &Overlap| match geometry.classify(&overlap) {
             Class::Dovetail(side, shared) => {
                 Some(Dovetail { overlap, side, shared, anchored: !geometry.is_confined(&overlap) })
@@ -75,13 +79,9 @@ impl Matrix {
         };
         let mut dovetails: Vec<_> =
             (reads.par_iter().flat_map_iter(|&read| geometry.index.with_later_reads(read)))
-                .filter(|overlap| overlap.a != overlap.b && left[overlap.b.index()])
+                .filter(|overlap| overlap.a != overlap.b && left.contains(overlap.b))
                 .filter_map(dovetail)
                 .collect();
-        let kin: Vec<_> = reads
-            .par_iter()
-            .map_init(Buffer::default, |buffer, &read| Kin::of(read, geometry, buffer))
-            .collect();
         let kin = |read| kin[reads.partition_point(|&other| other < read)].as_ref();
         let is_one_copy = |Dovetail { overlap, .. }: &Dovetail| {
             kin(overlap.a).zip(kin(overlap.b)).is_none_or(|(a, b)| !a.differs(b, overlap))

@@ -64,7 +64,8 @@ pub(super) fn place_reads(
 ) -> Vec<Outcome> {
     let voter = Voter { reads, coordinates, priors, geometry };
     let all: Vec<_> = reads.ids().collect();
-    let mut outcomes = voter.place_each(&all, |other| coordinates.position(other));
+    let on_path = |other| coordinates.position(other);
+    let mut outcomes = voter.place_each(&all, on_path, |other| on_path(other).into_iter().for_each(|it| prefetch_whole(it)));
     for round in 0..FURTHER_ROUNDS {
         let is_open = |read: &ReadId| match outcomes[read.index()] {
             Ok(place) => round == 0 && place.confidence < SETTLED,
@@ -76,7 +77,7 @@ pub(super) fn place_reads(
             let place = outcomes[other.index()].as_ref().ok()?;
             (!place.contested).then_some(&place.position)
         };
-        let found = voter.place_each(&open, placed);
+        let found = voter.place_each(&open, placed, |other| prefetch_whole(&outcomes[other.index()]));
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     outcomes
@@ -92,25 +93,26 @@ struct Voter<'a> {
 impl Voter<'_> {
     /// The voters are the reads that `position_of` has a position for.
     fn place_each<'s>(
-        &self,
+        &'s self,
         reads: &[ReadId],
         position_of: impl Fn(ReadId) -> Option<&'s Position> + Copy + Sync,
+ prefetch: impl Fn(ReadId) + Sync,
     ) -> Vec<Outcome> {
         let voters = self.reads.ids().filter(|&read| position_of(read).is_some());
         let voters = BitSet::new(self.reads.len(), voters);
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
-        batches.for_each_init(Ballot::default, |ballot, (reads, outcomes)| {
+        batches.for_each_init(Default::default, |room, (reads, outcomes)| {
             let mut at = 0;
             self.geometry.index.fetch_each(
                 reads,
                 |other| voters.contains(other),
                 |other| {
                     self.geometry.prefetch(other);
-                    self.coordinates.prefetch(other);
+                    prefetch(other);
                 },
                 |read, overlaps| {
-                    outcomes[at] = self.place(read, overlaps, ballot, position_of);
+                    outcomes[at] = self.place(read, overlaps, room, position_of);
                     at += 1;
                 },
             );
@@ -119,10 +121,10 @@ impl Voter<'_> {
     }
 
     fn place<'s>(
-        &self,
+        &'s self,
         read: ReadId,
         overlaps: &[Overlap],
-        ballot: &mut Ballot,
+(ballot, votes): &mut (Ballot, Vec<(Overlap, &'s Position)>),
         position_of: impl Fn(ReadId) -> Option<&'s Position>,
     ) -> Outcome {
         if let Some(&position) = self.coordinates.position(read) {
@@ -130,18 +132,16 @@ impl Voter<'_> {
             let is_copied = !self.coordinates.copies(read).is_empty();
             return Ok(Place { confidence: if is_copied { 0.0 } else { 1.0 }, ..place });
         }
-        let votes = || {
-            let others = overlaps.iter().filter(|overlap| overlap.b != read);
-            others.flat_map(|&overlap| {
-                let positions =
-                    position_of(overlap.b).into_iter().chain(self.coordinates.copies(overlap.b));
-                positions.map(move |position| (overlap, position))
-            })
-        };
+        votes.clear();
+        for &overlap in overlaps.iter().filter(|overlap| overlap.b != read) {
+            votes.extend(position_of(overlap.b).map(|position| (overlap, position)));
+            votes.extend(self.coordinates.copies(overlap.b).iter().map(|copy| (overlap, copy)));
+        }
+        let votes = || votes.iter().copied();
         ballot.clear();
         // An alignment within one twice as long can neither move nor rival the read's place.
         let longest = votes()
-            .inspect(|(_, position)| prefetch_whole(*position))
+            
             .map(|(overlap, _)| overlap.on_a)
             .max_by_key(|span| span.len())
             .unwrap_or_default();

@@ -4,6 +4,8 @@
 //! like any two reads. But many reads start where that sequence starts, many stop where it stops,
 //! and none runs through it from one side to the other.
 
+use rayon::prelude::*;
+
 use super::coordinates::Coordinates;
 use super::path::Path;
 use super::place::Outcome;
@@ -55,7 +57,7 @@ pub(super) fn false_joins(
             placed[at.path].push((read, Position { start, end: start + at.end - at.start, ..at }));
         }
     }
-    let mended = paths.iter().zip(placed).enumerate().filter_map(|(number, (path, reads))| {
+    let mended = paths.par_iter().zip(placed).enumerate().filter_map(|(number, (path, reads))| {
         let extent = coordinates.extents[number];
         Some((number, Pileup { number, path, reads, extent, coordinates, geometry }.molecules()?))
     });

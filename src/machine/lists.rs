@@ -125,24 +125,34 @@ impl<const N: usize> Lists<N> {
 }
 
 impl Lists<1> {
-    pub(crate) fn sort_each(&mut self) {
-        const ITEMS_AT_A_TIME: usize = 256;
-        let (mut rest, mut parts) = (&mut self.numbers[..], Vec::new());
-        for first in (0..self.starts.len() - 1).step_by(ITEMS_AT_A_TIME) {
-            let starts = &self.starts[first..self.starts.len().min(first + ITEMS_AT_A_TIME + 1)];
-            let len = starts[starts.len() - 1] - starts[0];
-            parts.extend(rest.split_off_mut(..len as usize).map(|part| (starts, part)));
+    /// Lets `map` add each item's new entries to a list, given a copy of its numbers.
+    pub(crate) fn map_each<const N: usize>(
+        self,
+        map: impl Fn(&mut Vec<u32>, &mut Vec<[u32; N]>) + Sync,
+    ) -> Lists<N> {
+        const ITEMS_AT_A_TIME: usize = 1024;
+        let items = self.starts.len() - 1;
+        let part = |first: usize| {
+            let (mut numbers, mut entries) = (Vec::new(), Vec::new());
+            let end_of = |item: usize| {
+                numbers.clear();
+                numbers.extend_from_slice(self.of(item as u32).as_flattened());
+                map(&mut numbers, &mut entries);
+                entries.len() as u32
+            };
+            (Vec::from_iter((first..items.min(first + ITEMS_AT_A_TIME)).map(end_of)), entries)
+        };
+        let parts: Vec<_> = (0..items).into_par_iter().step_by(ITEMS_AT_A_TIME).map(part).collect();
+        let Self { mut numbers, mut starts } = self;
+        numbers.clear();
+        starts.truncate(1);
+        for (ends, entries) in parts {
+            let before = (numbers.len() / N) as u32;
+            starts.extend(ends.iter().map(|end| before + end));
+            numbers.extend_from_slice(entries.as_flattened());
         }
-        parts.into_par_iter().for_each_init(Vec::new, |keys, (starts, part)| {
-            for bounds in starts.windows(2).filter(|bounds| bounds[1] - bounds[0] > 1) {
-                let list =
-                    &mut part[(bounds[0] - starts[0]) as usize..(bounds[1] - starts[0]) as usize];
-                keys.clear();
-                keys.extend_from_slice(list);
-                super::network::sort(keys);
-                list.copy_from_slice(keys);
-            }
-        });
+        numbers.shrink_to_fit();
+        Lists { numbers, starts }
     }
 }
 
@@ -159,12 +169,12 @@ mod tests {
                 records[share].iter().for_each(|record| counts[record.1 as usize] += 1);
             };
             let tally = pool.install(|| Tally::new(5, &records, count));
-            let mut lists = tally.fill(|share, (), mut filler| {
+            let lists = tally.fill(|share, (), mut filler| {
                 share.for_each(|number| filler.push(records[number].1, [9 - number as u32]));
             });
             let found = |lists: &Lists<1>| [0_u32, 1, 2, 3].map(|item| lists.of(item).concat());
             assert_eq!(found(&lists), [vec![9, 6, 3, 0], vec![8, 5, 2], vec![7, 4, 1], vec![]]);
-            lists.sort_each();
+            let lists = lists.map_each(|numbers, new| new.extend(numbers.iter().rev().map(|&it| [it])));
             assert_eq!(found(&lists), [vec![0, 3, 6, 9], vec![2, 5, 8], vec![1, 4, 7], vec![]]);
         }
     }

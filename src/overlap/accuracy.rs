@@ -4,14 +4,13 @@
 //! diverged copies falls short of that, so the factors are fitted to the best overlaps of each read
 //! rather than to their mean.
 
-use std::hint::select_unpredictable;
-
 use rayon::prelude::*;
 
-use super::Overlap;
 use super::thresholds::{quantile, sample};
+use super::{Overlap, ReadId};
 use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::lists::shares;
+use crate::machine::vectors::vectorised;
 
 /// Rounds that climb to each read's best overlaps, which are those within its own copy.
 const CLIMBING_ROUNDS: usize = 3;
@@ -29,8 +28,8 @@ const FULL_WEIGHT: f32 = 256.0;
 /// haplotypes that differ by a base in a thousand together, however accurate the reads are.
 const LEAST_ERROR: f32 = 0.01;
 
-/// How many records ahead to ask for a factor.
-const AHEAD: usize = 16;
+/// Records that are weighed at a time.
+const BLOCK: usize = 32;
 
 /// Each read's factor, and the scatter of the match counts round what those predict.
 pub(crate) struct Accuracy {
@@ -53,15 +52,15 @@ impl Accuracy {
         // The fewer bases match, the more their share scatters, and the less a high one means.
         let squarings = 1 + usize::from(mean >= 0.35) + usize::from(mean >= 0.5);
         for _ in 0..CLIMBING_ROUNDS {
-            accuracy.refine(records, min_overlap, |accuracy, overlap| {
-                let ratio = (overlap.matches() as f32 / accuracy.expected(overlap)).min(2.5);
-                (0..squarings).fold(ratio, |power, _| power * power)
+            accuracy.refine(records, min_overlap, |_, [_, matches, expected]| {
+                let ratio = (matches / expected).min(2.5);
+                (0..3).fold(ratio, |power, done| if done < squarings { power * power } else { power })
             });
         }
         for _ in 0..CENTRING_ROUNDS {
             accuracy.variance = accuracy.scatter(records, min_overlap);
-            accuracy.refine(records, min_overlap, |accuracy, overlap| {
-                select_unpredictable(accuracy.falls_short(overlap, OUTLYING), 1.0 / 64.0, 1.0)
+            accuracy.refine(records, min_overlap, |accuracy, counts| {
+                if accuracy.is_short(counts, OUTLYING) { 1.0 / 64.0 } else { 1.0 }
             });
         }
         accuracy.variance = accuracy.scatter(records, min_overlap);
@@ -93,38 +92,46 @@ impl Accuracy {
     /// Whether an overlap has this many standard deviations fewer matches than it should.
     #[inline(always)]
     pub(crate) fn falls_short(&self, overlap: &Overlap, deviations: f32) -> bool {
-        let expected = self.expected(overlap);
-        let missing = expected - overlap.matches() as f32;
-        let variance = self.variance(overlap.len() as f32, expected);
-        missing * missing.abs() > deviations * deviations * variance
+        self.is_short([overlap.len() as f32, overlap.matches() as f32, self.expected(overlap)], deviations)
     }
 
+    #[inline(always)]
+    fn is_short(&self, [bases, matches, expected]: [f32; 3], deviations: f32) -> bool {
+        let missing = expected - matches;
+        missing * missing.abs() > deviations * deviations * self.variance(bases, expected)
+    }
+
+    /// Asks for a read's factor.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, read: ReadId) {
+        prefetch_entry(&self.factors, read);
+    }
+
+    /// `weight` is given an overlap's bases, its matches and those expected.
     fn refine(
         &mut self,
         records: &[Overlap],
         min_overlap: u32,
-        weight: impl Fn(&Self, &Overlap) -> f32 + Sync,
+        weight: impl Fn(&Self, [f32; 3]) -> f32 + Sync,
     ) {
         // Whole numbers, whose sums do not depend on how the threads share them.
         let add_up = |share: &[Overlap]| {
             let mut sums = vec![[0_u64; 2]; self.factors.len()];
-            for run in share.chunk_by(|one, next| one.a == next.a) {
-                let mut own = [0; 2];
-                for (at, record) in run.iter().enumerate() {
+            let (mut block, upcoming) = (Block::default(), share.chunks(BLOCK).skip(1));
+            for (records, upcoming) in share.chunks(BLOCK).zip(upcoming.chain([&[][..]])) {
+                for record in upcoming {
                     sweep_past(record);
-                    if let Some(upcoming) = run.get(at + AHEAD) {
-                        prefetch_entry(&self.factors, upcoming.b);
-                        prefetch_entry(&sums, upcoming.b);
-                    }
-                    let weight = 1 + (FULL_WEIGHT * weight(self, record)) as u32;
-                    let weight = u64::from(weight * u32::from(record.len() >= min_overlap));
-                    let found = [record.matches(), self.expected(record) as u32];
-                    for (side, found) in found.into_iter().enumerate() {
-                        own[side] += weight * u64::from(found);
-                        sums[record.b.index()][side] += weight * u64::from(found);
-                    }
+                    prefetch_entry(&self.factors, record.b);
+                    prefetch_entry(&sums, record.b);
                 }
-                (0..2).for_each(|side| sums[run[0].a.index()][side] += own[side]);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        block.load(records, &self.factors);
+                        block.weigh(min_overlap, |counts| weight(self, counts));
+                        block.add_to(&mut sums, records);
+                    },
+                );
             }
             sums
         };
@@ -165,6 +172,55 @@ impl Accuracy {
         // Four in five normal values lie within 1.28 standard deviations.
         f32::from_bits(quantile(&mut squares, 0.8)) / (1.28 * 1.28)
     }
+}
+
+/// Records with an array for each field, so that the compiler can weigh eight at once.
+#[derive(Default)]
+struct Block {
+    bases: [i32; BLOCK],
+    matches: [i32; BLOCK],
+    factors: [f32; BLOCK],
+    /// The matches found and those expected, times the weight.
+    terms: [[u64; 2]; BLOCK],
+}
+
+impl Block {
+    #[inline(always)]
+    fn load(&mut self, records: &[Overlap], factors: &[f32]) {
+        for (at, record) in (0..BLOCK).zip(records) {
+            (self.bases[at], self.matches[at]) = (record.len() as i32, record.matches() as i32);
+            self.factors[at] = factors[record.a.index()] * factors[record.b.index()];
+        }
+    }
+
+    #[inline(always)]
+    fn weigh(&mut self, min_overlap: u32, weight: impl Fn([f32; 3]) -> f32) {
+        for at in 0..BLOCK {
+            let (bases, matches) = (self.bases[at], self.matches[at]);
+            let expected = bases as f32 * self.factors[at];
+            let weight = 1 + whole(FULL_WEIGHT * weight([bases as f32, matches as f32, expected]));
+            let weight = u64::from(weight * u32::from(bases as u32 >= min_overlap));
+            self.terms[at] = [weight * u64::from(matches as u32), weight * u64::from(whole(expected))];
+        }
+    }
+
+    #[inline(always)]
+    fn add_to(&self, sums: &mut [[u64; 2]], records: &[Overlap]) {
+        for (record, terms) in records.iter().zip(&self.terms) {
+            for read in [record.a, record.b] {
+                let sums = &mut sums[read.index()];
+                *sums = [sums[0] + terms[0], sums[1] + terms[1]];
+            }
+        }
+    }
+}
+
+/// `value as u32` up to a billion. Unlike that, it has a vector instruction.
+#[inline(always)]
+#[expect(clippy::manual_clamp, reason = "`clamp` would pass NaN on")]
+fn whole(value: f32) -> u32 {
+    // SAFETY: the value is finite, and within the range of an `i32`.
+    unsafe { value.max(0.0).min(1e9).to_int_unchecked::<i32>() as u32 }
 }
 
 /// Why the match counts of a PAF say nothing of how alike two reads are.

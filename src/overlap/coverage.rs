@@ -1,6 +1,6 @@
 //! How many reads of the same copy lie over a read.
 
-use super::{Buffer, Geometry, ReadId};
+use super::{Geometry, ReadId};
 
 /// The points of a read at which its depth is taken.
 const POINTS: usize = 16;
@@ -23,7 +23,7 @@ impl Coverage {
         let before =
             |position: u32| ((position.saturating_sub(span.start) / step) as usize).min(POINTS);
         let mut changes = [0; POINTS + 1];
-        for overlap in geometry.index.fetch(read, |other| other != read, &mut Buffer::default()) {
+        for overlap in geometry.index.fetch_others(read).iter() {
             if geometry.reaches_the_ends(overlap) && !geometry.is_outmatched(overlap) {
                 changes[before(overlap.on_a.start)] += 1;
                 changes[before(overlap.on_a.end)] -= 1;

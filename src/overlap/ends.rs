@@ -1,6 +1,6 @@
 //! Where a molecule ends: many reads stop at one point, and few go past it.
 
-use super::{Buffer, Geometry, Overlap, ReadId, Side, Span};
+use super::{Geometry, Overlap, ReadId, Side, Span};
 
 /// Fewer reads than this may stop together by chance, however rare that is at one place.
 const FEWEST: usize = 4;
@@ -14,10 +14,6 @@ pub(crate) fn is_pile(stopping: usize, expected: f64) -> bool {
         && found * (found / expected).ln() - found + expected > 14.0
 }
 
-/// Whether several reads turn round where this end of `read` lies. One that does is an artefact.
-pub(crate) fn reads_turn_at(read: ReadId, side: Side, geometry: &Geometry) -> bool {
-    ReadEnd::of(read, side, geometry).is_turn()
-}
 
 /// Whether a molecule ends at this end of a read, so that nothing may be joined on. That is not so
 /// if the reads stop at its other end too: those are amplicons, which may tile a longer molecule.
@@ -43,7 +39,7 @@ pub(crate) fn reads_stop_at(read: ReadId, side: Side, geometry: &Geometry) -> bo
 
 /// The reads that reach one end of a read.
 #[derive(Default)]
-struct ReadEnd {
+pub(crate) struct ReadEnd {
     passing: usize,
     stopping: usize,
     /// Those of the stopping that stop at its other end too.
@@ -55,16 +51,15 @@ struct ReadEnd {
 }
 
 impl ReadEnd {
-    fn of(read: ReadId, side: Side, geometry: &Geometry) -> Self {
+    pub(crate) fn of(read: ReadId, side: Side, geometry: &Geometry) -> Self {
         let window = geometry.thresholds.end_slack;
         let (mut end, mut bases) = (Self::default(), 0);
-        let mut buffer = Buffer::default();
-        let overlaps = geometry.index.fetch(read, |other| other != read, &mut buffer);
+        let overlaps = geometry.index.fetch_others(read);
         let is_level = |it: &&Overlap| geometry.flanks(it).lead(side).unsigned_abs() <= window;
         if overlaps.iter().filter(is_level).nth(FEWEST - 1).is_none() {
             return end;
         }
-        for &overlap in overlaps {
+        for &overlap in overlaps.iter() {
             let flanks = geometry.flanks(&overlap);
             let is_kin =
                 || geometry.reaches_the_ends(&overlap) && !geometry.is_outmatched(&overlap);
@@ -97,11 +92,13 @@ impl ReadEnd {
         Self { expected: by_chance.max(nearby.count() as f64 / 2.0), ..end }
     }
 
-    fn is_turn(&self) -> bool {
+    /// Whether several reads turn round here. One that does is an artefact.
+pub(crate) fn is_turn(&self) -> bool {
         self.turning >= FEWEST && 2 * self.turning > self.stopping
     }
 
-    fn is_stop(&self) -> bool {
+    /// Whether many of the reads stop here.
+pub(crate) fn is_stop(&self) -> bool {
         2 * self.stopping > self.passing && is_pile(self.stopping, self.expected)
     }
 }

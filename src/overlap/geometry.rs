@@ -8,7 +8,7 @@ use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
-use super::{Buffer, Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
+use super::{Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
 use crate::machine::cache::prefetch_entry;
 use crate::machine::ranking::greatest_first;
 
@@ -113,10 +113,11 @@ impl Geometry {
         self.spans[read.index()]
     }
 
-    /// Asks for a read's span.
+    /// Asks for what judging an overlap needs to know of a read.
     #[inline]
     pub(crate) fn prefetch(&self, read: ReadId) {
         prefetch_entry(&self.spans, read);
+self.identity.accuracy.prefetch(read);
     }
 
     /// Whether enough of a read survives trimming for it to carry a contig.
@@ -143,13 +144,13 @@ impl Geometry {
     }
 
     /// Whether a longer solid read contains `read`, which is solid.
-    pub(crate) fn is_contained(&self, read: ReadId, buffer: &mut Buffer) -> bool {
+    pub(crate) fn is_contained(&self, read: ReadId) -> bool {
         let own = length_rank(read, self.span(read));
         let is_longer = |other| self.is_solid(other) & (length_rank(other, self.span(other)) > own);
         let contains = |overlap: &Overlap| self.classify(overlap) == Class::Containment;
         // Only the few reads that are left are worth asking about repeats.
         self.plainly_contained[read.index()]
-            || self.index.fetch(read, is_longer, buffer).iter().any(contains)
+            || self.index.fetch(read, is_longer).iter().any(contains)
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {
@@ -188,6 +189,11 @@ impl Geometry {
         self.in_repeat(overlap.a, overlap.on_a) || self.in_repeat(overlap.b, overlap.on_b)
     }
 
+/// Works out a read's repeats now, while its overlaps are in the cache.
+    pub(crate) fn mark_repeats(&self, read: ReadId) {
+        self.in_repeat(read, Span::default());
+    }
+
     fn in_repeat(&self, read: ReadId, span: Span) -> bool {
         self.repeats.confines(read, span.intersection(self.span(read)), self.evidence())
     }
@@ -214,17 +220,17 @@ impl Geometry {
         read: ReadId,
         wanted: impl Fn(ReadId) -> bool + Copy,
     ) -> Vec<Overlap> {
-        let mut buffer = Buffer::default();
-        let firsts = self.index.fetch(read, |other| other != read, &mut buffer);
-        let onward = |first: Overlap| {
-            let seconds = self.index.between(first.b, wanted);
-            seconds
-                .filter(move |second| *second != first.mirrored() && self.is_plausible(second))
-                .filter_map(move |second| first.through(&second))
-        };
-        let plausible =
-            greatest_first(firsts, Overlap::len).copied().filter(|first| self.is_plausible(first));
-        plausible.take(GO_BETWEENS).flat_map(onward).collect()
+        let firsts = self.index.fetch_others(read);
+let plausible = greatest_first(&firsts, Overlap::len).filter(|it| self.is_plausible(it));
+        let firsts: Vec<_> = plausible.take(GO_BETWEENS).collect();
+        let go_betweens: Vec<_> = firsts.iter().map(|first| first.b).collect();
+        let (mut firsts, mut inferred) = (firsts.into_iter(), Vec::new());
+        self.index.fetch_each(&go_betweens, wanted, |other| self.prefetch(other), |_, seconds| {
+            let Some(first) = firsts.next() else { return };
+            let is_sound = |it: &&Overlap| **it != first.mirrored() && self.is_plausible(it);
+            inferred.extend(seconds.iter().filter(is_sound).filter_map(|it| first.through(it)));
+        });
+        inferred
     }
 
     /// Whether an overlap could be true, by the weaker standard of a second look: half as long,

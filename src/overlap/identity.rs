@@ -9,7 +9,8 @@ use std::sync::OnceLock;
 use hashbrown::HashSet;
 
 use super::accuracy::Accuracy;
-use super::{Buffer, Index, Overlap, ReadId, Span};
+use super::{Index, Overlap, ReadId, Span};
+use crate::machine::ranking::greatest_first;
 
 /// Standard deviations by which an outmatched overlap falls short. About one true overlap in a
 /// thousand does, which a read's other overlaps make up for.
@@ -101,10 +102,9 @@ impl Identity {
     }
 
     fn profile(&self, read: ReadId, span: Span, index: &Index) -> Box<Profile> {
-        let mut buffer = Buffer::default();
-        let overlaps = index.fetch(read, |other| other != read, &mut buffer);
+        let overlaps = index.fetch_others(read);
         let (mut rivals, mut changes) = (Vec::with_capacity(overlaps.len()), [0_i32; BINS + 1]);
-        for rival in overlaps {
+        for rival in overlaps.iter() {
             let expected = self.accuracy.expected(rival).max(1.0);
             let (matches, bins) = (expected - rival.matches() as f32, bins(span, rival.on_a));
             changes[bins.start] += 1;
@@ -115,8 +115,6 @@ impl Identity {
                 (1_u32 << bins.end) - (1 << bins.start),
             ));
         }
-        rivals.retain(|&(_, bins)| bins != 0);
-        rivals.sort_by(|one, other| one.0.share.total_cmp(&other.0.share));
         // By rank: the bins whose last witness has it, and those that have had that many rivals.
         let (mut last, mut seen) = ([0_u32; WITNESSES], [0_u32; WITNESSES]);
         let mut depth = 0;
@@ -124,15 +122,29 @@ impl Identity {
             depth += change;
             last[(depth as usize / 4).clamp(1, WITNESSES) - 1] |= 1 << bin;
         }
-        let mut profile = Box::new([[Loss::default(); BINS]; 2]);
-        for (loss, bins) in rivals {
+// Counts a rival in, and gives the bins in which it is the last witness and the best.
+        let count = |seen: &mut [u32; WITNESSES], bins: u32| {
             let (mut rising, mut filled) = (bins, [0, bins & !seen[0]]);
             for (seen, last) in seen.iter_mut().zip(last) {
                 filled[0] |= rising & !*seen & last;
                 (*seen, rising) = (*seen | rising, rising & *seen);
             }
-            for (profile, mut filled) in profile.iter_mut().zip(filled) {
-                while filled != 0 && loss.matches > 0.0 {
+            filled
+        };
+        // Those that lose nothing need no order, and leave few bins for the others to fill.
+        for (loss, bins) in &rivals {
+            count(&mut seen, if loss.matches > 0.0 { 0 } else { *bins });
+        }
+        let open = |seen: &[u32; WITNESSES]| seen.iter().zip(last).fold(0, |open, (seen, last)| open | last & !seen);
+        rivals.retain(|(loss, bins)| (loss.matches > 0.0) & (bins & open(&seen) != 0));
+let mut profile = Box::new([[Loss::default(); BINS]; 2]);
+        // Positive floats sort as their bits do.
+        for &(loss, bins) in greatest_first(&rivals, |(loss, _)| !loss.share.to_bits()) {
+            if open(&seen) == 0 {
+                break;
+            }
+            for (profile, mut filled) in profile.iter_mut().zip(count(&mut seen, bins)) {
+                while filled != 0 {
                     profile[filled.trailing_zeros() as usize] = loss;
                     filled &= filled - 1;
                 }
@@ -148,6 +160,6 @@ fn bins(whole: Span, part: Span) -> std::ops::Range<usize> {
     let scale = BINS as f32 / whole.len().max(1) as f32;
     // Rounding must not cost a part the bin at either end of the whole.
     let scaled = |position: u32| position.min(whole.end).saturating_sub(whole.start) as f32 * scale;
-    let end = (scaled(part.end) + 1e-4) as usize;
-    ((scaled(part.start) + 0.9999) as usize).min(end)..end
+    let end = (scaled(part.end) + 1e-4) as u32;
+    ((scaled(part.start) + 0.9999) as u32).min(end) as usize..end as usize
 }

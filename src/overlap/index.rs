@@ -1,7 +1,11 @@
 //! Each read's overlaps, whichever side of a record it is on.
 
+use std::cell::RefCell;
+use std::mem::take;
+use std::ops::Deref;
+
 use super::{Overlap, ReadId, Span};
-use crate::machine::cache::{prefetch, prefetch_whole, sweep_past};
+use crate::machine::cache::{prefetch, prefetch_all, prefetch_whole, sweep_past};
 use crate::machine::census::{Runs, census};
 use crate::machine::compact::{retain, thin_pairs};
 use crate::machine::lists::Lists;
@@ -76,16 +80,26 @@ impl Index {
         &self.records[self.by_first.of(read)]
     }
 
-    /// Like [`Index::between`], into a buffer. It is several times faster when all are needed.
+    /// Asks for what a look at a read's overlaps starts with.
     #[inline]
-    pub(crate) fn fetch<'b>(
-        &self,
-        read: ReadId,
-        wanted: impl Fn(ReadId) -> bool,
-        buffer: &'b mut Buffer,
-    ) -> &'b [Overlap] {
-        self.request(read, wanted, &mut buffer.request);
-        self.deliver(&buffer.request, &mut buffer.overlaps)
+    pub(crate) fn prefetch(&self, read: ReadId) {
+        prefetch_all(self.by_second.of(read));
+        prefetch_all(self.with_later_reads(read));
+    }
+
+    /// Like [`Index::between`], all at once. It is several times faster when all are needed.
+    #[inline]
+    pub(crate) fn fetch(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool) -> Fetched {
+        let mut fetched = Fetched::default();
+        self.prefetch(read);
+        self.request(read, wanted, &mut fetched);
+        self.deliver(&mut fetched);
+        fetched
+    }
+
+    /// A read's overlaps with other reads.
+    pub(crate) fn fetch_others(&self, read: ReadId) -> Fetched {
+        self.fetch(read, |other| other != read)
     }
 
     /// Calls `visit` with what [`Index::fetch`] gives for each read, fetching the next meanwhile.
@@ -98,18 +112,21 @@ impl Index {
         announce: impl Fn(ReadId),
         mut visit: impl FnMut(ReadId, &[Overlap]),
     ) {
-        let [mut this, mut other] = <[Buffer; 2]>::default();
-        for step in 0..reads.len() + 2 {
+        let [mut this, mut other] = <[Fetched; 2]>::default();
+        for step in 0..reads.len() + 3 {
             let read_at = |lag| reads.get(step.checked_sub(lag)?).copied();
             if let Some(read) = read_at(0) {
-                self.request(read, wanted, &mut this.request);
+                self.prefetch(read);
             }
-            if read_at(1).is_some() {
-                let overlaps = self.deliver(&other.request, &mut other.overlaps);
-                overlaps.iter().for_each(|overlap| announce(overlap.b));
+            if let Some(read) = read_at(1) {
+                self.request(read, wanted, &mut this);
             }
-            if let Some(read) = read_at(2) {
-                visit(read, &this.overlaps);
+            if read_at(2).is_some() {
+                self.deliver(&mut other);
+                other.iter().for_each(|overlap| announce(overlap.b));
+            }
+            if let Some(read) = read_at(3) {
+                visit(read, &this);
             }
             std::mem::swap(&mut this, &mut other);
         }
@@ -117,42 +134,40 @@ impl Index {
 
     /// Picks a read's records with `wanted` reads, and asks for them.
     #[inline]
-    fn request(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool, request: &mut Request) {
+    fn request(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool, fetched: &mut Fetched) {
         let (seconds, firsts) = (self.by_second.of(read), self.by_first.of(read));
-        let own = if wanted(read) { self.with_itself(read).len() } else { 0 };
-        let room = seconds.len() + own + firsts.len() + 1;
-        request.numbers.resize(room.max(request.numbers.len()), 0);
-        let numbers = &mut request.numbers[..];
+        let room = seconds.len() + 2 * firsts.len() + 1;
+        fetched.numbers.resize(room.max(fetched.numbers.len()), 0);
+        let numbers = &mut fetched.numbers[..];
         // Without a branch, as the choice is all but random.
         let mut count = 0;
-        for entry @ &[other, number] in seconds {
-            sweep_past(entry);
+        for &[other, number] in seconds {
             numbers[count] = number;
             count += usize::from(wanted(ReadId(other)));
         }
         for &number in &numbers[..count] {
             prefetch_whole(self.records.as_ptr().wrapping_add(number as usize));
         }
+        let own = if wanted(read) { self.with_itself(read).len() } else { 0 };
         for number in firsts.start..firsts.start + own {
             numbers[count] = number as u32;
             count += 1;
         }
-        request.mirrored = count;
+        fetched.mirrored = count;
         for (record, number) in self.records[firsts.clone()].iter().zip(firsts.start as u32..) {
-            sweep_past(record);
             numbers[count] = number;
             count += usize::from(wanted(record.b));
         }
-        request.count = count;
+        fetched.count = count;
     }
 
     #[inline]
-    fn deliver<'b>(&self, request: &Request, overlaps: &'b mut Vec<Overlap>) -> &'b [Overlap] {
-        let (mirrored, straight) = request.numbers[..request.count].split_at(request.mirrored);
+    fn deliver(&self, fetched: &mut Fetched) {
+        let (mirrored, straight) = fetched.numbers[..fetched.count].split_at(fetched.mirrored);
+        let overlaps = &mut fetched.overlaps;
         overlaps.clear();
         overlaps.extend(mirrored.iter().map(|&number| self.records[number as usize].mirrored()));
         overlaps.extend(straight.iter().map(|&number| self.records[number as usize]));
-        overlaps
     }
 
     /// Replaces `spans` with the stretches of `read` that align to other reads, and returns the
@@ -189,21 +204,42 @@ impl Index {
     }
 }
 
-/// Room for [`Index::fetch`], to serve read after read.
-#[derive(Default)]
-pub(crate) struct Buffer {
-    request: Request,
-    overlaps: Vec<Overlap>,
-}
-
-/// Some of a read's records.
-#[derive(Default)]
-struct Request {
-    /// The first `count` are theirs.
+/// Some of a read's overlaps.
+pub(crate) struct Fetched {
+    /// The first `count` are those of its records.
     numbers: Vec<u32>,
     count: usize,
     /// How many of them, at the front, have the read as their second.
     mirrored: usize,
+    overlaps: Vec<Overlap>,
+}
+
+thread_local! {
+    /// The memory of those that were dropped. Allocating it anew would cost as much as filling it.
+    static SPARE: RefCell<Vec<(Vec<u32>, Vec<Overlap>)>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Default for Fetched {
+    fn default() -> Self {
+        let (numbers, overlaps) = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        Self { numbers, count: 0, mirrored: 0, overlaps }
+    }
+}
+
+impl Drop for Fetched {
+    fn drop(&mut self) {
+        self.overlaps.clear();
+        SPARE.with_borrow_mut(|it| it.push((take(&mut self.numbers), take(&mut self.overlaps))));
+    }
+}
+
+impl Deref for Fetched {
+    type Target = [Overlap];
+
+    #[inline]
+    fn deref(&self) -> &[Overlap] {
+        &self.overlaps
+    }
 }
 
 /// Keeps the longest of a pair's alignments that state the same thing.
@@ -252,7 +288,7 @@ mod tests {
         let (index, read) = (Index::new(5, records.clone(), 0), ReadId(2));
         let is_odd = |other: ReadId| other.0 % 2 == 1;
         let expected = [records[1].mirrored(), records[3]];
-        assert_eq!(index.fetch(read, is_odd, &mut Buffer::default()), expected);
+        assert_eq!(*index.fetch(read, is_odd), expected);
         assert_eq!(Vec::from_iter(index.between(read, is_odd)), expected);
         let mut visited = Vec::new();
         index.fetch_each(&[read, ReadId(4)], |_| true, |_| (), |_, all| visited.push(all.to_vec()));

@@ -4,7 +4,7 @@
 //! each matches one of the two, and falls short with the other.
 
 use super::identity::CLEARLY;
-use super::{Buffer, Geometry, Overlap, ReadId, Side};
+use super::{Geometry, Overlap, ReadId, Side};
 
 /// Reads that must side with each of the two. About one true overlap in a thousand falls short.
 const FEWEST: usize = 2;
@@ -15,8 +15,8 @@ pub(crate) struct Kin(Vec<(Overlap, bool)>);
 
 impl Kin {
     /// `None` if the read meets too few reads of other copies for them to take sides.
-    pub(crate) fn of(read: ReadId, geometry: &Geometry, buffer: &mut Buffer) -> Option<Self> {
-        let overlaps = geometry.index.fetch(read, |other| other != read, buffer).iter();
+    pub(crate) fn of(read: ReadId, geometry: &Geometry) -> Option<Self> {
+        let overlaps = geometry.index.fetch_others(read);
         let is_long = |it: &&Overlap| {
             it.len() >= geometry.thresholds.min_overlap
                 && Side::BOTH.iter().all(|&side| {
@@ -24,9 +24,8 @@ impl Kin {
                 })
         };
         let falls_short = |it: &Overlap| geometry.identity.accuracy.falls_short(it, CLEARLY);
-        let overlaps = overlaps.filter(is_long);
-        overlaps.clone().filter(|it| falls_short(it)).nth(FEWEST - 1)?;
-        Some(Self(overlaps.map(|it| (*it, falls_short(it))).collect()))
+        overlaps.iter().filter(|it| falls_short(it)).filter(is_long).nth(FEWEST - 1)?;
+ Some(Self(overlaps.iter().filter(is_long).map(|it| (*it, falls_short(it))).collect()))
     }
 
     /// Whether the reads within an `overlap` of this read, as `a`, set it apart from the `other`.

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use super::identity::Identity;
 use super::stops::{Boundary, Stops, far_point, point, stopped};
-use super::{Buffer, Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
+use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 use crate::machine::network;
 
 /// A copy is rare if this many times more reads pass its boundary than part there.
@@ -105,8 +105,7 @@ impl Repeats {
         let confining = |&repeat: &Span| holds(repeat, span, 2 * self.slack);
         let Some(marks) = self.marks(read, true, evidence) else { return false };
         let measure = || {
-            let mut buffer = Buffer::default();
-            let own = evidence.index.fetch(read, |_| true, &mut buffer);
+            let own = &evidence.index.fetch(read, |_| true);
             self.measure(&marks.boundaries, &mut self.mutual_stops(own, evidence), own, evidence)
         };
         marks.extents.get_or_init(measure).iter().any(confining)
@@ -121,8 +120,7 @@ impl Repeats {
         if !self.stops.has_pile(read) {
             return None;
         }
-        let mut buffer = Buffer::default();
-        let own = evidence.index.fetch(read, |_| true, &mut buffer);
+        let own = &evidence.index.fetch(read, |_| true);
         let mut stops = self.mutual_stops(own, evidence);
         let mut points: Vec<_> = stops.iter().map(Stop::point).collect();
         network::sort(&mut points);
@@ -137,7 +135,7 @@ impl Repeats {
     /// The stops of a read's `own` overlaps that have company on the other read.
     fn mutual_stops(&self, own: &[Overlap], evidence: Evidence<'_>) -> Vec<Stop> {
         let mut stops = evidence.stops(own);
-        stops.iter().for_each(|stop| self.stops.prefetch(stop.overlap.b));
+        
         stops.retain(|stop| {
             self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap))
         });

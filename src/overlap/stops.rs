@@ -3,8 +3,9 @@
 use std::num::NonZero;
 
 use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
-use crate::machine::cache::{prefetch, sweep_past};
+use crate::machine::cache::sweep_past;
 use crate::machine::lists::{Lists, Tally};
+use crate::machine::network;
 
 /// Records that are judged at a time. Their stops fit a word of two bits for each.
 pub(super) const BLOCK: usize = 32;
@@ -37,10 +38,11 @@ pub(super) fn stopped(flanks: &Flanks, slack: u32) -> [bool; 2] {
     [on(Side::Left), on(Side::Right)]
 }
 
-/// The stops on every read.
+/// Where the stops on every read pile up.
 pub(super) struct Stops {
-    /// Sorted, by [`point`].
-    points: Lists<1>,
+    /// By read: the first and last [`point`] of each stretch that has enough stops near it, in order.
+    piled: Lists<2>,
+
     slack: u32,
     support: usize,
 }
@@ -70,7 +72,7 @@ impl Stops {
             };
             records[share].chunks(BLOCK).zip(upcoming).map(counted).collect::<Vec<_>>()
         });
-        let mut points = tally.fill(|share, words, mut filler| {
+        let points = tally.fill(|share, words, mut filler| {
             for (block, word) in records[share].chunks(BLOCK).zip(words) {
                 block.iter().step_by(2).for_each(sweep_past);
                 for (record, side) in unpacked(word, block) {
@@ -79,32 +81,21 @@ impl Stops {
                 }
             }
         });
-        points.sort_each();
-        Self { points, slack, support: thresholds.repeat_support as usize }
-    }
-
-    fn of(&self, read: ReadId) -> &[u32] {
-        self.points.of(read).as_flattened()
-    }
-
-    /// Asks for a read's stops.
-    pub(super) fn prefetch(&self, read: ReadId) {
-        prefetch(self.of(read).as_ptr());
+let support = thresholds.repeat_support as usize;
+        let piled = points.map_each(|points, piled| stretches_near_piles(points, slack, support, piled));
+        
+        Self { piled, slack, support }
     }
 
     /// Whether enough of a read's alignments stop near a point.
     pub(super) fn is_piled(&self, read: ReadId, point: u32) -> bool {
-        // A pile is one slack wide, and a stop may fall as far from it.
-        let (points, reach) = (self.of(read), self.slack.saturating_mul(2));
-        let first = points.partition_point(|&stop| stop < point.saturating_sub(reach));
-        points
-            .get(first + self.support - 1)
-            .is_some_and(|&last| last <= point.saturating_add(reach))
+let holds = |&[first, last]: &[u32; 2]| (first <= point) & (point <= last);
+        self.piled.of(read).iter().fold(false, |is_piled, stretch| is_piled | holds(stretch))
     }
 
-    /// Whether a read's alignments stop together anywhere.
+    /// Whether that is so anywhere on a read.
     pub(super) fn has_pile(&self, read: ReadId) -> bool {
-        self.of(read).windows(self.support).any(|pile| pile[pile.len() - 1] - pile[0] <= self.slack)
+        !self.piled.of(read).is_empty()
     }
 
     /// The places where enough of the sorted `points` fall together.
@@ -120,6 +111,24 @@ fn unpacked(mut word: u64, block: &[Overlap]) -> impl Iterator<Item = (&Overlap,
         word &= word - 1;
         Some((&block[bit % BLOCK], Side::BOTH[bit / BLOCK]))
     })
+}
+
+/// Adds the stretches that have `support` of the `points` near them. A pile is one slack wide, and a
+/// stop may fall as far from it.
+fn stretches_near_piles(points: &mut Vec<u32>, slack: u32, support: usize, piled: &mut Vec<[u32; 2]>) {
+    if points.len() < support {
+        return;
+    }
+    network::sort(points);
+    let (reach, before) = (slack.saturating_mul(2), piled.len());
+    for (first, last) in points.iter().zip(&points[support - 1..]) {
+        let (from, to) = (last.saturating_sub(reach), first.saturating_add(reach));
+        match piled[before..].last_mut() {
+            _ if from > to => {}
+            Some([_, end]) if from <= *end => *end = to,
+            _ => piled.push([from, to]),
+        }
+    }
 }
 
 fn pile_up(points: &[u32], window: u32, support: usize) -> Vec<Boundary> {
@@ -141,6 +150,17 @@ fn pile_up(points: &[u32], window: u32, support: usize) -> Vec<Boundary> {
 mod tests {
     use super::*;
     use crate::overlap::testing::span;
+
+    #[test]
+    fn the_stretches_hold_just_the_points_with_enough_stops_near_them() {
+        let stops = [700, 20, 30, 45, 60, 300, 310, 341, 690, 740, 1000];
+        let mut piled = vec![[5, 900]];
+        stretches_near_piles(&mut stops.to_vec(), 12, 3, &mut piled);
+        for point in 0..1100_u32 {
+            let near = stops.iter().filter(|stop| stop.abs_diff(point) <= 24).count();
+            assert_eq!(piled[1..].iter().any(|it| (it[0]..=it[1]).contains(&point)), near >= 3);
+        }
+    }
 
     #[test]
     fn piles_need_enough_stops_on_one_side_within_the_window() {

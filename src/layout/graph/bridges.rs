@@ -3,11 +3,13 @@
 //! A path stops where coverage is thin, and also where its next reads are contained in a read of
 //! another copy or haplotype.
 
+use hashbrown::HashMap;
+
 use crate::layout::coordinates::Coordinates;
 use crate::layout::join::Join;
 use crate::layout::position::Position;
 use crate::machine::ranking::greatest_first;
-use crate::overlap::{Buffer, Geometry, Overlap, ReadId, Side};
+use crate::overlap::{Geometry, Overlap, ReadId, Side};
 
 /// Reads off the paths that a bridge may pass through. Two cross a thin place; longer bridges would
 /// wander through repeats.
@@ -27,6 +29,14 @@ struct Reached {
     position: Position,
     /// Without overlaps for a read of that path.
     join: Join,
+}
+
+/// The reads on paths that the search has reached.
+#[derive(Default)]
+struct Arrivals {
+    all: Vec<Reached>,
+    /// The latest of them for each first and last read.
+    by_reads: HashMap<(ReadId, ReadId), usize>,
 }
 
 pub(super) struct Search<'a> {
@@ -56,30 +66,54 @@ impl Search<'_> {
             Reached { read, position, join }
         };
         let mut frontier: Vec<_> = last.take(BREADTH).map(start).collect();
-        let (mut bridges, mut buffer) = (Vec::new(), Buffer::default());
+        let mut arrivals = Arrivals::default();
         for passed in 0..=MOST_READS {
-            let is_on_path = |read| self.coordinates.address(read).is_some();
+            let is_on_path = |read| self.coordinates.has(read);
             let wanted = |other| passed < MOST_READS || is_on_path(other);
-            let mut onward = Vec::new();
-            for from in &frontier {
-                for &overlap in self.geometry.index.fetch(from.read, wanted, &mut buffer) {
+            let reads: Vec<_> = frontier.iter().map(|from| from.read).collect();
+            let (mut froms, mut onward) = (frontier.iter(), Vec::new());
+            let announce = |other| self.geometry.prefetch(other);
+            self.geometry.index.fetch_each(&reads, wanted, announce, |_, overlaps| {
+                let Some(from) = froms.next() else { return };
+                // A read that ends before the one that leads to it brings nothing new.
+                let least = self.reach(&from.position).max(-1) - self.leeway;
+                for &overlap in overlaps {
                     let position = from.position.follow(&overlap, self.geometry.span(overlap.b));
-                    // A read that ends before the one that leads to it brings nothing new.
-                    let gain = self.reach(&position) - self.reach(&from.position);
-                    if !is_on_path(overlap.b) {
-                        onward.extend((gain > -self.leeway).then_some((from, overlap, position)));
-                    } else if self.leads_on(&position) {
-                        let is_new = self.coordinates.position(overlap.b).is_some_and(|own| {
-                            !self.coordinates.is_at(own, &position, self.geometry)
-                        });
-                        let arrival = is_new.then(|| self.step(from, overlap, position));
-                        bridges.extend(arrival.flatten().map(|reached| reached.join));
+                    if is_on_path(overlap.b) {
+                        self.arrive(from, overlap, position, &mut arrivals);
+                    } else if self.reach(&position) > least {
+                        onward.push((from, overlap, position));
                     }
                 }
-            }
+            });
             frontier = self.strongest(&onward);
         }
-        bridges
+        arrivals.all.into_iter().map(|reached| reached.join).collect()
+    }
+
+    /// Adds a bridge to a read on a path, unless one as good joins the same two reads in the same way.
+    fn arrive(&self, from: &Reached, overlap: Overlap, position: Position, arrivals: &mut Arrivals) {
+        let Self { coordinates, geometry, .. } = *self;
+        let is_there = |own| coordinates.is_at(own, &position, geometry);
+        if !self.leads_on(&position) || coordinates.position(overlap.b).is_none_or(is_there) {
+            return;
+        }
+        let first = from.join.overlaps.first().unwrap_or(&overlap).a;
+        let known = arrivals.by_reads.entry((first, overlap.b)).or_insert(usize::MAX);
+        let is_outdone = |anchored: bool| {
+            arrivals.all.get(*known).is_some_and(|known| {
+                known.join.anchored >= anchored && known.join.weakest >= from.join.weakest.min(overlap.len())
+                    && known.position.strand == position.strand
+                    && (known.position.middle() - position.middle()).abs() <= geometry.tolerance(0)
+            })
+        };
+        if !is_outdone(from.join.anchored)
+            && let Some(reached) = self.step(from, overlap, position)
+            && !is_outdone(reached.join.anchored)
+        {
+            *known = arrivals.all.len();
+            arrivals.all.push(reached);
+        }
     }
 
     /// Whether a read reaches the end of the path, and does not hold all of that.
@@ -103,8 +137,7 @@ impl Search<'_> {
                 if reached.len() >= most {
                     break;
                 }
-                if self.reach(&position) >= -self.leeway
-                    && reached.iter().all(|it| it.read != overlap.b)
+                if reached.iter().all(|it| it.read != overlap.b)
                 {
                     reached.extend(self.step(from, overlap, position));
                 }

@@ -1,11 +1,16 @@
 //! Links that add nothing, or that the reads decide against.
 
+use rayon::prelude::*;
+
 use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 
-fn cut_where(graph: &mut Graph<'_>, is_cut: impl Fn(&Graph<'_>, &Link) -> bool) -> u64 {
-    let links = graph.all_links().filter(|(_, link)| is_cut(graph, link));
-    let numbers: Vec<_> = links.map(|(number, _)| number).collect();
+/// Fewer are judged sooner than another thread wakes.
+const LINKS_AT_A_TIME: usize = 32;
+
+fn cut_where(graph: &mut Graph<'_>, is_cut: impl Fn(&Graph<'_>, &Link) -> bool + Sync) -> u64 {
+    let links = Vec::from_iter(graph.all_links()).into_par_iter().with_min_len(LINKS_AT_A_TIME);
+    let numbers: Vec<_> = links.filter(|(_, link)| is_cut(graph, link)).map(|it| it.0).collect();
     numbers.iter().for_each(|&number| drop(graph.cut(number)));
     numbers.len() as u64
 }
@@ -108,7 +113,7 @@ pub(super) fn remove_chimeras(graph: &mut Graph<'_>, depths: &Depths<'_>) -> boo
             graph.degree(end) > 0
                 && graph.neighbours(end).all(|flank| depths.is_feeble(graph, end, rival(flank)))
         };
-        if End::both(node).into_iter().any(is_needless) {
+        if graph.unitig(node).path.steps.len() <= SHORT && End::both(node).into_iter().any(is_needless) {
             graph.detach(node);
             graph.branchings.strays += 1;
         }

@@ -3,7 +3,7 @@
 use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 use crate::overlap::Overlap;
-use crate::overlap::ends::reads_turn_at;
+use crate::overlap::ends::ReadEnd;
 
 /// Cuts off the tips, the shortest first. Tells whether there was any.
 pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
@@ -32,7 +32,7 @@ pub(super) fn remove_mirrored(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
                 let (read, side) = graph.read_end(flank);
                 flank.node != node
                     && flanks.all(|other| other == flank)
-                    && reads_turn_at(read, side, graph.geometry)
+                    && ReadEnd::of(read, side, graph.geometry).is_turn()
             })
     };
     let nodes: Vec<_> = graph.nodes().into_iter().filter(is_mirrored).collect();
