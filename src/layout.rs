@@ -166,8 +166,8 @@ impl Run<'_> {
         self.progress.stage("placing", None);
         let mut outcomes = contigs.place(reads, geometry);
         if contigs.part_molecules(&mut graph, &outcomes) {
-            contigs = Contigs::new(&mut graph, &depths);
-            outcomes = contigs.place(reads, geometry);
+            let earlier = std::mem::replace(&mut contigs, Contigs::new(&mut graph, &depths));
+            outcomes = contigs.place_again((earlier, outcomes), reads, geometry);
         }
 
         let mut stages = self.stages.clone();

@@ -123,7 +123,11 @@ impl Settled<'_> {
         let inward = path.steps[head + 1..].iter().rev();
         let tail = inward.take_while(|&&(read, _)| self.holds(read, path)).count();
         let cut = |held: usize, side: Side, (read, strand): (ReadId, Strand)| {
-            if held < 2 || reads_stop_at(read, side.across(strand), geometry) { 0 } else { held - 1 }
+            if held < 2 || reads_stop_at(read, side.across(strand), geometry) {
+                0
+            } else {
+                held - 1
+            }
         };
         let head = cut(head, Side::Left, path.steps[0]);
         Some(head..=last - cut(tail, Side::Right, path.steps[last]))
@@ -152,7 +156,7 @@ impl Settled<'_> {
     fn covered_with(&mut self, overlaps: &[Overlap]) -> u32 {
         for overlap in overlaps {
             if let Some(position) = self.coordinates.position(overlap.b) {
- self.ballot.cast(overlap, position, self.geometry);
+                self.ballot.cast(overlap, position, self.geometry);
             }
         }
         let margin = i64::from(self.geometry.thresholds.max_overhang);
@@ -175,8 +179,9 @@ impl Settled<'_> {
         let index = &self.geometry.index;
         let is_settled = |other| self.has(other);
         let is_plausible = |overlap| self.geometry.is_plausible(&overlap);
-let overlaps = index.fetch(read, |_| true);
-        let has_home = |other| is_settled(other) || index.between(other, is_settled).any(is_plausible);
+        let overlaps = index.fetch(read, |_| true);
+        let has_home =
+            |other| is_settled(other) || index.between(other, is_settled).any(is_plausible);
         overlaps.iter().filter(|overlap| !has_home(overlap.b)).nth(overlaps.len() / 4).is_none()
     }
 }

@@ -11,10 +11,10 @@ use super::draft::{Description, Draft, Drafts};
 use super::graph::{End, Graph, Kind, Unitig};
 use super::line_ends::{reads_going_round, terminal_repeat};
 use super::path::Path;
-use super::place::{Outcome, Prior, place_reads};
+use super::place::{Outcome, Place, Prior, place_reads};
 use super::terminal::false_joins;
 use super::tiles::shared_out;
-use super::{Branchings, ContigEnd, Link};
+use super::{Branchings, ContigEnd, Link, UnplacedReason};
 use crate::overlap::ends::{ReadEnd, is_amplicon};
 use crate::overlap::{Geometry, ReadId, Reads, Side};
 
@@ -113,13 +113,44 @@ impl Contigs {
 
     /// Places every read.
     pub(super) fn place(&self, reads: &Reads, geometry: &Geometry) -> Vec<Outcome> {
+        self.place_rest(vec![Err(UnplacedReason::NoOverlap); reads.len()], reads, geometry)
+    }
+
+    /// Places every read, given its outcome on `earlier` contigs. A sure place on one that is still
+    /// there stays.
+    pub(super) fn place_again(
+        &self,
+        (earlier, mut outcomes): (Self, Vec<Outcome>),
+        reads: &Reads,
+        geometry: &Geometry,
+    ) -> Vec<Outcome> {
+        let successor = |(node, path): (&usize, &Path)| {
+            self.nodes.binary_search(node).ok().filter(|&number| self.paths[number] == *path)
+        };
+        let numbers: Vec<_> = earlier.nodes.iter().zip(&earlier.paths).map(successor).collect();
+        for outcome in &mut outcomes {
+            let kept = outcome.ok().filter(Place::is_settled).and_then(|mut place| {
+                place.position.path = numbers[place.position.path]?;
+                Some(place)
+            });
+            *outcome = kept.ok_or(UnplacedReason::NoOverlap);
+        }
+        self.place_rest(outcomes, reads, geometry)
+    }
+
+    fn place_rest(
+        &self,
+        outcomes: Vec<Outcome>,
+        reads: &Reads,
+        geometry: &Geometry,
+    ) -> Vec<Outcome> {
         let prior = |(&depth, description): (&f32, &Description)| Prior {
             depth,
             is_alternate: description.alternate_of.is_some(),
             is_molecule_end: description.ends.map(|end| end == ContigEnd::MoleculeEnd),
         };
         let priors: Vec<_> = self.depths.iter().zip(&self.descriptions).map(prior).collect();
-        place_reads(reads, &self.coordinates, &priors, geometry)
+        place_reads(outcomes, reads, &self.coordinates, &priors, geometry)
     }
 
     /// Parts the unitigs in which the placed reads show molecules to end. Tells whether there was any.

@@ -13,7 +13,8 @@ pub(super) struct Coordinates {
     pub(super) extents: Vec<Extent>,
     /// By path and step.
     pub(super) positions: Vec<Vec<Position>>,
-    members: BitSet,
+    /// The reads that are on a path.
+    pub(super) members: BitSet,
     /// By read: its path, counted from 1, and its step.
     addresses: Vec<(u32, u32)>,
     /// The further positions of the reads of a repeat that is laid out more than once.
@@ -42,13 +43,6 @@ impl Coordinates {
         let members = BitSet::new(geometry.read_count(), reads);
         Self { extents, positions, members, addresses, copies }
     }
-
-    /// Whether a read is on a path. This is quicker than asking where.
-    #[inline]
-    pub(super) fn has(&self, read: ReadId) -> bool {
-        self.members.contains(read)
-    }
-
 
     /// A read's path and step, if it is on a path.
     #[inline]

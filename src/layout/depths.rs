@@ -21,7 +21,7 @@ const PIECE_READS: usize = 40;
 pub(super) const HALF_WAY: f32 = 0.75;
 
 pub(super) struct Depths<'a> {
-    geometry: &'a Geometry,
+    pub(super) geometry: &'a Geometry,
     pub(super) order: &'a Order,
     reads: Mutex<HashMap<ReadId, Coverage>>,
     /// By piece of the order: the sorted depths of a sample of its reads.
@@ -125,7 +125,11 @@ impl<'a> Depths<'a> {
     /// The depths of the reads that were ordered with those that lead into `end`.
     fn around(&self, graph: &Graph<'_>, end: End) -> &[f32] {
         let near = graph.neighbours(end).flat_map(|far| graph.neighbours(far).chain([far]));
-        let reads = near.flat_map(|far| evenly(graph.reads(far), 3));
+        self.ordered_with(near.flat_map(|far| evenly(graph.reads(far), 3)))
+    }
+
+    /// The depths in the largest piece of the order that has one of the `reads`.
+    fn ordered_with(&self, reads: impl Iterator<Item = ReadId>) -> &[f32] {
         let ranks = reads.filter_map(|read| self.order.rank(read));
         let pieces = ranks.map(|rank| rank.piece as usize);
         let Some(piece) = pieces.max_by_key(|&piece| self.order.pieces[piece].reads.len()) else {
@@ -138,6 +142,11 @@ impl<'a> Depths<'a> {
     /// The usual depth round the branching at `end`.
     pub(super) fn usual(&self, graph: &Graph<'_>, end: End) -> f32 {
         middle(self.around(graph, end))
+    }
+
+    /// The usual depth of the reads that were ordered with these.
+    pub(super) fn usual_with(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
+        middle(self.ordered_with(reads))
     }
 
     /// The share of the genome round `end` that is about this deep, or deeper. It is high where a

@@ -16,8 +16,8 @@ pub(super) struct Join {
     /// Whether every overlap reaches outside repeats.
     pub(super) anchored: bool,
     pub(super) is_bridge: bool,
-    /// Whether it is one of several bridges within a repeat. It is then no proof of a join, even
-    /// when all the others have gone.
+    /// Whether it is one of several bridges within a repeat, or skips units of an array. It is then
+    /// no proof of a join, even when all the others have gone.
     pub(super) is_guess: bool,
 }
 

@@ -60,7 +60,7 @@ impl Matrix {
     /// Leaves out the contained reads and the sorted ones that are set `aside`, and weighs the dovetails between the others.
     pub(crate) fn new(geometry: &Geometry, aside: &[ReadId]) -> Self {
         let ids = (0..geometry.read_count() as u32).into_par_iter().map(ReadId);
-let is_left = |&read: &ReadId| {
+        let is_left = |&read: &ReadId| {
             geometry.is_solid(read)
                 && !geometry.is_contained(read)
                 && aside.binary_search(&read).is_err()

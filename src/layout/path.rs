@@ -12,7 +12,7 @@ const LOOK_AHEAD: usize = 8;
 
 /// A walk through reads. Its sequence passes from each read to the next where their alignment
 /// starts, which is an exact match in both.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct Path {
     /// Never empty.
     pub(super) steps: Vec<(ReadId, Strand)>,

@@ -42,6 +42,10 @@ impl Place {
     pub(super) fn certain(position: Position) -> Self {
         Self { position, confidence: 1.0, contested: false, is_mismatched: false }
     }
+
+    pub(super) fn is_settled(&self) -> bool {
+        self.confidence >= SETTLED
+    }
 }
 
 pub(super) type Outcome = Result<Place, UnplacedReason>;
@@ -55,29 +59,37 @@ pub(super) struct Prior {
     pub(super) is_molecule_end: [bool; 2],
 }
 
-/// Every read's place, or why it has none.
+/// Places each read that has no place among the `outcomes` yet, or says why there is none.
 pub(super) fn place_reads(
+    mut outcomes: Vec<Outcome>,
     reads: &Reads,
     coordinates: &Coordinates,
     priors: &[Prior],
     geometry: &Geometry,
 ) -> Vec<Outcome> {
     let voter = Voter { reads, coordinates, priors, geometry };
-    let all: Vec<_> = reads.ids().collect();
+    let mut open: Vec<_> = reads.ids().filter(|read| outcomes[read.index()].is_err()).collect();
     let on_path = |other| coordinates.position(other);
-    let mut outcomes = voter.place_each(&all, on_path, |other| on_path(other).into_iter().for_each(|it| prefetch_whole(it)));
+    let announce = |other| on_path(other).into_iter().for_each(|it| prefetch_whole(it));
+    // In parts, so that no second table of all reads is needed.
+    for part in open.chunks(1 << 14) {
+        let found = voter.place_each(part, &coordinates.members, on_path, announce);
+        part.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
+    }
     for round in 0..FURTHER_ROUNDS {
         let is_open = |read: &ReadId| match outcomes[read.index()] {
-            Ok(place) => round == 0 && place.confidence < SETTLED,
+            Ok(place) => round == 0 && !place.is_settled(),
             Err(reason) => round == 0 || reason != UnplacedReason::Ambiguous,
         };
-        let open: Vec<_> = reads.ids().filter(is_open).collect();
+        open.retain(is_open);
         // Were contested reads to vote, chance would draw them all to one copy.
         let placed = |other: ReadId| {
             let place = outcomes[other.index()].as_ref().ok()?;
             (!place.contested).then_some(&place.position)
         };
-        let found = voter.place_each(&open, placed, |other| prefetch_whole(&outcomes[other.index()]));
+        let voters = BitSet::new(reads.len(), reads.ids().filter(|&read| placed(read).is_some()));
+        let found = voter
+            .place_each(&open, &voters, placed, |other| prefetch_whole(&outcomes[other.index()]));
         open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     outcomes
@@ -91,15 +103,14 @@ struct Voter<'a> {
 }
 
 impl Voter<'_> {
-    /// The voters are the reads that `position_of` has a position for.
+    /// The `voters` are the reads that `position_of` has a position for.
     fn place_each<'s>(
         &'s self,
         reads: &[ReadId],
+        voters: &BitSet,
         position_of: impl Fn(ReadId) -> Option<&'s Position> + Copy + Sync,
- prefetch: impl Fn(ReadId) + Sync,
+        prefetch: impl Fn(ReadId) + Sync,
     ) -> Vec<Outcome> {
-        let voters = self.reads.ids().filter(|&read| position_of(read).is_some());
-        let voters = BitSet::new(self.reads.len(), voters);
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
         batches.for_each_init(Default::default, |room, (reads, outcomes)| {
@@ -124,7 +135,7 @@ impl Voter<'_> {
         &'s self,
         read: ReadId,
         overlaps: &[Overlap],
-(ballot, votes): &mut (Ballot, Vec<(Overlap, &'s Position)>),
+        (ballot, votes): &mut (Ballot, Vec<(Overlap, &'s Position)>),
         position_of: impl Fn(ReadId) -> Option<&'s Position>,
     ) -> Outcome {
         if let Some(&position) = self.coordinates.position(read) {
@@ -141,7 +152,6 @@ impl Voter<'_> {
         ballot.clear();
         // An alignment within one twice as long can neither move nor rival the read's place.
         let longest = votes()
-            
             .map(|(overlap, _)| overlap.on_a)
             .max_by_key(|span| span.len())
             .unwrap_or_default();

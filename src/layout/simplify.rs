@@ -1,6 +1,7 @@
 //! Classifying the graph's branchings by the order and by depth, and going through those that allow
 //! it. What is left are crossings that nothing decides.
 
+mod arrays;
 mod bubbles;
 mod crossings;
 mod strays;
@@ -32,6 +33,9 @@ const STEPS: &[Step] = &[
 
 pub(super) fn simplify(graph: &mut Graph<'_>, depths: &Depths<'_>) {
     while STEPS.iter().any(|step| step(graph, depths)) {
+        graph.merge();
+    }
+    if arrays::split_collapsed(graph, depths) && tangles::pass_through(graph, depths) {
         graph.merge();
     }
 }

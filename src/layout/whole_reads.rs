@@ -7,9 +7,11 @@ mod groups;
 
 use std::cmp::Reverse;
 
+use hashbrown::HashSet;
 use rayon::prelude::*;
 
 use super::path::Path;
+use crate::machine::bit_set::BitSet;
 use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span, Strand};
 use groups::{Group, Likeness, groups};
 
@@ -53,6 +55,8 @@ impl WholeReads {
                 (first.matches() + second.matches()) as f32 / (each * rotation.period as f32);
             Likeness { reads: [first.a, first.b], strand: first.strand(), share }
         };
+        let rotated = rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]);
+        let rotated = BitSet::new(reads.len(), rotated);
         let mut whole = Self::default();
         for Group { pairs: group, is_doubtful } in
             groups(&rotations.iter().map(likeness).collect::<Vec<_>>())
@@ -62,10 +66,9 @@ impl WholeReads {
                 group.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
             members.sort_unstable();
             members.dedup();
-            let pieces = members.iter().filter(|&&read| is_piece(read, reads, geometry));
-            if members.len() >= FEWEST && 2 * pieces.count() <= members.len() {
-                group.sort_by_key(|rotation| rotation.period);
-                let period = group[group.len() / 2].period;
+            group.sort_by_key(|rotation| rotation.period);
+            let period = group[group.len() / 2].period;
+            if members.len() >= FEWEST && !is_outrun(&members, period, &rotated, reads, geometry) {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
                     (Reverse(it.period.abs_diff(period) / (period / 500 + 1)), matches)
@@ -131,15 +134,26 @@ fn rotation(pair: &[Overlap], reads: &Reads, geometry: &Geometry) -> Option<Rota
     .then_some(best)
 }
 
-/// Whether a read lies within a clearly longer one. Between the two copies of a short repeat, reads
-/// of just the right length also seem to go round.
-fn is_piece(read: ReadId, reads: &Reads, geometry: &Geometry) -> bool {
-    let length = reads.length(read);
-    geometry.index.between(read, |other| reads.length(other) > length + length / 2).any(|it| {
-        it.len() > length / 10 * 9
-            && geometry.reaches_the_ends(&it)
-            && !is_concatemer(it.b, reads, geometry)
-    })
+/// Whether as many reads go on past a circle of this `period` as go once round it. In a tandem
+/// repeat, the reads that happen to be as long as its unit also seem to go round.
+fn is_outrun(
+    members: &[ReadId],
+    period: u32,
+    rotated: &BitSet,
+    reads: &Reads,
+    geometry: &Geometry,
+) -> bool {
+    let is_longer = |read| {
+        let length = geometry.span(read).len();
+        length > period && !is_once_round(length, period) && !rotated.contains(read)
+    };
+    let overlaps = members.iter().flat_map(|&member| geometry.index.between(member, is_longer));
+    let is_sound = |it: &Overlap| {
+        2 * it.len() > period && geometry.reaches_the_ends(it) && !geometry.is_outmatched(it)
+    };
+    let longer: HashSet<_> = overlaps.filter(is_sound).map(|overlap| overlap.b).collect();
+    longer.into_iter().filter(|&read| !is_concatemer(read, reads, geometry)).count()
+        >= members.len()
 }
 
 /// Whether most of a read is its own mirror image, as when it runs round a hairpin.
@@ -167,7 +181,7 @@ fn with_equals(
     reads: &Reads,
     geometry: &Geometry,
 ) -> Vec<ReadId> {
-    let mut seen: hashbrown::HashSet<_> = members.iter().copied().collect();
+    let mut seen: HashSet<_> = members.iter().copied().collect();
     let mut next = 0;
     while let Some(&member) = members.get(next) {
         let equals =

@@ -174,7 +174,8 @@ mod tests {
             });
             let found = |lists: &Lists<1>| [0_u32, 1, 2, 3].map(|item| lists.of(item).concat());
             assert_eq!(found(&lists), [vec![9, 6, 3, 0], vec![8, 5, 2], vec![7, 4, 1], vec![]]);
-            let lists = lists.map_each(|numbers, new| new.extend(numbers.iter().rev().map(|&it| [it])));
+            let lists =
+                lists.map_each(|numbers, new| new.extend(numbers.iter().rev().map(|&it| [it])));
             assert_eq!(found(&lists), [vec![0, 3, 6, 9], vec![2, 5, 8], vec![1, 4, 7], vec![]]);
         }
     }

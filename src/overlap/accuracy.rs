@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::thresholds::{quantile, sample};
 use super::{Overlap, ReadId};
-use crate::machine::cache::{prefetch_entry, sweep_past};
+use crate::machine::cache::{prefetch_entry, prefetch_whole, sweep_past};
 use crate::machine::lists::shares;
 use crate::machine::vectors::vectorised;
 
@@ -54,7 +54,8 @@ impl Accuracy {
         for _ in 0..CLIMBING_ROUNDS {
             accuracy.refine(records, min_overlap, |_, [_, matches, expected]| {
                 let ratio = (matches / expected).min(2.5);
-                (0..3).fold(ratio, |power, done| if done < squarings { power * power } else { power })
+                (0..3)
+                    .fold(ratio, |power, done| if done < squarings { power * power } else { power })
             });
         }
         for _ in 0..CENTRING_ROUNDS {
@@ -92,7 +93,10 @@ impl Accuracy {
     /// Whether an overlap has this many standard deviations fewer matches than it should.
     #[inline(always)]
     pub(crate) fn falls_short(&self, overlap: &Overlap, deviations: f32) -> bool {
-        self.is_short([overlap.len() as f32, overlap.matches() as f32, self.expected(overlap)], deviations)
+        self.is_short(
+            [overlap.len() as f32, overlap.matches() as f32, self.expected(overlap)],
+            deviations,
+        )
     }
 
     #[inline(always)]
@@ -116,18 +120,18 @@ impl Accuracy {
     ) {
         // Whole numbers, whose sums do not depend on how the threads share them.
         let add_up = |share: &[Overlap]| {
-            let mut sums = vec![[0_u64; 2]; self.factors.len()];
+            let mut sums: Vec<_> =
+                self.factors.iter().map(|&factor| Sums { factor, matches: [0; 2] }).collect();
             let (mut block, upcoming) = (Block::default(), share.chunks(BLOCK).skip(1));
             for (records, upcoming) in share.chunks(BLOCK).zip(upcoming.chain([&[][..]])) {
                 for record in upcoming {
                     sweep_past(record);
-                    prefetch_entry(&self.factors, record.b);
-                    prefetch_entry(&sums, record.b);
+                    prefetch_whole(sums.as_ptr().wrapping_add(record.b.index()));
                 }
                 vectorised(
                     #[inline(always)]
                     || {
-                        block.load(records, &self.factors);
+                        block.load(records, &sums);
                         block.weigh(min_overlap, |counts| weight(self, counts));
                         block.add_to(&mut sums, records);
                     },
@@ -139,7 +143,7 @@ impl Accuracy {
             shares(records).into_par_iter().map(|share| add_up(&records[share])).collect();
         for (read, factor) in self.factors.iter_mut().enumerate() {
             let [found, expected] =
-                [0, 1].map(|side| sums.iter().map(|sums| sums[read][side]).sum::<u64>());
+                [0, 1].map(|side| sums.iter().map(|sums| sums[read].matches[side]).sum::<u64>());
             if expected > 0 {
                 // To the power of 3/4: both reads of an overlap move at once, and would overshoot.
                 let root = (found as f32 / expected as f32).sqrt();
@@ -174,6 +178,13 @@ impl Accuracy {
     }
 }
 
+/// What a sweep needs of one read. Together, they cost one wait for memory instead of two.
+struct Sums {
+    factor: f32,
+    /// Those found and those expected, weighted.
+    matches: [u64; 2],
+}
+
 /// Records with an array for each field, so that the compiler can weigh eight at once.
 #[derive(Default)]
 struct Block {
@@ -186,10 +197,10 @@ struct Block {
 
 impl Block {
     #[inline(always)]
-    fn load(&mut self, records: &[Overlap], factors: &[f32]) {
+    fn load(&mut self, records: &[Overlap], sums: &[Sums]) {
         for (at, record) in (0..BLOCK).zip(records) {
             (self.bases[at], self.matches[at]) = (record.len() as i32, record.matches() as i32);
-            self.factors[at] = factors[record.a.index()] * factors[record.b.index()];
+            self.factors[at] = sums[record.a.index()].factor * sums[record.b.index()].factor;
         }
     }
 
@@ -200,15 +211,16 @@ impl Block {
             let expected = bases as f32 * self.factors[at];
             let weight = 1 + whole(FULL_WEIGHT * weight([bases as f32, matches as f32, expected]));
             let weight = u64::from(weight * u32::from(bases as u32 >= min_overlap));
-            self.terms[at] = [weight * u64::from(matches as u32), weight * u64::from(whole(expected))];
+            self.terms[at] =
+                [weight * u64::from(matches as u32), weight * u64::from(whole(expected))];
         }
     }
 
     #[inline(always)]
-    fn add_to(&self, sums: &mut [[u64; 2]], records: &[Overlap]) {
+    fn add_to(&self, sums: &mut [Sums], records: &[Overlap]) {
         for (record, terms) in records.iter().zip(&self.terms) {
             for read in [record.a, record.b] {
-                let sums = &mut sums[read.index()];
+                let sums = &mut sums[read.index()].matches;
                 *sums = [sums[0] + terms[0], sums[1] + terms[1]];
             }
         }

@@ -14,7 +14,6 @@ pub(crate) fn is_pile(stopping: usize, expected: f64) -> bool {
         && found * (found / expected).ln() - found + expected > 14.0
 }
 
-
 /// Whether a molecule ends at this end of a read, so that nothing may be joined on. That is not so
 /// if the reads stop at its other end too: those are amplicons, which may tile a longer molecule.
 /// Nor is it where they were cut at a fold, which may be a palindrome that longer reads pass.
@@ -93,12 +92,12 @@ impl ReadEnd {
     }
 
     /// Whether several reads turn round here. One that does is an artefact.
-pub(crate) fn is_turn(&self) -> bool {
+    pub(crate) fn is_turn(&self) -> bool {
         self.turning >= FEWEST && 2 * self.turning > self.stopping
     }
 
     /// Whether many of the reads stop here.
-pub(crate) fn is_stop(&self) -> bool {
+    pub(crate) fn is_stop(&self) -> bool {
         2 * self.stopping > self.passing && is_pile(self.stopping, self.expected)
     }
 }

@@ -117,7 +117,7 @@ impl Geometry {
     #[inline]
     pub(crate) fn prefetch(&self, read: ReadId) {
         prefetch_entry(&self.spans, read);
-self.identity.accuracy.prefetch(read);
+        self.identity.accuracy.prefetch(read);
     }
 
     /// Whether enough of a read survives trimming for it to carry a contig.
@@ -189,7 +189,7 @@ self.identity.accuracy.prefetch(read);
         self.in_repeat(overlap.a, overlap.on_a) || self.in_repeat(overlap.b, overlap.on_b)
     }
 
-/// Works out a read's repeats now, while its overlaps are in the cache.
+    /// Works out a read's repeats now, while its overlaps are in the cache.
     pub(crate) fn mark_repeats(&self, read: ReadId) {
         self.in_repeat(read, Span::default());
     }
@@ -221,15 +221,20 @@ self.identity.accuracy.prefetch(read);
         wanted: impl Fn(ReadId) -> bool + Copy,
     ) -> Vec<Overlap> {
         let firsts = self.index.fetch_others(read);
-let plausible = greatest_first(&firsts, Overlap::len).filter(|it| self.is_plausible(it));
+        let plausible = greatest_first(&firsts, Overlap::len).filter(|it| self.is_plausible(it));
         let firsts: Vec<_> = plausible.take(GO_BETWEENS).collect();
         let go_betweens: Vec<_> = firsts.iter().map(|first| first.b).collect();
         let (mut firsts, mut inferred) = (firsts.into_iter(), Vec::new());
-        self.index.fetch_each(&go_betweens, wanted, |other| self.prefetch(other), |_, seconds| {
-            let Some(first) = firsts.next() else { return };
-            let is_sound = |it: &&Overlap| **it != first.mirrored() && self.is_plausible(it);
-            inferred.extend(seconds.iter().filter(is_sound).filter_map(|it| first.through(it)));
-        });
+        self.index.fetch_each(
+            &go_betweens,
+            wanted,
+            |other| self.prefetch(other),
+            |_, seconds| {
+                let Some(first) = firsts.next() else { return };
+                let is_sound = |it: &&Overlap| **it != first.mirrored() && self.is_plausible(it);
+                inferred.extend(seconds.iter().filter(is_sound).filter_map(|it| first.through(it)));
+            },
+        );
         inferred
     }
 

@@ -36,15 +36,23 @@ enum Lag {
 }
 
 /// By how much an overlap falls short.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 struct Loss {
     matches: f32,
     /// Of those expected.
     share: f32,
 }
 
-/// By bin: the loss of the last of the witnesses across it, and that of the best overlap.
-type Profile = [[Loss; BINS]; 2];
+/// The loss of one rival in each bin of a read.
+#[derive(Clone, Default)]
+struct Rivals {
+    matches: [f32; BINS],
+    /// Summed up to each bin.
+    shares: [f32; BINS + 1],
+}
+
+/// The last of the witnesses across each bin, and the best overlap.
+type Profile = [Rivals; 2];
 
 pub(crate) struct Identity {
     pub(crate) accuracy: Accuracy,
@@ -82,13 +90,13 @@ impl Identity {
         let (read, span) = (overlap.a, spans[overlap.a.index()]);
         let profile = self.profiles[read.index()].get_or_init(|| self.profile(read, span, index));
         let (bases, expected) = (overlap.len() as f32, self.accuracy.expected(overlap));
+        let bins = bins(span, overlap.on_a);
         let bin = span.len() as f32 / BINS as f32 * expected / bases;
         // What the rivals miss may be spread out, or lie in one patch that is wide enough for it.
-        let miss_less = |profile: &[Loss; BINS], most: f32| {
-            let rivals = &profile[bins(span, overlap.on_a)];
-            let spread = rivals.iter().map(|rival| rival.share).sum::<f32>() / rivals.len() as f32;
-            let patch = rivals.iter().filter(|rival| rival.matches >= most).count();
-            spread * expected < most && patch as f32 * bin < most
+        let miss_less = |rivals: &Rivals, most: f32| {
+            let spread = (rivals.shares[bins.end] - rivals.shares[bins.start]) / bins.len() as f32;
+            let patch = || rivals.matches[bins.clone()].iter().filter(|&&it| it >= most).count();
+            spread * expected < most && patch() as f32 * bin < most
         };
         let missing = expected - overlap.matches() as f32;
         let most = missing - CLEARLY * self.accuracy.variance(bases, expected).sqrt();
@@ -122,7 +130,7 @@ impl Identity {
             depth += change;
             last[(depth as usize / 4).clamp(1, WITNESSES) - 1] |= 1 << bin;
         }
-// Counts a rival in, and gives the bins in which it is the last witness and the best.
+        // Counts a rival in, and gives the bins in which it is the last witness and the best.
         let count = |seen: &mut [u32; WITNESSES], bins: u32| {
             let (mut rising, mut filled) = (bins, [0, bins & !seen[0]]);
             for (seen, last) in seen.iter_mut().zip(last) {
@@ -135,9 +143,11 @@ impl Identity {
         for (loss, bins) in &rivals {
             count(&mut seen, if loss.matches > 0.0 { 0 } else { *bins });
         }
-        let open = |seen: &[u32; WITNESSES]| seen.iter().zip(last).fold(0, |open, (seen, last)| open | last & !seen);
+        let open = |seen: &[u32; WITNESSES]| {
+            seen.iter().zip(last).fold(0, |open, (seen, last)| open | last & !seen)
+        };
         rivals.retain(|(loss, bins)| (loss.matches > 0.0) & (bins & open(&seen) != 0));
-let mut profile = Box::new([[Loss::default(); BINS]; 2]);
+        let mut profile = Box::<Profile>::default();
         // Positive floats sort as their bits do.
         for &(loss, bins) in greatest_first(&rivals, |(loss, _)| !loss.share.to_bits()) {
             if open(&seen) == 0 {
@@ -145,10 +155,14 @@ let mut profile = Box::new([[Loss::default(); BINS]; 2]);
             }
             for (profile, mut filled) in profile.iter_mut().zip(count(&mut seen, bins)) {
                 while filled != 0 {
-                    profile[filled.trailing_zeros() as usize] = loss;
+                    let bin = filled.trailing_zeros() as usize;
+                    (profile.matches[bin], profile.shares[bin + 1]) = (loss.matches, loss.share);
                     filled &= filled - 1;
                 }
             }
+        }
+        for Rivals { shares, .. } in profile.iter_mut() {
+            (0..BINS).for_each(|bin| shares[bin + 1] += shares[bin]);
         }
         profile
     }

@@ -25,7 +25,7 @@ impl Kin {
         };
         let falls_short = |it: &Overlap| geometry.identity.accuracy.falls_short(it, CLEARLY);
         overlaps.iter().filter(|it| falls_short(it)).filter(is_long).nth(FEWEST - 1)?;
- Some(Self(overlaps.iter().filter(is_long).map(|it| (*it, falls_short(it))).collect()))
+        Some(Self(overlaps.iter().filter(is_long).map(|it| (*it, falls_short(it))).collect()))
     }
 
     /// Whether the reads within an `overlap` of this read, as `a`, set it apart from the `other`.

@@ -135,7 +135,7 @@ impl Repeats {
     /// The stops of a read's `own` overlaps that have company on the other read.
     fn mutual_stops(&self, own: &[Overlap], evidence: Evidence<'_>) -> Vec<Stop> {
         let mut stops = evidence.stops(own);
-        
+
         stops.retain(|stop| {
             self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap))
         });
@@ -254,6 +254,7 @@ impl Evidence<'_> {
     ///
     /// `own` holds the overlaps of read `a`, by the other read.
     fn refutes(&self, stop: &Stop, own: &[Overlap]) -> bool {
+        self.index.prefetch(stop.overlap.b);
         let direct = self.flanks(&stop.overlap);
         let slack = self.thresholds.end_slack;
         let goes_on = |inferred: Overlap| {

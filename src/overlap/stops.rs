@@ -81,15 +81,16 @@ impl Stops {
                 }
             }
         });
-let support = thresholds.repeat_support as usize;
-        let piled = points.map_each(|points, piled| stretches_near_piles(points, slack, support, piled));
-        
+        let support = thresholds.repeat_support as usize;
+        let piled =
+            points.map_each(|points, piled| stretches_near_piles(points, slack, support, piled));
+
         Self { piled, slack, support }
     }
 
     /// Whether enough of a read's alignments stop near a point.
     pub(super) fn is_piled(&self, read: ReadId, point: u32) -> bool {
-let holds = |&[first, last]: &[u32; 2]| (first <= point) & (point <= last);
+        let holds = |&[first, last]: &[u32; 2]| (first <= point) & (point <= last);
         self.piled.of(read).iter().fold(false, |is_piled, stretch| is_piled | holds(stretch))
     }
 
@@ -115,7 +116,12 @@ fn unpacked(mut word: u64, block: &[Overlap]) -> impl Iterator<Item = (&Overlap,
 
 /// Adds the stretches that have `support` of the `points` near them. A pile is one slack wide, and a
 /// stop may fall as far from it.
-fn stretches_near_piles(points: &mut Vec<u32>, slack: u32, support: usize, piled: &mut Vec<[u32; 2]>) {
+fn stretches_near_piles(
+    points: &mut Vec<u32>,
+    slack: u32,
+    support: usize,
+    piled: &mut Vec<[u32; 2]>,
+) {
     if points.len() < support {
         return;
     }

@@ -106,6 +106,26 @@ fn a_long_tandem_array_is_neither_collapsed_nor_a_circle_of_its_own() {
 }
 
 #[test]
+fn an_array_that_the_order_lays_out_too_short_ends_the_contig() {
+    for seed in 4..=9 {
+        let array = "--repeat 1k,copies=30,tandem,divergence=0.01";
+        let reads = "--read-length 8k --depth 30 --identity 0.985";
+        let trial = Trial::new(format!("--replicon 200k,linear {array} {reads} --seed {seed}"));
+        if trial.contigs().len() == 1 {
+            trial.is_whole(&[("linear", 200e3)]);
+        }
+    }
+}
+
+#[test]
+fn reads_as_long_as_a_duplication_are_no_plasmid() {
+    let reads = "--replicon 200k,linear --read-length 3k --depth 20 --identity 0.95";
+    for repeat in ["5k,copies=2,tandem --seed 6", "5k,at=50k,at=55700 --seed 10"] {
+        Trial::new(format!("{reads} --repeat {repeat}")).is_whole(&[("linear", 200e3)]);
+    }
+}
+
+#[test]
 fn replicons_that_share_a_long_repeat_are_not_fused() {
     let genome = format!("--replicon 150k --replicon 60k {SHORT_READS} --repeat 20k,shared");
     trials(&genome).for_each(|trial| trial.is_broken());

@@ -68,7 +68,7 @@ impl Search<'_> {
         let mut frontier: Vec<_> = last.take(BREADTH).map(start).collect();
         let mut arrivals = Arrivals::default();
         for passed in 0..=MOST_READS {
-            let is_on_path = |read| self.coordinates.has(read);
+            let is_on_path = |read| self.coordinates.members.contains(read);
             let wanted = |other| passed < MOST_READS || is_on_path(other);
             let reads: Vec<_> = frontier.iter().map(|from| from.read).collect();
             let (mut froms, mut onward) = (frontier.iter(), Vec::new());
@@ -92,7 +92,13 @@ impl Search<'_> {
     }
 
     /// Adds a bridge to a read on a path, unless one as good joins the same two reads in the same way.
-    fn arrive(&self, from: &Reached, overlap: Overlap, position: Position, arrivals: &mut Arrivals) {
+    fn arrive(
+        &self,
+        from: &Reached,
+        overlap: Overlap,
+        position: Position,
+        arrivals: &mut Arrivals,
+    ) {
         let Self { coordinates, geometry, .. } = *self;
         let is_there = |own| coordinates.is_at(own, &position, geometry);
         if !self.leads_on(&position) || coordinates.position(overlap.b).is_none_or(is_there) {
@@ -102,7 +108,8 @@ impl Search<'_> {
         let known = arrivals.by_reads.entry((first, overlap.b)).or_insert(usize::MAX);
         let is_outdone = |anchored: bool| {
             arrivals.all.get(*known).is_some_and(|known| {
-                known.join.anchored >= anchored && known.join.weakest >= from.join.weakest.min(overlap.len())
+                known.join.anchored >= anchored
+                    && known.join.weakest >= from.join.weakest.min(overlap.len())
                     && known.position.strand == position.strand
                     && (known.position.middle() - position.middle()).abs() <= geometry.tolerance(0)
             })
@@ -137,8 +144,7 @@ impl Search<'_> {
                 if reached.len() >= most {
                     break;
                 }
-                if reached.iter().all(|it| it.read != overlap.b)
-                {
+                if reached.iter().all(|it| it.read != overlap.b) {
                     reached.extend(self.step(from, overlap, position));
                 }
             }

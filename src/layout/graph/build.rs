@@ -41,7 +41,7 @@ impl<'a> Graph<'a> {
             starts.sort_unstable();
             starts.dedup();
             firsts.push(graph.nodes.len());
-            graph.add_parts(path, starts);
+            graph.add_parts(path, starts, false);
         }
         let whole = graph.nodes[..circles.len()].iter_mut().flatten();
         whole.for_each(|circle| circle.kind = Kind::Molecule);
@@ -56,8 +56,17 @@ impl<'a> Graph<'a> {
         graph
     }
 
+    /// Cuts a unitig before each of these steps, and leaves guesses in place of the links.
+    pub(in crate::layout) fn split(&mut self, node: usize, steps: &[usize]) {
+        let first = self.nodes.len();
+        self.add_parts(&self.unitig(node).path.clone(), &[&[0], steps].concat(), true);
+        let new = [End::both(first)[0], End::both(self.nodes.len() - 1)[1]];
+        self.move_links(End::both(node), new);
+        self.remove(node);
+    }
+
     /// Adds a path as unitigs that start at these steps, linked in a row.
-    fn add_parts(&mut self, path: &Path, starts: &[usize]) {
+    fn add_parts(&mut self, path: &Path, starts: &[usize], is_guess: bool) {
         let lasts: Vec<_> =
             starts[1..].iter().chain([&path.steps.len()]).map(|it| it - 1).collect();
         let first = self.nodes.len();
@@ -67,10 +76,8 @@ impl<'a> Graph<'a> {
         for (part, &last) in lasts.iter().enumerate().filter(|it| *it.1 < path.links.len()) {
             let from = End { node: first + part, side: Side::Right };
             let to = End { node: first + (part + 1) % starts.len(), side: Side::Left };
-            self.link(
-                [from, to],
-                Join::of_step(path.links[last], path.steps[last].1, self.geometry),
-            );
+            let join = Join::of_step(path.links[last], path.steps[last].1, self.geometry);
+            self.link([from, to], Join { is_guess, ..join });
         }
     }
 }

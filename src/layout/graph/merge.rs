@@ -46,22 +46,19 @@ impl Graph<'_> {
             let next = self.unitig(pair[1].node).path.entered_by(pair[1].side);
             next.links.into_iter().for_each(|overlap| path.push(overlap));
         }
-        let [left, right] = End::both(self.add(path));
-        let moved = |end| {
-            if end == first {
-                left
-            } else if end == last {
-                right
-            } else {
-                end
-            }
-        };
-        let outer: Vec<_> = self.links(first).chain(self.links(last)).map(|it| it.0).collect();
-        for number in outer {
+        let new = End::both(self.add(path));
+        self.move_links([first, last], new);
+        entries.iter().for_each(|entry| drop(self.remove(entry.node)));
+    }
+
+    /// Gives the links at two `old` ends to two `new` ones.
+    pub(super) fn move_links(&mut self, old: [End; 2], new: [End; 2]) {
+        let moved = |end| old.iter().position(|&it| it == end).map_or(end, |which| new[which]);
+        let numbers: Vec<_> = old.iter().flat_map(|&end| self.links(end)).map(|it| it.0).collect();
+        for number in numbers {
             if let Some(Link { ends, join, .. }) = self.cut(number) {
                 self.link(ends.map(moved), join);
             }
         }
-        entries.iter().for_each(|entry| drop(self.remove(entry.node)));
     }
 }

@@ -48,12 +48,13 @@ fn bypass(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> Option<Vec<usi
         return None;
     }
     let way = |source, sink| way_between(graph, depths, source, sink, node);
-let mut ways = Vec::new();
+    let mut ways = Vec::new();
     for &source in &sources {
         ways.push(sinks.iter().find_map(|&sink| Some((sink, way(source, sink)?)))?);
     }
     let is_reached = |&sink: &End| {
-        ways.iter().any(|found| found.0 == sink) || sources.iter().any(|&source| way(source, sink).is_some())
+        ways.iter().any(|found| found.0 == sink)
+            || sources.iter().any(|&source| way(source, sink).is_some())
     };
     sinks.iter().all(is_reached).then(|| Some(ways.into_iter().next()?.1))?
 }

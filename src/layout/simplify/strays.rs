@@ -113,7 +113,9 @@ pub(super) fn remove_chimeras(graph: &mut Graph<'_>, depths: &Depths<'_>) -> boo
             graph.degree(end) > 0
                 && graph.neighbours(end).all(|flank| depths.is_feeble(graph, end, rival(flank)))
         };
-        if graph.unitig(node).path.steps.len() <= SHORT && End::both(node).into_iter().any(is_needless) {
+        if graph.unitig(node).path.steps.len() <= SHORT
+            && End::both(node).into_iter().any(is_needless)
+        {
             graph.detach(node);
             graph.branchings.strays += 1;
         }

@@ -5,19 +5,15 @@
 //! array that holds them all. That is taken if the depth agrees with it, or else with one more
 //! unit if the depth rules out both fewer and more.
 
-use hashbrown::HashMap;
-
+use super::arrays::{FLANK_READS, Room};
 use crate::layout::depths::{Depths, SHORT};
 use crate::layout::graph::{End, Graph};
 use crate::layout::join::Join;
-use crate::overlap::{ReadId, Span};
+use crate::overlap::Side;
 
 /// With more reads than this a tangle is several reads long, and its depth, which is known within
 /// about a fifth, leaves its length open by more than a read's.
 const MOST_READS: usize = 3 * SHORT;
-
-/// The length that the depth gives may exceed the order's by this ratio.
-const MOST_COLLAPSED: f32 = 1.25;
 
 /// Goes through each tangle that the depth allows. Tells whether there was any.
 pub(super) fn pass_through(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
@@ -28,13 +24,13 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
         };
         let Some(walk) = tangle.walk(graph, depths, entry, &mut Vec::new()) else { continue };
         let room = tangle.room(graph, depths);
-        let length = |walk: &Walk| room.flanks + tangle.length(graph, walk);
+        let length = |walk: &Walk| tangle.length(graph, walk);
         let looped = || {
             let looped = tangle.with_loop(graph, &walk)?;
             let (excess, unit) = (room.needed - length(&looped), length(&looped) - length(&walk));
             (excess.abs() <= unit - 3.0 * room.error).then_some(looped)
         };
-        let fits = room.needed <= MOST_COLLAPSED * length(&walk);
+        let fits = room.fits(length(&walk));
         if let Some(walk) = if fits { Some(walk.clone()) } else { looped() } {
             tangle.keep(graph, &walk);
             graph.branchings.resolved_crossings += 1;
@@ -47,16 +43,6 @@ struct Tangle {
     /// The ends of the two flanks.
     flanks: [End; 2],
     inner: Vec<usize>,
-}
-
-/// The length of a tangle, in bases.
-struct Room {
-    /// What the reads that lie there need, at the usual depth.
-    needed: f32,
-    /// Its standard error.
-    error: f32,
-    /// The part that lies on the flanks.
-    flanks: f32,
 }
 
 /// Links, each with the end that it enters by.
@@ -175,30 +161,14 @@ impl Tangle {
     }
 
     fn room(&self, graph: &Graph<'_>, depths: &Depths<'_>) -> Room {
-        let geometry = graph.geometry;
-        // As far back on each flank as any link reaches.
-        let mut stretches = Vec::from(self.flanks.map(|flank| {
-            let spans = graph.links(flank).map(|(_, link, _)| link.leaving(flank).overlaps[0].on_a);
-            (graph.outermost(flank), spans.reduce(Span::hull).unwrap_or_default())
-        }));
-        let flanks = stretches.iter().map(|(_, span)| span.len() as f32).sum();
+        let flanks = self.flanks.map(|flank| {
+            let path = &graph.unitig(flank.node).path;
+            let first = if flank.side == Side::Left { 0 } else { path.steps.len() - FLANK_READS };
+            path.part(first..=first + FLANK_READS - 1).entered_by(flank.side)
+        });
         let inner = self.inner.iter().flat_map(|&node| graph.reads(End::both(node)[0]));
-        stretches.extend(inner.map(|read| (read, geometry.span(read))));
-
-        let mut aligned: HashMap<ReadId, Vec<Span>> = HashMap::new();
-        for (read, stretch) in stretches {
-            aligned.entry(read).or_default().push(stretch);
-            for overlap in geometry.index.of(read).filter(|it| geometry.reaches_the_ends(it)) {
-                let part = overlap.on_a.intersection(stretch);
-                if !part.is_empty() && !geometry.is_outmatched(&overlap) {
-                    aligned.entry(overlap.b).or_default().push(overlap.carry(part));
-                }
-            }
-        }
-        let lengths = aligned.into_values().map(|spans| u64::from(Span::union_len(spans)));
-        let (bases, squares) = lengths.fold((0, 0), |sums, it| (sums.0 + it, sums.1 + it * it));
         let usual = depths.usual(graph, self.flanks[0]).max(depths.usual(graph, self.flanks[1]));
-        Room { needed: bases as f32 / usual, error: (squares as f32).sqrt() / usual, flanks }
+        Room::of(flanks, &Vec::from_iter(inner), usual, graph.geometry)
     }
 
     /// Cuts all that is not on the walk, and copies what is on it twice.

@@ -11,7 +11,7 @@
 use rayon::prelude::*;
 
 use super::Reads;
-use crate::machine::cache::sweep_past;
+use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::census::Runs;
 use crate::machine::compact::retain;
 use crate::machine::lists::{Filler, Tally};
@@ -56,6 +56,7 @@ impl Cap {
         if cutoffs.is_empty() {
             return block.len();
         }
+        block.iter().for_each(|record| prefetch_entry(cutoffs, record.b));
         retain(
             block,
             #[inline(always)]
@@ -145,7 +146,10 @@ fn rank_seconds(
             count += usize::from(is_crowded[record.b.index()]);
         }
         let picked = picked[..count].iter().map(|&offset| &block[usize::from(offset)]);
-        picked.clone().for_each(|record| filler.prefetch(record.b));
+        for record in picked.clone() {
+            prefetch_entry(cutoffs, record.b);
+            filler.prefetch(record.b);
+        }
         for record in picked.filter(|record| record.a != record.b) {
             let (a, b) = (&cutoffs[record.a.index()], &cutoffs[record.b.index()]);
             filler.push(record.b, [rank(record, a, b)]);
