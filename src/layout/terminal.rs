@@ -209,11 +209,20 @@ impl Pileup<'_> {
         let is_join = is_inside
             && (i64::from(self.geometry.thresholds.min_overlap / 4)..length * 3 / 4)
                 .contains(&shared)
+            && !self.is_amplicon(start, shared)
             && is_shotgun(start)
             && is_shotgun(stop)
             && passing(start.at, shared) <= fewest / CHIMERAS
             && (could_span || 3 * fewest >= passing(start.at, 0).max(passing(stop.at, 0)));
         is_join.then_some(shared)
+    }
+
+    /// Whether most reads of a `pile` have this `length`, and far more than do elsewhere.
+    fn is_amplicon(&self, pile: &Pile, length: i64) -> bool {
+        let has_it = |(_, at): &&Placed| (at.end - at.start - length).abs() <= self.slack();
+        let [here, all] = [&pile.reads, &self.reads].map(|it| it.iter().filter(has_it).count());
+        let share = (all - here + 1) as f64 / (self.reads.len() - pile.reads.len() + 1) as f64;
+        2 * here > pile.reads.len() && is_pile(here, share * pile.reads.len() as f64)
     }
 
     /// The line from the `first` pile to the `last`, or else from the path's own ends.

@@ -83,6 +83,13 @@ fn piles_of_ends_that_other_reads_pass_do_not_open_a_circle() {
 }
 
 #[test]
+fn an_amplicon_that_no_read_spans_is_no_terminal_repeat() {
+    let reads = "--depth 25 --read-length 2k --length-spread 0.6 --identity 0.95";
+    trials(&format!("--replicon 60k,amplicon=20k:8k:1 {reads}"))
+        .for_each(|trial| trial.is_whole(&[("circular", 60e3)]));
+}
+
+#[test]
 fn a_plasmid_that_is_always_cut_at_one_site_is_a_line() {
     for size in [3000, 20_000] {
         trials(&format!("--replicon {size},cut=1k,whole {READS}"))
