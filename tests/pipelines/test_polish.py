@@ -69,6 +69,33 @@ def test_every_tag_and_line_is_kept_with_its_positions_moved(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("errors", "flags", "link", "start"),
+    [
+        (0.1, [], "", 2000),
+        (0.1, ["--keep-thin-ends"], "", 0),
+        (0.1, [], "L\tone\t-\tone\t+\t0M\n", 0),
+        (0.005, [], "", 0),
+    ],
+)
+def test_only_a_loose_end_under_few_noisy_reads_is_cut_off(errors, flags, link, start, tmp_path):
+    generator = random.Random(4)
+    genome = random_bases(9000, generator)
+    reads = [with_errors(genome[2000 if number else 0 :], errors, generator) for number in range(36)]
+    (tmp_path / "reads.fa").write_text("".join(f">r{number}\n{bases}\n" for number, bases in enumerate(reads)))
+    draft = with_errors(genome, errors / 2, generator)
+    (tmp_path / "draft.fa").write_text(f">one\n{draft}\n")
+    tiles = f"a\tone\t0\tr0:1-5000\t+\t5000\na\tone\t5000\tr1:1-4000\t+\t{len(draft) - 5000}\n"
+    (tmp_path / "draft.gfa").write_text(f"S\tone\t{draft}\n{tiles}{link}")
+    run(SCRIPT, "reads.fa", "draft.fa", "out.fa", "--gfa", "draft.gfa", "out.gfa", *flags, cwd=tmp_path)
+    polished = sequences(tmp_path / "out.fa")["one"]
+    assert polished.index(genome[5000:5020]) == pytest.approx(5000 - start, abs=150)
+    segment, first, second, *_ = (line.split("\t") for line in (tmp_path / "out.gfa").read_text().splitlines())
+    assert segment[2] == polished
+    assert int(first[5]) == int(second[2]) == pytest.approx(5000 - start, abs=150)
+    assert int(first[5]) + int(second[5]) == len(polished)
+
+
 def test_a_graph_of_another_layout_is_refused(tmp_path):
     (tmp_path / "draft.fa").write_text(">one\nACGT\n")
     (tmp_path / "draft.gfa").write_text("S\tone\tTTTT\n")

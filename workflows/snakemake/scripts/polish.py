@@ -3,6 +3,7 @@
 
 racon takes every contig for a line, and rewrites its header. Here a circle stays closed, base for base, and keeps its
 start. Headers keep their tags. The GFA keeps every tag and line, with positions moved to the polished bases.
+A loose end that too few noisy reads cover cannot be polished, and is cut off.
 """
 
 import argparse
@@ -10,19 +11,23 @@ import gzip
 import re
 import shlex
 import subprocess
+import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from lift import Lift, shared_word
 from read_files import GZIP_MAGIC, failing_to, reads_in
+from thin_ends import thin_ends
 
 # Bases of a circle that are written again past each of its ends, for racon to fray instead. It is one of its windows.
 PAD = 500
 
 Contigs = dict[str, str]
+# The bases that are cut from the start and the end of some contigs.
+Cuts = dict[str, tuple[int, int]]
 
 
 def lines_of(path: Path) -> list[str]:
@@ -65,13 +70,23 @@ class Polisher:
     threads: int
     scratch: Path
 
-    def polish(self, contigs: Contigs, circles: set[str], rounds: int) -> Contigs:
+    def polish(self, contigs: Contigs, circles: set[str], rounds: int) -> tuple[Contigs, Cuts]:
+        """The polished contigs, whole, and the thin ends of the lines among them."""
+        drafts = contigs
         for done in range(rounds):
+            drafts = contigs
             # Only half the reads count at the cut, so each round has it elsewhere.
             opened = {name: OpenCircle(contigs[name], len(contigs[name]) * done // rounds) for name in circles}
             lines = self.racon(contigs | {name: circle.line for name, circle in opened.items()})
             contigs = {name: opened[name].close(lines[name]) if name in opened else lines[name] for name in contigs}
-        return contigs
+        cuts: Cuts = {}
+        if rounds:
+            with (self.scratch / "draft.paf").open() as paf:
+                for name, (head, tail) in thin_ends(paf).items():
+                    if (head or tail) and name not in circles:
+                        lift = Lift(drafts[name], contigs[name])
+                        cuts[name] = lift(head), len(contigs[name]) - lift(len(drafts[name]) - tail)
+        return contigs, cuts
 
     def racon(self, lines: Contigs) -> Contigs:
         draft, paf, polished = (self.scratch / name for name in ["draft.fa", "draft.paf", "polished.fa"])
@@ -91,6 +106,20 @@ class Polisher:
                 raise ValueError(f"`{shlex.join(command)}` ended with status {status}")
 
 
+def unlinked(cuts: Cuts, graph: list[str]) -> Cuts:
+    """The cuts at ends that no link leaves. A link's overlap needs its bases."""
+    links = [line.split("\t") for line in graph if line.startswith("L\t")]
+    linked = {(it[1], it[2] == "+") for it in links} | {(it[3], it[4] == "-") for it in links}
+    return {
+        name: (0 if (name, False) in linked else head, 0 if (name, True) in linked else tail)
+        for name, (head, tail) in cuts.items()
+    }
+
+
+def trimmed(contigs: Contigs, cuts: Cuts) -> Contigs:
+    return contigs | {name: contigs[name][head : len(contigs[name]) - tail] for name, (head, tail) in cuts.items()}
+
+
 def fasta_lines(headers: list[str], polished: Contigs) -> Iterator[str]:
     for header in headers:
         bases = polished[header[1:].split()[0]]
@@ -104,12 +133,16 @@ def check_segments(lines: list[str], draft: Contigs) -> None:
             raise ValueError(f"the GFA's segment {fields[1]} is not in the FASTA; give both files of one layout")
 
 
-def gfa_lines(lines: list[str], draft: Contigs, polished: Contigs) -> Iterator[str]:
+def gfa_lines(lines: list[str], draft: Contigs, whole: Contigs, cuts: Cuts) -> Iterator[str]:
     """The same lines, with the polished bases, and the positions and lengths that go with them."""
+    polished = trimmed(whole, cuts)
 
     @cache
-    def lift(name: str) -> Lift:
-        return Lift(draft[name], polished[name])
+    def lift(name: str) -> Callable[[int], int]:
+        to_whole = Lift(draft[name], whole[name])
+        if name not in cuts:
+            return to_whole
+        return lambda position: min(max(0, to_whole(position) - cuts[name][0]), len(polished[name]))
 
     def oriented(name: str, strand: str) -> str:
         return polished[name] if strand == "+" else polished[name][::-1].translate(str.maketrans("ACGT", "TGCA"))
@@ -155,6 +188,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=1)
     parser.add_argument("--preset", default="-x map-ont", help="minimap2's flags, as in --preset='-x map-hifi'")
     parser.add_argument("--racon-args", default="", help="more flags for racon, as in --racon-args='-w 400'")
+    parser.add_argument("--keep-thin-ends", action="store_true", help="keep the ends that cannot be polished")
     parser.add_argument("--threads", type=int, default=1)
     options = parser.parse_args()
     with failing_to(f"polish {options.contigs}"), tempfile.TemporaryDirectory(dir=options.polished.parent) as scratch:
@@ -164,12 +198,15 @@ def main() -> None:
         check_segments(graph, draft)
         circles = {header[1:].split()[0] for header in headers if "circular=true" in header.split()}
         flags = shlex.split(options.preset), shlex.split(options.racon_args)
-        polished = Polisher(options.reads, *flags, options.threads, Path(scratch)).polish(
-            draft, circles, options.rounds
-        )
+        polisher = Polisher(options.reads, *flags, options.threads, Path(scratch))
+        whole, cuts = polisher.polish(draft, circles, options.rounds)
+        cuts = {} if options.keep_thin_ends else unlinked(cuts, graph)
+        for name, (head, tail) in cuts.items():
+            if head or tail:
+                print(f"{name}: cut {head} and {tail} bases from its ends, which few reads cover", file=sys.stderr)
         if options.gfa:
-            write(options.gfa[1], gfa_lines(graph, draft, polished))
-        write(options.polished, fasta_lines(headers, polished))
+            write(options.gfa[1], gfa_lines(graph, draft, whole, cuts))
+        write(options.polished, fasta_lines(headers, trimmed(whole, cuts)))
 
 
 if __name__ == "__main__":
