@@ -27,14 +27,6 @@ const WITNESSES: usize = 5;
 /// is underrated by so much, and a rare strain has no more witnesses.
 const GROSSLY: f32 = 0.25;
 
-/// How far an overlap trails its rivals on read `a`.
-#[derive(PartialEq)]
-enum Lag {
-    None,
-    Clear,
-    Gross,
-}
-
 /// By how much an overlap falls short.
 #[derive(Debug, Clone, Copy)]
 struct Loss {
@@ -79,34 +71,29 @@ impl Identity {
             // An inferred overlap has no matches to go by.
             || (overlap.matches() > 0
                 && self.accuracy.falls_short(overlap, CLEARLY)
-                && match self.lag(overlap, index, spans) {
-                    Lag::Gross => true,
-                    Lag::Clear => self.lag(&overlap.mirrored(), index, spans) != Lag::None,
-                    Lag::None => self.lag(&overlap.mirrored(), index, spans) == Lag::Gross,
-                })
+                && self.trails(overlap, index, spans))
     }
 
-    fn lag(&self, overlap: &Overlap, index: &Index, spans: &[Span]) -> Lag {
-        let (read, span) = (overlap.a, spans[overlap.a.index()]);
-        let profile = self.profiles[read.index()].get_or_init(|| self.profile(read, span, index));
+    /// Whether an overlap that falls short trails its rivals on both reads, or grossly on one.
+    fn trails(&self, overlap: &Overlap, index: &Index, spans: &[Span]) -> bool {
         let (bases, expected) = (overlap.len() as f32, self.accuracy.expected(overlap));
-        let bins = bins(span, overlap.on_a);
-        let bin = span.len() as f32 / BINS as f32 * expected / bases;
+        let missing = expected - overlap.matches() as f32;
+        let most = missing - CLEARLY * self.accuracy.variance(bases, expected).sqrt();
+        let sides = [(overlap.a, overlap.on_a), (overlap.b, overlap.on_b)];
         // What the rivals miss may be spread out, or lie in one patch that is wide enough for it.
-        let miss_less = |rivals: &Rivals, most: f32| {
+        let miss_less = |(read, part): (ReadId, Span), which: usize, most: f32| {
+            let span = spans[read.index()];
+            let profile =
+                self.profiles[read.index()].get_or_init(|| self.profile(read, span, index));
+            let (rivals, bins) = (&profile[which], bins(span, part));
+            let bin = span.len() as f32 / BINS as f32 * expected / bases;
             let spread = (rivals.shares[bins.end] - rivals.shares[bins.start]) / bins.len() as f32;
             let patch = || rivals.matches[bins.clone()].iter().filter(|&&it| it >= most).count();
             spread * expected < most && patch() as f32 * bin < most
         };
-        let missing = expected - overlap.matches() as f32;
-        let most = missing - CLEARLY * self.accuracy.variance(bases, expected).sqrt();
-        if miss_less(&profile[1], most - GROSSLY * expected) {
-            Lag::Gross
-        } else if miss_less(&profile[0], most) {
-            Lag::Clear
-        } else {
-            Lag::None
-        }
+        let gross = most - GROSSLY * expected;
+        (gross > 0.0 && sides.iter().any(|&side| miss_less(side, 1, gross)))
+            || sides.iter().all(|&side| miss_less(side, 0, most))
     }
 
     fn profile(&self, read: ReadId, span: Span, index: &Index) -> Box<Profile> {

@@ -77,6 +77,7 @@ impl Repeats {
 
     /// Whether many alignments stop, on both reads, where this one ends on `side` of read `a`.
     /// This is a quick sign of a boundary, where [`Repeats::ends_at`] is a proof.
+    #[inline]
     pub(crate) fn stops_in_company(&self, overlap: &Overlap, side: Side) -> bool {
         self.stops.is_piled(overlap.a, point(side, overlap.on_a))
             && self.stops.is_piled(overlap.b, far_point(side, overlap))

@@ -89,6 +89,7 @@ impl Stops {
     }
 
     /// Whether enough of a read's alignments stop near a point.
+    #[inline]
     pub(super) fn is_piled(&self, read: ReadId, point: u32) -> bool {
         let holds = |&[first, last]: &[u32; 2]| (first <= point) & (point <= last);
         self.piled.of(read).iter().fold(false, |is_piled, stretch| is_piled | holds(stretch))
