@@ -39,6 +39,7 @@ pub use self::score::{
 pub(crate) use self::truth::{Alignment, Flaw, TruthBuilder, Verdict};
 pub use self::truth::{LeftOut, Reference, Truth, TruthCounts, TruthOptions};
 use crate::layout::Role;
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::Reads;
 use crate::{Error, Result};
 
@@ -53,7 +54,7 @@ const MANY_STRAYS: f64 = 0.05;
 /// The truth is of other reads than the layout, or trusts the alignment of none of them.
 pub fn evaluate(assembly: &Assembly, truth: &Truth) -> Result<Evaluation> {
     let mut contigs: Vec<_> = assembly.contigs.iter().collect();
-    contigs.sort_by_key(|contig| &contig.name);
+    contigs.short_sort_by_key(|contig| &contig.name);
     let mut tally = Tally::default();
     let (mut per_contig, mut footprints) = (Vec::new(), Vec::new());
     for contig in contigs {

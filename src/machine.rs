@@ -8,4 +8,5 @@ pub(crate) mod lists;
 pub(crate) mod network;
 pub(crate) mod pair;
 pub(crate) mod ranking;
+pub(crate) mod short_sort;
 pub(crate) mod vectors;

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use self::corner::{Arm, Corner, Map, TAIL};
 pub(super) use self::expected::Expected;
 use super::reference::{Breakend, Reference, Side};
+use crate::machine::short_sort::ShortSort;
 
 /// A lower score is no support. Domains pass it now and then, so the graph asks for more.
 const LEAST_SCORE: f64 = 12.0;
@@ -93,7 +94,7 @@ impl<'a> Marks<'a> {
             .map(|corner| self.settled(corner.arms))
             .filter(is_supported)
             .collect();
-        corners.sort_by(|a, b| b.score.total_cmp(&a.score));
+        corners.short_sort_by(|a, b| b.score.total_cmp(&a.score));
         corners
     }
 
@@ -163,7 +164,7 @@ impl<'a> Marks<'a> {
             }
         }
         let mut junctions: Vec<_> = junctions.into_values().collect();
-        junctions.sort_by_key(|junction| junction.ends);
+        junctions.short_sort_by_key(|junction| junction.ends);
         junctions
     }
 }

@@ -2,6 +2,7 @@
 
 use super::reference::Reference;
 use super::square::Square;
+use crate::machine::short_sort::ShortSort;
 
 /// Bins numbered from 0, each with contacts and at least one copy.
 pub(super) struct Problem {
@@ -43,7 +44,7 @@ impl Solution {
             (chain, places)
         };
         let mut chains: Vec<_> = self.chains.into_iter().map(oriented).collect();
-        chains.sort_by(|a, b| b.0.len().cmp(&a.0.len()).then_with(|| a.0.cmp(&b.0)));
+        chains.short_sort_by(|a, b| b.0.len().cmp(&a.0.len()).then_with(|| a.0.cmp(&b.0)));
         let (chains, places): (_, Vec<_>) = chains.into_iter().unzip();
         Self { chains, similarity: self.similarity.permuted(&places.concat()), ..self }
     }

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 use serde::Serialize;
 
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Span, Strand};
 use crate::seriation::Shape;
 use crate::{Error, Result};
@@ -296,7 +297,7 @@ impl TruthBuilder {
 
     /// Longest first, as a PAF names them in the order of its lines.
     fn sort_references(&mut self) {
-        self.references.sort_by(|a, b| (b.length, &a.name).cmp(&(a.length, &b.name)));
+        self.references.short_sort_by(|a, b| (b.length, &a.name).cmp(&(a.length, &b.name)));
         let mut new_ids = vec![0; self.references.len()];
         for (id, reference) in self.references.iter().enumerate() {
             new_ids[self.reference_ids[&reference.name]] = id;

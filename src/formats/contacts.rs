@@ -12,6 +12,7 @@ use super::input;
 use super::matrix::labels::natural_order;
 use super::matrix::{self, LabelledMatrix};
 use super::table::{Row, Table};
+use crate::machine::short_sort::ShortSort;
 use crate::{Error, Result};
 
 /// A stretch of the reference, with the coordinates that its file gave.
@@ -131,7 +132,7 @@ impl Contacts {
     pub(crate) fn keeping(mut self, wanted: impl Fn(&Region) -> bool) -> Self {
         let Some(regions) = &mut self.regions else { return self };
         let mut kept: Vec<_> = (0..regions.len()).filter(|&bin| wanted(&regions[bin])).collect();
-        kept.sort_by(|&a, &b| regions[a].reference_order(&regions[b]));
+        kept.short_sort_by(|&a, &b| regions[a].reference_order(&regions[b]));
         let mut places = vec![None; regions.len()];
         kept.iter().zip(0..).for_each(|(&bin, place)| places[bin] = Some(place));
         *regions = kept.iter().map(|&bin| regions[bin].clone()).collect();

@@ -14,6 +14,7 @@ use records::{Record, Records};
 
 use super::input;
 use crate::layout::{Bases, Contig, Layout, Role, Tile};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::{ReadId, Reads};
 use crate::seriation::Shape;
 use crate::{Error, Progress, Result, Silent};
@@ -135,7 +136,7 @@ impl<'a> Speller<'a> {
             }
             contigs.push(vec![0; offset]);
         }
-        pieces.sort_by_key(|piece| piece.tile.read);
+        pieces.short_sort_by_key(|piece| piece.tile.read);
         let sequences = Sequences { contigs, unseen: BTreeMap::new() };
         Self { layout, pieces, found: vec![false; layout.reads.len()], sequences }
     }

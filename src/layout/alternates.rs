@@ -8,6 +8,7 @@ use super::depths::{Depths, HALF_WAY, SHORT, evenly};
 use super::path::Path;
 use super::position::Position;
 use super::vote::{Ballot, Site};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, Overlap, ReadId, Strand};
 
 /// Reads of a contig that are asked where they align.
@@ -39,7 +40,7 @@ impl Finder<'_> {
     pub(super) fn alternates(&self, candidates: &[Option<Candidate>]) -> Vec<Option<Stretch>> {
         let mut is_primary: Vec<_> = candidates.iter().map(Option::is_none).collect();
         let mut open: Vec<_> = (0..self.paths.len()).filter(|&path| !is_primary[path]).collect();
-        open.sort_by_key(|&path| {
+        open.short_sort_by_key(|&path| {
             (candidates[path] == Some(Candidate::SideBranch), Reverse(self.length(path)))
         });
         let mut stretches = vec![None; self.paths.len()];

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::coordinates::Coordinates;
 use super::path::Path;
 use super::position::Position;
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, Overlap};
 
 /// On a path of at most this many reads, the reads that they contain are asked too: the period of
@@ -51,7 +52,7 @@ fn one_period(
 ) -> Option<Path> {
     let length = coordinates.extents[number].length;
     let mut echoes = echoes(path, number, coordinates, geometry);
-    echoes.sort_by_key(|echo| echo.distance);
+    echoes.short_sort_by_key(|echo| echo.distance);
     let alike = |one: &Echo, next: &Echo| next.distance - one.distance <= one.distance / 20;
     let period = echoes.chunk_by(alike).find(|echoes| spans_path(echoes, length, geometry))?;
     let median = period[period.len() / 2].distance;

@@ -13,6 +13,7 @@ use super::coordinates::Coordinates;
 use super::path::Path;
 use super::position::Extent;
 use super::vote::{Ballot, Site};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::reads_stop_at;
 use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Side, Strand};
 
@@ -73,7 +74,7 @@ fn settle(
     certain.into_iter().for_each(|path| mark(&mut marks, path, KEPT));
     // A line that has gone round a circle more than once is longer than that circle.
     let size = |extent: Extent| extent.length * if extent.circular { 3 } else { 1 };
-    suspects.sort_by_key(|&path| Reverse(size(coordinates.extents[path])));
+    suspects.short_sort_by_key(|&path| Reverse(size(coordinates.extents[path])));
     let judged = |marks: &[u8], path: usize| {
         let (ballot, asked) = Default::default();
         let mut settled = Settled { geometry, coordinates, marks, asked: &asked, ballot };

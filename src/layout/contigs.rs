@@ -15,6 +15,7 @@ use super::place::{Outcome, Place, Prior, place_reads};
 use super::terminal::false_joins;
 use super::tiles::shared_out;
 use super::{Branchings, ContigEnd, Link, UnplacedReason};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::{ReadEnd, is_amplicon};
 use crate::overlap::{Geometry, ReadId, Reads, Side};
 
@@ -289,7 +290,7 @@ fn copies(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> u32 {
 /// GFA has one link for a pair of ends, so the most trusted stands for the others.
 fn links(graph: &Graph<'_>, nodes: &[usize]) -> Vec<Link> {
     let mut all: Vec<_> = graph.open_links().collect();
-    all.sort_by_key(|link| std::cmp::Reverse((link.join.anchored, link.join.weakest)));
+    all.short_sort_by_key(|link| std::cmp::Reverse((link.join.anchored, link.join.weakest)));
     let mut links = Vec::new();
     for link in all {
         let (from, to) = (link.ends[0].min(link.ends[1]), link.ends[0].max(link.ends[1]));
@@ -304,7 +305,7 @@ fn links(graph: &Graph<'_>, nodes: &[usize]) -> Vec<Link> {
             });
         }
     }
-    links.sort_by_key(|link| (link.from, link.to));
+    links.short_sort_by_key(|link| (link.from, link.to));
     links.dedup_by_key(|link| (link.from, link.to));
     links
 }

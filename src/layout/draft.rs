@@ -12,6 +12,7 @@ use super::{
     UnplacedReason,
 };
 use crate::Result;
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::ReadId;
 use crate::seriation::{Shape, Similarity, estimate_delta, score};
 
@@ -105,7 +106,7 @@ impl Drafts {
         let mut kept: Vec<_> =
             self.drafts.into_iter().zip(placements).zip(matrices).enumerate().collect();
         kept.retain(|(_, ((_, placements), _))| !placements.is_empty());
-        kept.sort_by_key(|(_, ((draft, _), _))| Reverse(draft.extent.length));
+        kept.short_sort_by_key(|(_, ((draft, _), _))| Reverse(draft.extent.length));
         kept.iter().enumerate().for_each(|(number, (draft, _))| numbers[*draft] = Some(number));
         let mut mismatched = vec![0; kept.len()];
         let places = self.outcomes.iter().flatten().filter(|place| place.is_mismatched);

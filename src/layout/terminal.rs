@@ -10,6 +10,7 @@ use super::coordinates::Coordinates;
 use super::path::Path;
 use super::place::Outcome;
 use super::position::{Extent, Position};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::is_pile;
 use crate::overlap::{Geometry, Overlap, ReadId};
 
@@ -158,7 +159,7 @@ impl Pileup<'_> {
                 .filter_map(|stop| self.facing(stop, &starts, |at| at.start))
                 .collect::<Vec<_>>(),
         );
-        starts.sort_by_key(|pile| pile.at);
+        starts.short_sort_by_key(|pile| pile.at);
         stops.extend(faint_stops);
         let join = |start| {
             let all = stops.iter().filter_map(|stop| Some((self.shared(start, stop)?, stop)));

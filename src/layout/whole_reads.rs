@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::path::Path;
 use crate::machine::bit_set::BitSet;
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span, Strand};
 use groups::{Group, Likeness, groups};
 
@@ -66,7 +67,7 @@ impl WholeReads {
                 group.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
             members.sort_unstable();
             members.dedup();
-            group.sort_by_key(|rotation| rotation.period);
+            group.short_sort_by_key(|rotation| rotation.period);
             let period = group[group.len() / 2].period;
             if members.len() >= FEWEST && !is_outrun(&members, period, &rotated, reads, geometry) {
                 let merit = |it: &&&Rotation| {

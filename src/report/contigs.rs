@@ -5,6 +5,7 @@ use super::page::{Plot, Section};
 use super::words::grouped;
 use crate::Result;
 use crate::layout::{Contig, ContigEnd, Layout, Role};
+use crate::machine::short_sort::ShortSort;
 use crate::seriation::Shape;
 
 const FRAME: Frame = Frame { left: 72, top: 16, width: 860, height: 260 };
@@ -51,7 +52,7 @@ pub(super) fn table(layout: &Layout) -> Section {
         ContigEnd::Bubble => "bubble",
     };
     let mut contigs: Vec<_> = layout.contigs.iter().collect();
-    contigs.sort_by_key(|contig| contig.role);
+    contigs.short_sort_by_key(|contig| contig.role);
     let rows = contigs.into_iter().map(|contig| {
         [
             contig.name.clone(),

@@ -7,6 +7,7 @@ use super::matrix::BLUES;
 use super::page::{Plot, Section};
 use super::words::{counted, label};
 use crate::Result;
+use crate::machine::short_sort::ShortSort;
 
 /// The longest contigs get a panel each, and the last panel is shared by the rest.
 const PANELS: usize = 10;
@@ -85,7 +86,7 @@ pub(super) fn section<C>(
     track: impl Fn(&C, u64) -> Track,
 ) -> Result<Section> {
     let mut contigs: Vec<_> = contigs.map(|(contig, length)| (contig, length.max(1))).collect();
-    contigs.sort_by_key(|&(_, length)| Reverse(length));
+    contigs.short_sort_by_key(|&(_, length)| Reverse(length));
     let (own, rest) =
         contigs.split_at(if contigs.len() > PANELS { PANELS - 1 } else { contigs.len() });
     let track = |(contig, length): &(C, u64)| track(contig, *length);

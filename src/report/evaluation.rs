@@ -8,6 +8,7 @@ use super::page::{Fact, Page, Section, Value};
 use super::words::{counted, grouped, label, percent};
 use crate::Result;
 use crate::evaluate::{Assembly, Evaluation, Locus};
+use crate::machine::short_sort::ShortSort;
 use crate::seriation::Shape;
 
 pub(crate) fn evaluation(assembly: &Assembly, score: &Evaluation) -> Result<Page> {
@@ -104,7 +105,7 @@ fn role_table(score: &Evaluation) -> Option<Section> {
 
 fn contig_table(score: &Evaluation) -> Section {
     let mut contigs: Vec<_> = score.per_contig.iter().collect();
-    contigs.sort_by_key(|contig| (contig.role, Reverse(contig.span)));
+    contigs.short_sort_by_key(|contig| (contig.role, Reverse(contig.span)));
     let rows = contigs.into_iter().map(|contig| {
         [
             label(&contig.name),

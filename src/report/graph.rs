@@ -14,6 +14,7 @@ use super::page::{Plot, Section};
 use super::words::{bases, counted, grouped, percent};
 use crate::Result;
 use crate::layout::{Contig, ContigEnd, Layout, Stretch};
+use crate::machine::short_sort::ShortSort;
 
 /// Groups that would start below this many pixels are left out.
 const MAX_HEIGHT: f64 = 700.0;
@@ -107,7 +108,7 @@ fn described(contig: &Contig) -> String {
 fn usual_depth(layout: &Layout) -> f64 {
     let mut contigs: Vec<_> =
         layout.contigs.iter().filter(|it| it.alternate_of.is_none()).collect();
-    contigs.sort_by(|a, b| a.depth.total_cmp(&b.depth));
+    contigs.short_sort_by(|a, b| a.depth.total_cmp(&b.depth));
     let mut missing = contigs.iter().map(|contig| contig.length).sum::<u64>() / 2;
     let middle = contigs.into_iter().find(|contig| {
         missing = missing.saturating_sub(contig.length);
@@ -130,7 +131,7 @@ impl<'a> Painter<'a> {
     fn new(layout: &'a Layout) -> Self {
         let mut alternates: Vec<_> =
             layout.contigs.iter().filter_map(|it| it.alternate_of).collect();
-        alternates.sort_by_key(|stretch| stretch.contig);
+        alternates.short_sort_by_key(|stretch| stretch.contig);
         let usual = usual_depth(layout);
         let depth_steps = DEPTH_STEPS.map(|step| (step * usual).round());
         Self { layout, alternates, depth_steps, used: Vec::new(), numbers: Vec::new() }

@@ -6,6 +6,7 @@ use super::page::{Plot, Section};
 use super::words::counted;
 use crate::Result;
 use crate::evaluate::{ContigScore, Evaluation};
+use crate::machine::short_sort::ShortSort;
 
 const FRAME: Frame = Frame { left: 72, top: 30, width: 720, height: 440 };
 /// Lines for more misjoins than this would hide the reads.
@@ -38,7 +39,7 @@ impl<'a> Turned<'a> {
 pub(super) fn section(score: &Evaluation) -> Result<Section> {
     let mut contigs: Vec<_> =
         score.per_contig.iter().filter(|c| c.judged > 0).map(Turned::new).collect();
-    contigs.sort_by_key(|Turned { contig, .. }| {
+    contigs.short_sort_by_key(|Turned { contig, .. }| {
         let (middle, _) = contig.anchors[contig.judged / 2];
         (middle.reference, middle.on_reference as i64)
     });

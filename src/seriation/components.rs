@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Similarity;
 use super::similarity::Pair;
+use crate::machine::short_sort::ShortSort;
 
 /// A connected component.
 pub(super) struct Part {
@@ -31,7 +32,7 @@ pub(super) fn split(matrix: &Similarity) -> Vec<Part> {
             groups.push(breadth_first(matrix, far_end, &mut seen[1]));
         }
     }
-    groups.sort_by_key(|items| Reverse(items.len()));
+    groups.short_sort_by_key(|items| Reverse(items.len()));
 
     let mut index = vec![0; matrix.len()];
     for (&item, place) in groups.iter().flat_map(|items| items.iter().zip(0..)) {

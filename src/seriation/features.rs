@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Component, Shape, Similarity};
+use crate::machine::short_sort::ShortSort;
 use crate::{Error, Result};
 
 /// Every two items are compared, which takes 8 GB for this many.
@@ -231,7 +232,7 @@ impl Features {
         let centres: Vec<_> =
             self.transposed().rows.iter().map(|c| centre(c).unwrap_or_else(&mut alone)).collect();
         let mut columns: Vec<_> = (0..self.columns).collect();
-        columns.sort_by(|&a, &b| {
+        columns.short_sort_by(|&a, &b| {
             centres[a].0.cmp(&centres[b].0).then(centres[a].1.total_cmp(&centres[b].1))
         });
         columns.into_iter().map(|column| (centres[column].0, column)).collect()

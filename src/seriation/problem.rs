@@ -8,6 +8,7 @@ use super::order::Order;
 use super::similarity::Pair;
 use super::{Loss, Options, Shape, Similarity, diagnosis, estimate_delta, shape, ties};
 use crate::Result;
+use crate::machine::short_sort::ShortSort;
 
 /// A round that lowers the loss by less than this share has made no progress.
 const PROGRESS: f64 = 1e-4;
@@ -28,7 +29,7 @@ pub(super) enum Trouble {
 impl Trouble {
     /// A sentence for each kind, given the kinds that each component met.
     pub(super) fn warnings(mut met: Vec<Self>) -> Vec<String> {
-        met.sort();
+        met.short_sort_by(Ord::cmp);
         let sentence = |same: &[Self]| {
             let what = match same[0] {
                 Self::WideRange => {

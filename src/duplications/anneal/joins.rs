@@ -10,6 +10,7 @@ use super::edit::Changes;
 use super::genome::Genome;
 use super::model::Landscape;
 use crate::duplications::reference::{Reference, Side};
+use crate::machine::short_sort::ShortSort;
 
 /// The shares of the expected contacts that make a join, in passes so that the best come first.
 /// Different chromosomes show a few hundredths.
@@ -67,7 +68,7 @@ fn take_next(
     let ends = ends.filter(|&at| start(at).take(1).all(may_join));
     let mut ends: Vec<_> =
         ends.map(|at| (start(at).map(|bin| pulls[bin]).sum::<f32>(), at)).collect();
-    ends.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ends.short_sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let mut support = |at| {
         let cost = changes.weigh_join(end, &start(at).collect::<Vec<_>>(), landscape);

@@ -4,6 +4,7 @@
 //! the divergence of its two reads, from which follows how many another setting would have chained.
 
 use super::line;
+use crate::machine::short_sort::ShortSort;
 
 /// The tags of this many bytes at the start of each file are read.
 pub(super) const SAMPLE_BYTES: usize = 64 << 10;
@@ -109,7 +110,7 @@ impl SeedSample {
     /// The median over seeds, as short matches between repeats may be most of the lines.
     fn usual(&self, value: impl Fn(&Chain) -> f64) -> Option<f64> {
         let mut values: Vec<_> = self.chains.iter().map(|it| (value(it), it.seeds)).collect();
-        values.sort_by(|a, b| a.0.total_cmp(&b.0));
+        values.short_sort_by(|a, b| a.0.total_cmp(&b.0));
         let total: u64 = values.iter().map(|&(_, seeds)| u64::from(seeds)).sum();
         let mut below = 0;
         values.into_iter().find_map(|(value, seeds)| {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::formats::input;
 use crate::formats::kind::Kind;
+use crate::machine::short_sort::ShortSort;
 use crate::{Error, Result};
 
 const READ_ENDINGS: [&str; 8] = ["fastq", "fq", "fasta", "fa", "fna", "bam", "ubam", "sam"];
@@ -129,7 +130,7 @@ fn search(folder: &Path, seen: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>) 
         .map_err(|source| failed(folder, source))?;
     // Hidden files are unfinished copies, or the `._reads.fastq` that macOS leaves on other disks.
     names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
-    names.sort();
+    names.short_sort_by(Ord::cmp);
     for path in names.iter().map(|name| folder.join(name)) {
         if path.is_dir() {
             search(&path, seen, files)?;

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use crate::layout::matrix::Dovetail;
 use crate::layout::path::Path;
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::{ReadId, Strand};
 
 /// A dovetail of an ordered component.
@@ -82,7 +83,7 @@ pub(super) fn cover(reads: usize, edges: &[Edge]) -> Vec<Walk> {
     }
     let alone = (0..reads).filter(|&rank| !taken[rank]);
     walks.extend(alone.map(|rank| Walk { states: vec![2 * rank], edges: Vec::new() }));
-    walks.sort_by_key(|walk| Reverse(walk.edges.len()));
+    walks.short_sort_by_key(|walk| Reverse(walk.edges.len()));
     walks
 }
 

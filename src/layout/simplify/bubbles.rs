@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
+use crate::machine::short_sort::ShortSort;
 
 /// The most unitigs that are looked at for a way past one branch.
 const MOST_NODES: usize = 64;
@@ -26,7 +27,7 @@ pub(super) fn pop_either(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
 
 fn pop_up_to(graph: &mut Graph<'_>, depths: &Depths<'_>, ratio: f32) -> bool {
     let mut nodes = graph.nodes();
-    nodes.sort_by_key(|&node| graph.unitig(node).length);
+    nodes.short_sort_by_key(|&node| graph.unitig(node).length);
     let before = graph.branchings.bubbles;
     for node in nodes {
         let way = bypass(graph, depths, node);

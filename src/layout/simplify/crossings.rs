@@ -2,6 +2,7 @@
 
 use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
+use crate::machine::short_sort::ShortSort;
 
 /// Depths that differ by less than this ratio may be one molecule's.
 const SAME: f32 = 1.3;
@@ -58,7 +59,7 @@ fn passages(graph: &Graph<'_>, depths: &Depths<'_>, entry: End) -> Option<Vec<Pa
         return None;
     }
     for flanks in [&mut ins, &mut outs] {
-        flanks.sort_by(|one, other| one.0.total_cmp(&other.0));
+        flanks.short_sort_by(|one, other| one.0.total_cmp(&other.0));
     }
     let total: f32 = ins.iter().chain(&outs).map(|flank| flank.0).sum();
     let adds_up = ratio(depths.median(graph.reads(entry).take(20)), total / 2.0) <= SAME;
@@ -127,7 +128,7 @@ pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, depths: &Depths<'_>) -> 
         let branches =
             graph.links(flank).map(|(link, _, far)| (depths.of_start(graph, far), link, far));
         let mut branches: Vec<_> = branches.collect();
-        branches.sort_by(|one, other| other.0.total_cmp(&one.0));
+        branches.short_sort_by(|one, other| other.0.total_cmp(&one.0));
         let (deepest, _, main) = branches[0];
         let is_one_copy = ratio(deepest, depths.usual(graph, main)) <= DIFFERENT;
         let has_the_flank = depths.of_end(graph, flank) >= deepest / DIFFERENT;

@@ -2,6 +2,7 @@
 
 use crate::layout::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::Overlap;
 use crate::overlap::ends::ReadEnd;
 
@@ -10,7 +11,7 @@ pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
     let ends = graph.nodes().into_iter().flat_map(End::both);
     let mut roots: Vec<_> =
         ends.filter(|&end| graph.degree(end) > 0 && graph.degree(end.other()) == 0).collect();
-    roots.sort_by_key(|root| graph.unitig(root.node).length);
+    roots.short_sort_by_key(|root| graph.unitig(root.node).length);
     let before = graph.branchings.tips;
     for root in roots {
         if is_tip(graph, depths, root) {

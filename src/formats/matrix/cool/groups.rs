@@ -10,6 +10,7 @@ use crate::formats::input::{self, Input};
 use crate::formats::kind::Kind;
 use crate::formats::matrix::labels::natural_order;
 use crate::formats::table::quoted;
+use crate::machine::short_sort::ShortSort;
 use crate::{Error, Result};
 
 /// HDF5's own limit on the links that one path may pass.
@@ -153,7 +154,7 @@ impl Place {
         if names.is_empty() {
             names = self.group().and_then(|group| group.groups()).unwrap_or_default();
         }
-        names.sort_by(|a, b| natural_order(a, b));
+        names.short_sort_by(|a, b| natural_order(a, b));
         names
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::machine::short_sort::ShortSort;
 use crate::seriation::Shape;
 use crate::seriation::chains::{Chain, Chains, Place};
 use crate::seriation::problem::Problem;
@@ -75,7 +76,7 @@ fn heaviest_stretch(
 ) -> Option<(Place, f64)> {
     let placed = problem.matrix.neighbours(item).filter_map(|(other, v)| Some((places[other]?, v)));
     let mut placed: Vec<_> = placed.collect();
-    placed.sort_by_key(|&(place, _)| place);
+    placed.short_sort_by_key(|&(place, _)| place);
     let (mut first, mut weight, mut best) = (0, 0.0, (0..1, 0.0));
     for (last, &(end, value)) in placed.iter().enumerate() {
         weight += value;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use petgraph::unionfind::UnionFind;
 
+use crate::machine::short_sort::ShortSort;
 use crate::seriation::Shape;
 use crate::seriation::chains::{Chain, Chains};
 use crate::seriation::problem::Problem;
@@ -49,7 +50,7 @@ fn gains(problem: &Problem, chains: &Chains) -> Vec<((End, End), f64)> {
         }
     }
     let mut gains: Vec<_> = gains.into_iter().collect();
-    gains.sort_by(|x, y| y.1.total_cmp(&x.1));
+    gains.short_sort_by(|x, y| y.1.total_cmp(&x.1));
     gains
 }
 

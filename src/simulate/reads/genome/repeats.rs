@@ -5,6 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::{ATTEMPTS, Genome, log_uniform};
+use crate::machine::short_sort::ShortSort;
 use crate::overlap::Strand;
 use crate::random::Generator;
 use crate::simulate::reads::lineage::Version;
@@ -35,7 +36,7 @@ impl Genome {
     pub(super) fn add_repeats(&mut self, repeats: &[Repeat], random: &mut Generator) -> Result<()> {
         let mut numbered: Vec<_> = repeats.iter().enumerate().collect();
         // Given sites come first, so that random ones keep clear of them.
-        numbered.sort_by_key(|(_, repeat)| repeat.sites.is_empty());
+        numbered.short_sort_by_key(|(_, repeat)| repeat.sites.is_empty());
         for (index, repeat) in numbered {
             if self.add_family(repeat, random).is_none() {
                 return Err(Error::Usage(format!(
