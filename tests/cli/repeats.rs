@@ -1,6 +1,6 @@
 //! Simulated genomes that tempt a layout into a false join or a needless break.
 
-use crate::support::rows;
+use crate::support::{Scratch, rows};
 use crate::trial::{SHORT_READS, Trial, trials};
 
 #[test]
@@ -123,6 +123,19 @@ fn reads_as_long_as_a_duplication_are_no_plasmid() {
     for repeat in ["5k,copies=2,tandem --seed 6", "5k,at=50k,at=55700 --seed 10"] {
         Trial::new(format!("{reads} --repeat {repeat}")).is_whole(&[("linear", 200e3)]);
     }
+}
+
+#[test]
+fn many_broken_paths_give_the_same_bytes_on_any_number_of_threads() {
+    let scratch = Scratch::new();
+    let run = |line: String| scratch.run(&line.split_whitespace().collect::<Vec<_>>());
+    let repeats = "--repeat 20k,copies=3 ".repeat(15);
+    run(format!(
+        "simulate reads -o ava.paf --replicon 4M,linear --depth 12 --chimeras 0.01 {repeats}"
+    ));
+    let tables = [1, 2, 7].map(|threads| run(format!("ava.paf -t{threads}")));
+    assert!(tables[0].contains("ctg000031l"));
+    assert!(tables[0] == tables[1] && tables[0] == tables[2]);
 }
 
 #[test]
