@@ -114,7 +114,6 @@ impl Voter<'_> {
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
         batches.for_each_init(Default::default, |room, (reads, outcomes)| {
-            let mut at = 0;
             self.geometry.index.fetch_each(
                 reads,
                 |other| voters.contains(other),
@@ -122,10 +121,7 @@ impl Voter<'_> {
                     self.geometry.prefetch(other);
                     prefetch(other);
                 },
-                |read, overlaps| {
-                    outcomes[at] = self.place(read, overlaps, room, position_of);
-                    at += 1;
-                },
+                |at, overlaps| outcomes[at] = self.place(reads[at], overlaps, room, position_of),
             );
         });
         outcomes

@@ -54,6 +54,7 @@ impl Accuracy {
         for _ in 0..CLIMBING_ROUNDS {
             accuracy.refine(records, min_overlap, |_, [_, matches, expected]| {
                 let ratio = (matches / expected).min(2.5);
+                // A fixed number of turns, so that the loop over the records is vectorised.
                 (0..3)
                     .fold(ratio, |power, done| if done < squarings { power * power } else { power })
             });

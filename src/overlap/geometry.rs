@@ -224,13 +224,13 @@ impl Geometry {
         let plausible = greatest_first(&firsts, Overlap::len).filter(|it| self.is_plausible(it));
         let firsts: Vec<_> = plausible.take(GO_BETWEENS).collect();
         let go_betweens: Vec<_> = firsts.iter().map(|first| first.b).collect();
-        let (mut firsts, mut inferred) = (firsts.into_iter(), Vec::new());
+        let mut inferred = Vec::new();
         self.index.fetch_each(
             &go_betweens,
             wanted,
             |other| self.prefetch(other),
-            |_, seconds| {
-                let Some(first) = firsts.next() else { return };
+            |at, seconds| {
+                let first = firsts[at];
                 let is_sound = |it: &&Overlap| **it != first.mirrored() && self.is_plausible(it);
                 inferred.extend(seconds.iter().filter(is_sound).filter_map(|it| first.through(it)));
             },

@@ -102,7 +102,8 @@ impl Index {
         self.fetch(read, |other| other != read)
     }
 
-    /// Calls `visit` with what [`Index::fetch`] gives for each read, fetching the next meanwhile.
+    /// Calls `visit` with each read's place in `reads` and what [`Index::fetch`] gives for it,
+    /// fetching the next meanwhile.
     /// `announce` hears of each overlap's other read one visit early, to ask for what goes with it.
     #[inline]
     pub(crate) fn fetch_each(
@@ -110,7 +111,7 @@ impl Index {
         reads: &[ReadId],
         wanted: impl Fn(ReadId) -> bool + Copy,
         announce: impl Fn(ReadId),
-        mut visit: impl FnMut(ReadId, &[Overlap]),
+        mut visit: impl FnMut(usize, &[Overlap]),
     ) {
         let [mut this, mut other] = <[Fetched; 2]>::default();
         for step in 0..reads.len() + 3 {
@@ -125,8 +126,8 @@ impl Index {
                 self.deliver(&mut other);
                 other.iter().for_each(|overlap| announce(overlap.b));
             }
-            if let Some(read) = read_at(3) {
-                visit(read, &this);
+            if let Some(at) = step.checked_sub(3) {
+                visit(at, &this);
             }
             std::mem::swap(&mut this, &mut other);
         }

@@ -71,10 +71,10 @@ impl Search<'_> {
             let is_on_path = |read| self.coordinates.members.contains(read);
             let wanted = |other| passed < MOST_READS || is_on_path(other);
             let reads: Vec<_> = frontier.iter().map(|from| from.read).collect();
-            let (mut froms, mut onward) = (frontier.iter(), Vec::new());
+            let mut onward = Vec::new();
             let announce = |other| self.geometry.prefetch(other);
-            self.geometry.index.fetch_each(&reads, wanted, announce, |_, overlaps| {
-                let Some(from) = froms.next() else { return };
+            self.geometry.index.fetch_each(&reads, wanted, announce, |at, overlaps| {
+                let from = &frontier[at];
                 // A read that ends before the one that leads to it brings nothing new.
                 let least = self.reach(&from.position).max(-1) - self.leeway;
                 for &overlap in overlaps {
