@@ -15,31 +15,17 @@
 //! # Ok::<(), layout_robust::Error>(())
 //! ```
 
-mod alternates;
-mod circle;
-mod contained;
+mod circles;
 mod contigs;
-mod coordinates;
-mod depths;
-mod draft;
+mod evidence;
 mod graph;
-mod join;
-mod line_ends;
-mod matrix;
 mod model;
 mod options;
 mod order;
 mod path;
-mod place;
-mod position;
 mod recipe;
 mod simplify;
 mod stages;
-mod terminal;
-mod tiles;
-mod variants;
-mod vote;
-mod whole_reads;
 
 pub use model::{
     Branchings, Contig, ContigEnd, Layout, Link, Placement, Role, StageCount, Stretch,
@@ -49,18 +35,18 @@ pub use options::{Options, Threshold};
 
 use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId, Reads};
 use crate::{Error, Progress, Result};
+use circles::whole_reads::WholeReads;
 use contigs::Contigs;
-use depths::Depths;
-use draft::Drafts;
+use contigs::draft::Drafts;
+use evidence::depths::Depths;
+pub(crate) use evidence::variants::Bases;
+use evidence::variants::distinct_pairs;
 use graph::Graph;
-pub(crate) use matrix::Matrix;
-use matrix::one_per_pair;
 use order::Order;
+pub(crate) use order::matrix::Matrix;
+use order::matrix::one_per_pair;
 use simplify::simplify;
 use stages::{Stage, Stages};
-pub(crate) use variants::Bases;
-use variants::distinct_pairs;
-use whole_reads::WholeReads;
 
 const BASES_SKIPPED: &str = "the reads came from a pipe, so their bases were not used to tell the \
     copies of repeats apart; give -f a file to resolve more of them";

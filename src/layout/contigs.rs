@@ -1,23 +1,28 @@
 //! The contigs: the unitigs of the simplified graph, and the links that are left between them.
 
+pub(super) mod alternates;
+pub(super) mod draft;
+pub(super) mod line_ends;
+pub(super) mod terminal;
+
 use rayon::prelude::*;
 
-use super::alternates::{Candidate, Finder};
-use super::circle::close_circles;
-use super::contained::uncontained;
-use super::coordinates::Coordinates;
-use super::depths::{Depths, HALF_WAY, evenly};
-use super::draft::{Description, Draft, Drafts};
+use super::circles::close_circles;
+use super::evidence::depths::{Depths, HALF_WAY, evenly};
+use super::evidence::place::{Outcome, Place, Prior, place_reads};
+use super::graph::contained::uncontained;
 use super::graph::{End, Graph, Kind, Unitig};
-use super::line_ends::{reads_going_round, terminal_repeat};
 use super::path::Path;
-use super::place::{Outcome, Place, Prior, place_reads};
-use super::terminal::false_joins;
-use super::tiles::shared_out;
+use super::path::coordinates::Coordinates;
+use super::path::tiles::shared_out;
 use super::{Branchings, ContigEnd, Link, UnplacedReason};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::{ReadEnd, is_amplicon};
 use crate::overlap::{Geometry, ReadId, Reads, Side};
+use alternates::{Candidate, Finder};
+use draft::{Description, Draft, Drafts};
+use line_ends::{reads_going_round, terminal_repeat};
+use terminal::false_joins;
 
 /// Reads that give a contig's usual depth.
 const DEPTH_READS: usize = 15;

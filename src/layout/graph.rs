@@ -6,35 +6,37 @@
 mod branches;
 mod bridges;
 mod build;
+pub(crate) mod contained;
 mod gaps;
+pub(crate) mod join;
 mod merge;
 mod undecided;
 
 use super::Branchings;
-use super::join::Join;
 use super::path::Path;
 use crate::overlap::ends::reads_stop_at;
 use crate::overlap::{Geometry, ReadId, Side};
+use join::Join;
 
 /// One end of a unitig: `Left` is its start.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct End {
-    pub(super) node: usize,
-    pub(super) side: Side,
+pub(crate) struct End {
+    pub(crate) node: usize,
+    pub(crate) side: Side,
 }
 
 impl End {
-    pub(super) fn both(node: usize) -> [Self; 2] {
+    pub(crate) fn both(node: usize) -> [Self; 2] {
         Side::BOTH.map(|side| Self { node, side })
     }
 
-    pub(super) fn other(self) -> Self {
+    pub(crate) fn other(self) -> Self {
         Self { side: self.side.opposite(), ..self }
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Ordinary,
     /// It was cut off as a tip or as a bubble's other branch.
     SideBranch,
@@ -43,50 +45,50 @@ pub(super) enum Kind {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Unitig {
+pub(crate) struct Unitig {
     /// Always a line. A circle has a link from its end to its start.
-    pub(super) path: Path,
+    pub(crate) path: Path,
     /// In bases.
-    pub(super) length: i64,
-    pub(super) kind: Kind,
+    pub(crate) length: i64,
+    pub(crate) kind: Kind,
     /// The links at each end.
     links: [Vec<usize>; 2],
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Link {
+pub(crate) struct Link {
     /// The join runs from the first to the second.
-    pub(super) ends: [End; 2],
-    pub(super) join: Join,
+    pub(crate) ends: [End; 2],
+    pub(crate) join: Join,
     /// The bases that the two unitigs share; negative across a gap.
-    pub(super) shared: i64,
+    pub(crate) shared: i64,
 }
 
 impl Link {
     /// The join, as it runs away from one of the ends.
-    pub(super) fn leaving(&self, end: End) -> Join {
+    pub(crate) fn leaving(&self, end: End) -> Join {
         if self.ends[0] == end { self.join.clone() } else { self.join.reversed() }
     }
 }
 
-pub(super) struct Graph<'a> {
-    pub(super) geometry: &'a Geometry,
+pub(crate) struct Graph<'a> {
+    pub(crate) geometry: &'a Geometry,
     /// Numbers are never used again, so what is gone leaves `None`.
     nodes: Vec<Option<Unitig>>,
     links: Vec<Option<Link>>,
     /// Those met so far.
-    pub(super) branchings: Branchings,
+    pub(crate) branchings: Branchings,
 }
 
 impl<'a> Graph<'a> {
     /// Adds a line without links, and returns its number.
-    pub(super) fn add(&mut self, path: Path) -> usize {
+    pub(crate) fn add(&mut self, path: Path) -> usize {
         let (length, links) = (path.length(self.geometry), Default::default());
         self.nodes.push(Some(Unitig { path, length, kind: Kind::Ordinary, links }));
         self.nodes.len() - 1
     }
 
-    pub(super) fn link(&mut self, ends: [End; 2], join: Join) {
+    pub(crate) fn link(&mut self, ends: [End; 2], join: Join) {
         let number = self.links.len();
         self.links.push(Some(Link { ends, shared: join.shared(self.geometry), join }));
         self.attach(ends[0], number);
@@ -101,7 +103,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub(super) fn cut(&mut self, link: usize) -> Option<Link> {
+    pub(crate) fn cut(&mut self, link: usize) -> Option<Link> {
         let cut = self.links[link].take()?;
         for end in cut.ends {
             if let Some(unitig) = &mut self.nodes[end.node] {
@@ -112,12 +114,12 @@ impl<'a> Graph<'a> {
     }
 
     /// Notes that other evidence has borne out the links at an end.
-    pub(super) fn confirm(&mut self, end: End) {
+    pub(crate) fn confirm(&mut self, end: End) {
         self.change_joins(end, |join| join.is_guess = false);
     }
 
     /// Notes that the links at an end are no proof, unless they are anchored.
-    pub(super) fn doubt(&mut self, end: End) {
+    pub(crate) fn doubt(&mut self, end: End) {
         self.change_joins(end, |join| join.is_guess |= !join.anchored);
     }
 
@@ -128,21 +130,21 @@ impl<'a> Graph<'a> {
     }
 
     /// Takes a unitig out, and its links with it.
-    pub(super) fn remove(&mut self, node: usize) -> Option<Unitig> {
+    pub(crate) fn remove(&mut self, node: usize) -> Option<Unitig> {
         let unitig = self.nodes[node].take()?;
         unitig.links.iter().flatten().for_each(|&link| drop(self.cut(link)));
         Some(unitig)
     }
 
     /// Cuts a unitig off as a side branch.
-    pub(super) fn detach(&mut self, node: usize) {
+    pub(crate) fn detach(&mut self, node: usize) {
         let detached =
             |unitig| Unitig { kind: Kind::SideBranch, links: Default::default(), ..unitig };
         self.nodes[node] = self.remove(node).map(detached);
     }
 
     /// Puts the molecules that a unitig had run together in its place.
-    pub(super) fn replace(&mut self, node: usize, molecules: Vec<Path>) {
+    pub(crate) fn replace(&mut self, node: usize, molecules: Vec<Path>) {
         let mut ends = Vec::new();
         for path in molecules {
             let added = self.add(path);
@@ -163,7 +165,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Makes a unitig this circle, with no link but the one that closes it.
-    pub(super) fn close(&mut self, node: usize, circle: &Path) {
+    pub(crate) fn close(&mut self, node: usize, circle: &Path) {
         let last = circle.steps.len() - 1;
         let (path, links) = (circle.part(0..=last), Default::default());
         self.nodes[node] = self.remove(node).map(|it| Unitig { path, links, ..it });
@@ -172,12 +174,12 @@ impl<'a> Graph<'a> {
         self.link([end, start], Join { anchored: true, ..join });
     }
 
-    pub(super) fn is_alone(&self, node: usize) -> bool {
+    pub(crate) fn is_alone(&self, node: usize) -> bool {
         self.unitig(node).links.iter().all(Vec::is_empty)
     }
 
     /// A unitig's path, closed if its end leads only to its start.
-    pub(super) fn take_path(&self, node: usize) -> Path {
+    pub(crate) fn take_path(&self, node: usize) -> Path {
         let ([start, end], mut path) = (End::both(node), self.unitig(node).path.clone());
         if let Some((link, _)) = self.only_way(end).filter(|&(_, far)| far == start) {
             link.leaving(end).overlaps.into_iter().for_each(|overlap| path.push(overlap));
@@ -187,81 +189,81 @@ impl<'a> Graph<'a> {
     }
 
     /// The numbers of all unitigs.
-    pub(super) fn nodes(&self) -> Vec<usize> {
+    pub(crate) fn nodes(&self) -> Vec<usize> {
         (0..self.nodes.len()).filter(|&node| self.nodes[node].is_some()).collect()
     }
 
-    pub(super) fn has(&self, node: usize) -> bool {
+    pub(crate) fn has(&self, node: usize) -> bool {
         self.nodes[node].is_some()
     }
 
     /// The unitig of a number that is in use.
-    pub(super) fn unitig(&self, node: usize) -> &Unitig {
+    pub(crate) fn unitig(&self, node: usize) -> &Unitig {
         self.nodes[node].as_ref().expect("links lead only to unitigs that are there")
     }
 
-    pub(super) fn link_at(&self, number: usize) -> Option<&Link> {
+    pub(crate) fn link_at(&self, number: usize) -> Option<&Link> {
         self.links[number].as_ref()
     }
 
-    pub(super) fn all_links(&self) -> impl Iterator<Item = (usize, &Link)> {
+    pub(crate) fn all_links(&self) -> impl Iterator<Item = (usize, &Link)> {
         self.links.iter().enumerate().filter_map(|(number, link)| Some((number, link.as_ref()?)))
     }
 
     /// The number of each link at an end, the link, and the end that it leads to.
-    pub(super) fn links(&self, end: End) -> impl Iterator<Item = (usize, &Link, End)> + Clone {
+    pub(crate) fn links(&self, end: End) -> impl Iterator<Item = (usize, &Link, End)> + Clone {
         self.unitig(end.node).links[end.side as usize].iter().filter_map(move |&number| {
             let link = self.links[number].as_ref()?;
             Some((number, link, link.ends[usize::from(link.ends[0] == end)]))
         })
     }
 
-    pub(super) fn neighbours(&self, end: End) -> impl Iterator<Item = End> + Clone {
+    pub(crate) fn neighbours(&self, end: End) -> impl Iterator<Item = End> + Clone {
         self.links(end).map(|(.., far)| far)
     }
 
-    pub(super) fn degree(&self, end: End) -> usize {
+    pub(crate) fn degree(&self, end: End) -> usize {
         self.unitig(end.node).links[end.side as usize].len()
     }
 
     /// Whether another link at this end is clearly better than `link`.
-    pub(super) fn is_beaten(&self, link: &Link, end: End) -> bool {
+    pub(crate) fn is_beaten(&self, link: &Link, end: End) -> bool {
         self.links(end).any(|(_, rival, _)| rival.join.beats(&link.join, self.geometry))
     }
 
     /// Whether it is beaten by a link that will stay, as nothing beats that one.
-    pub(super) fn is_beaten_for_good(&self, link: &Link, end: End) -> bool {
+    pub(crate) fn is_beaten_for_good(&self, link: &Link, end: End) -> bool {
         self.links(end).any(|(_, rival, far)| {
             rival.join.beats(&link.join, self.geometry) && !self.is_beaten(rival, far)
         })
     }
 
     /// The ends that this one leads to by links that no other one here beats.
-    pub(super) fn sound_neighbours(&self, end: End) -> impl Iterator<Item = End> + Clone {
+    pub(crate) fn sound_neighbours(&self, end: End) -> impl Iterator<Item = End> + Clone {
         self.links(end).filter(move |(_, link, _)| !self.is_beaten(link, end)).map(|(.., far)| far)
     }
 
     /// Whether the molecule ends here.
-    pub(super) fn reads_stop_at(&self, end: End) -> bool {
+    pub(crate) fn reads_stop_at(&self, end: End) -> bool {
         let (read, side) = self.read_end(end);
         reads_stop_at(read, side, self.geometry)
     }
 
     /// A unitig's reads, from one end inwards.
-    pub(super) fn reads(&self, end: End) -> impl ExactSizeIterator<Item = ReadId> + Clone {
+    pub(crate) fn reads(&self, end: End) -> impl ExactSizeIterator<Item = ReadId> + Clone {
         let steps = &self.unitig(end.node).path.steps;
         let step = move |n| if end.side == Side::Left { n } else { steps.len() - 1 - n };
         (0..steps.len()).map(move |n| steps[step(n)].0)
     }
 
     /// The last read at an end, and which end of that read it is.
-    pub(super) fn read_end(&self, end: End) -> (ReadId, Side) {
+    pub(crate) fn read_end(&self, end: End) -> (ReadId, Side) {
         let steps = &self.unitig(end.node).path.steps;
         let (read, strand) = steps[if end.side == Side::Left { 0 } else { steps.len() - 1 }];
         (read, end.side.across(strand))
     }
 
-    pub(super) fn outermost(&self, end: End) -> ReadId {
+    pub(crate) fn outermost(&self, end: End) -> ReadId {
         self.read_end(end).0
     }
 }

@@ -2,12 +2,12 @@
 
 mod cover;
 mod hinges;
+pub(crate) mod matrix;
 
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::Options;
-use super::matrix::{Dovetail, Entry, Matrix, one_per_pair};
 use super::options::Threshold;
 use super::path::Path;
 use crate::overlap::ReadId;
@@ -15,17 +15,18 @@ use crate::seriation::{Component, Seriation, Shape, Similarity, estimate_delta, 
 use crate::{Progress, Result, Silent, random};
 use cover::{Edge, cover};
 use hinges::hinges;
+use matrix::{Dovetail, Entry, Matrix, one_per_pair};
 
 /// How often a component is ordered at most. The first cut parts the places that repeats tie
 /// together, and the second what those had hidden. A fold that is left still gives sound paths.
 const ROUNDS: usize = 3;
 
 /// Reads that were ordered together.
-pub(super) struct Piece {
-    pub(super) reads: Vec<ReadId>,
-    pub(super) shape: Shape,
-    pub(super) delta: usize,
-    pub(super) loss_by_round: Vec<f64>,
+pub(crate) struct Piece {
+    pub(crate) reads: Vec<ReadId>,
+    pub(crate) shape: Shape,
+    pub(crate) delta: usize,
+    pub(crate) loss_by_round: Vec<f64>,
 }
 
 impl Piece {
@@ -37,28 +38,28 @@ impl Piece {
 
 /// Where a read stands in an [`Order`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Rank {
-    pub(super) piece: u32,
-    pub(super) rank: u32,
+pub(crate) struct Rank {
+    pub(crate) piece: u32,
+    pub(crate) rank: u32,
 }
 
 /// The seriation's order of some of the reads.
 #[derive(Default)]
-pub(super) struct Order {
-    pub(super) pieces: Vec<Piece>,
+pub(crate) struct Order {
+    pub(crate) pieces: Vec<Piece>,
     /// They cover the reads, and each runs with the order.
-    pub(super) paths: Vec<Path>,
+    pub(crate) paths: Vec<Path>,
     /// The entries that reach the threshold.
-    pub(super) matrix: Vec<Entry>,
-    pub(super) threshold: f64,
-    pub(super) warnings: Vec<String>,
+    pub(crate) matrix: Vec<Entry>,
+    pub(crate) threshold: f64,
+    pub(crate) warnings: Vec<String>,
     /// By read.
     ranks: Vec<Option<Rank>>,
 }
 
 impl Order {
     /// Orders the backbone, until no order is folded.
-    pub(super) fn new(matrix: &Matrix, options: &Options, progress: &dyn Progress) -> Result<Self> {
+    pub(crate) fn new(matrix: &Matrix, options: &Options, progress: &dyn Progress) -> Result<Self> {
         let dovetails = match options.threshold {
             Threshold::Auto => &matrix.foremost(),
             _ => &matrix.dovetails,
@@ -77,7 +78,7 @@ impl Order {
     }
 
     /// Orders `reads`, given by id, just once at each threshold, as the paper does.
-    pub(super) fn plain(
+    pub(crate) fn plain(
         reads: &[ReadId],
         entries: &[Entry],
         threshold: Threshold,
@@ -169,16 +170,16 @@ impl Order {
     }
 
     /// `None` for a read that was not ordered.
-    pub(super) fn rank(&self, read: ReadId) -> Option<Rank> {
+    pub(crate) fn rank(&self, read: ReadId) -> Option<Rank> {
         self.ranks.get(read.index()).copied().flatten()
     }
 
-    pub(super) fn piece_of(&self, read: ReadId) -> Option<&Piece> {
+    pub(crate) fn piece_of(&self, read: ReadId) -> Option<&Piece> {
         self.rank(read).map(|rank| &self.pieces[rank.piece as usize])
     }
 
     /// How many ranks lie between two reads, if they were ordered together.
-    pub(super) fn distance(&self, one: ReadId, other: ReadId) -> Option<usize> {
+    pub(crate) fn distance(&self, one: ReadId, other: ReadId) -> Option<usize> {
         let (piece, one, other) = (self.piece_of(one)?, self.rank(one)?, self.rank(other)?);
         (one.piece == other.piece).then(|| {
             piece.shape.distance(one.rank as usize, other.rank as usize, piece.reads.len())
@@ -187,12 +188,12 @@ impl Order {
 
     /// How many ranks from a read its true neighbours may lie. δ is the mean width of the band; where
     /// reads lie denser, or a bubble's branches are interleaved, it is several times wider.
-    pub(super) fn band(&self, read: ReadId) -> usize {
+    pub(crate) fn band(&self, read: ReadId) -> usize {
         self.piece_of(read).map_or(0, |piece| 4 * piece.delta)
     }
 
     /// Whether an entry between two reads would lie near the diagonal.
-    pub(super) fn is_near(&self, [one, other]: [ReadId; 2]) -> bool {
+    pub(crate) fn is_near(&self, [one, other]: [ReadId; 2]) -> bool {
         self.distance(one, other).is_some_and(|distance| distance <= self.band(one))
     }
 

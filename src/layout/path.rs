@@ -1,10 +1,14 @@
 //! Reads in a row, each aligned to the next: a contig in the making.
 
+pub(crate) mod coordinates;
+pub(crate) mod position;
+pub(crate) mod tiles;
+
 use std::ops::RangeInclusive;
 
 use super::Tile;
-use super::position::Position;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Span, Strand};
+use position::Position;
 
 /// How many links to carry a read's end over to find where it lies. Farther on, the error of
 /// assuming equal stretch is below that of the alignments.
@@ -13,41 +17,41 @@ const LOOK_AHEAD: usize = 8;
 /// A walk through reads. Its sequence passes from each read to the next where their alignment
 /// starts, which is an exact match in both.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Path {
+pub(crate) struct Path {
     /// Never empty.
-    pub(super) steps: Vec<(ReadId, Strand)>,
+    pub(crate) steps: Vec<(ReadId, Strand)>,
     /// Link `i` has step `i` as `a` and the next as `b`. A circle has one from its last step to its first.
-    pub(super) links: Vec<Overlap>,
+    pub(crate) links: Vec<Overlap>,
 }
 
 impl Path {
-    pub(super) fn new(read: ReadId, strand: Strand) -> Self {
+    pub(crate) fn new(read: ReadId, strand: Strand) -> Self {
         Self { steps: vec![(read, strand)], links: Vec::new() }
     }
 
-    pub(super) fn is_circle(&self) -> bool {
+    pub(crate) fn is_circle(&self) -> bool {
         self.links.len() == self.steps.len()
     }
 
     /// Whether it has too many reads to be an accident of one or two bad ones.
-    pub(super) fn is_substantial(&self) -> bool {
+    pub(crate) fn is_substantial(&self) -> bool {
         self.steps.len() >= 3
     }
 
     /// Walks on over a link from the last read.
-    pub(super) fn push(&mut self, link: Overlap) {
+    pub(crate) fn push(&mut self, link: Overlap) {
         let (_, strand) = self.steps[self.steps.len() - 1];
         self.steps.push((link.b, strand ^ link.strand()));
         self.links.push(link);
     }
 
     /// Makes a circle of a path whose last step is its first again.
-    pub(super) fn close(&mut self) {
+    pub(crate) fn close(&mut self) {
         self.steps.pop();
     }
 
     /// Some of the steps as a line. On a circle the range may run past the last step.
-    pub(super) fn part(&self, steps: RangeInclusive<usize>) -> Self {
+    pub(crate) fn part(&self, steps: RangeInclusive<usize>) -> Self {
         let (read, strand) = self.steps[steps.start() % self.steps.len()];
         let mut part = Self::new(read, strand);
         (*steps.start()..*steps.end())
@@ -56,7 +60,7 @@ impl Path {
     }
 
     /// A line walked from its other end.
-    pub(super) fn reversed(&self) -> Self {
+    pub(crate) fn reversed(&self) -> Self {
         let (read, strand) = self.steps[self.steps.len() - 1];
         let mut reversed = Self::new(read, strand.flipped());
         self.links.iter().rev().for_each(|link| reversed.push(link.mirrored()));
@@ -64,7 +68,7 @@ impl Path {
     }
 
     /// A line walked from one of its ends.
-    pub(super) fn entered_by(&self, side: Side) -> Self {
+    pub(crate) fn entered_by(&self, side: Side) -> Self {
         if side == Side::Left { self.clone() } else { self.reversed() }
     }
 
@@ -90,13 +94,13 @@ impl Path {
     }
 
     /// In bases; once round for a circle.
-    pub(super) fn length(&self, geometry: &Geometry) -> i64 {
+    pub(crate) fn length(&self, geometry: &Geometry) -> i64 {
         let passages = (0..self.steps.len()).map(|step| self.passage(step, geometry));
         passages.map(|(entry, exit)| exit - entry).sum::<i64>().max(1)
     }
 
     /// The path's length, and where each step's read lies on it.
-    pub(super) fn survey(&self, number: usize, geometry: &Geometry) -> (i64, Vec<Position>) {
+    pub(crate) fn survey(&self, number: usize, geometry: &Geometry) -> (i64, Vec<Position>) {
         let mut length = 0;
         let origins: Vec<i64> = (0..self.steps.len())
             .map(|step| {
@@ -134,7 +138,7 @@ impl Path {
     }
 
     /// The pieces of reads that spell the path.
-    pub(super) fn tiles(&self, geometry: &Geometry) -> Vec<Tile> {
+    pub(crate) fn tiles(&self, geometry: &Geometry) -> Vec<Tile> {
         let mut tiles: Vec<Tile> = Vec::with_capacity(self.steps.len());
         // Bases that the walk has gone back over before the first tile.
         let mut behind = 0;

@@ -3,11 +3,11 @@
 //! The recipe gives an order and nothing else. The strands and coordinates here only present that
 //! order as a layout: they never change it, and nothing checks it.
 
-use super::draft::{Description, Draft, Drafts};
-use super::matrix::Entry;
+use super::contigs::draft::{Description, Draft, Drafts};
+use super::evidence::place::{Outcome, Place};
+use super::order::matrix::Entry;
 use super::order::{Order, Piece};
-use super::place::{Outcome, Place};
-use super::position::{Extent, Position};
+use super::path::position::{Extent, Position};
 use super::{Branchings, ContigEnd, Threshold, Tile, UnplacedReason};
 use crate::overlap::{Index, ReadId, Reads, Span, Strand};
 use crate::seriation::Shape;

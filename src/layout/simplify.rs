@@ -8,7 +8,7 @@ mod strays;
 mod tangles;
 mod tips;
 
-use super::depths::Depths;
+use super::evidence::depths::Depths;
 use super::graph::Graph;
 
 /// Tells whether it changed the graph.

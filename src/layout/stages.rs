@@ -1,10 +1,10 @@
 //! The account of what each stage of a run kept.
 
-use super::draft::Finished;
-use super::matrix::Matrix;
+use super::circles::whole_reads::WholeReads;
+use super::contigs::draft::Finished;
 use super::order::Order;
+use super::order::matrix::Matrix;
 use super::path::Path;
-use super::whole_reads::WholeReads;
 use super::{Contig, ContigEnd, Layout, StageCount};
 use crate::overlap::{Overlaps, Reads};
 use crate::{Error, Progress, Result};

@@ -6,12 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use super::bridges::Search;
-use crate::layout::coordinates::Coordinates;
-use crate::layout::join::Join;
-use crate::layout::matrix::Dovetail;
+use super::join::Join;
 use crate::layout::order::Order;
+use crate::layout::order::matrix::Dovetail;
 use crate::layout::path::Path;
-use crate::layout::position::Position;
+use crate::layout::path::coordinates::Coordinates;
+use crate::layout::path::position::Position;
 use crate::overlap::ends::{is_terminal, reads_stop_at};
 use crate::overlap::{Geometry, ReadId, Side};
 

@@ -5,9 +5,9 @@
 
 use hashbrown::HashMap;
 
-use crate::layout::coordinates::Coordinates;
-use crate::layout::join::Join;
-use crate::layout::position::Position;
+use super::join::Join;
+use crate::layout::path::coordinates::Coordinates;
+use crate::layout::path::position::Position;
 use crate::machine::ranking::greatest_first;
 use crate::overlap::{Geometry, Overlap, ReadId, Side};
 

@@ -1,20 +1,20 @@
 //! Making the graph of an order.
 
 use super::branches::{Paths, Stop};
+use super::contained::drop_contained;
+use super::join::Join;
 use super::{End, Graph, Kind};
 use crate::layout::Branchings;
-use crate::layout::circle::close_circles;
-use crate::layout::contained::drop_contained;
-use crate::layout::coordinates::Coordinates;
-use crate::layout::join::Join;
-use crate::layout::matrix::Matrix;
+use crate::layout::circles::close_circles;
 use crate::layout::order::Order;
+use crate::layout::order::matrix::Matrix;
 use crate::layout::path::Path;
+use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::{Geometry, Side};
 
 impl<'a> Graph<'a> {
     /// The graph of an order, beside the `circles` that whole reads have shown.
-    pub(in crate::layout) fn new(
+    pub(crate) fn new(
         matrix: &Matrix,
         order: &Order,
         circles: &[Path],
@@ -57,7 +57,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Cuts a unitig before each of these steps, and leaves guesses in place of the links.
-    pub(in crate::layout) fn split(&mut self, node: usize, steps: &[usize]) {
+    pub(crate) fn split(&mut self, node: usize, steps: &[usize]) {
         let first = self.nodes.len();
         self.add_parts(&self.unitig(node).path.clone(), &[&[0], steps].concat(), true);
         let new = [End::both(first)[0], End::both(self.nodes.len() - 1)[1]];

@@ -1,13 +1,13 @@
 //! Giving the reads of a bridge to the unitigs on either side of it.
 
+use super::join::Join;
 use super::{End, Graph, Link};
-use crate::layout::join::Join;
 use crate::overlap::{Overlap, Side};
 
 impl Graph<'_> {
     /// Where a link bridges a gap, adds the bridge's reads to the unitig before it. A link of a GFA
     /// can state an overlap, but has no sequence of its own.
-    pub(in crate::layout) fn fill_gaps(&mut self) {
+    pub(crate) fn fill_gaps(&mut self) {
         // A guess that jumps over sequence says nothing where both ends have a surer link.
         let is_needless = |link: &Link| {
             let has_another =

@@ -5,7 +5,7 @@ use crate::overlap::Side;
 
 impl Graph<'_> {
     /// The link at an end and where it leads, if neither of its ends has another way.
-    pub(in crate::layout) fn only_way(&self, end: End) -> Option<(&Link, End)> {
+    pub(crate) fn only_way(&self, end: End) -> Option<(&Link, End)> {
         let (_, link, far) = self.links(end).next().filter(|_| self.degree(end) == 1)?;
         let is_passable =
             self.unitig(end.node).kind == Kind::Molecule || link.join.is_passable(self.geometry);
@@ -13,7 +13,7 @@ impl Graph<'_> {
     }
 
     /// Joins unitigs across every link that is the only way.
-    pub(in crate::layout) fn merge(&mut self) {
+    pub(crate) fn merge(&mut self) {
         for node in 0..self.nodes.len() {
             if !self.has(node) {
                 continue;

@@ -8,13 +8,13 @@ use crate::overlap::ReadId;
 
 impl Graph<'_> {
     /// The links that are left undecided, which are all but those that close circles.
-    pub(in crate::layout) fn open_links(&self) -> impl Iterator<Item = &Link> {
+    pub(crate) fn open_links(&self) -> impl Iterator<Item = &Link> {
         self.all_links().map(|(_, link)| link).filter(|link| self.only_way(link.ends[0]).is_none())
     }
 
     /// The reads at each group of crossings: those of the short unitigs between them and of the ends
     /// of the long ones, and all that overlap these from end to end. Each list is sorted.
-    pub(in crate::layout) fn reads_at_crossings(&self) -> Vec<Vec<ReadId>> {
+    pub(crate) fn reads_at_crossings(&self) -> Vec<Vec<ReadId>> {
         /// Reads of a unitig that reach from its end into a repeat, or through a whole repeat.
         const END_READS: usize = 4;
         const REPEAT_READS: usize = 64;
@@ -48,7 +48,7 @@ impl Graph<'_> {
     }
 
     /// How many places there are at which links meet.
-    pub(in crate::layout) fn count_branchings(&self) -> u64 {
+    pub(crate) fn count_branchings(&self) -> u64 {
         let index = |end: End| 2 * end.node + end.side as usize;
         let mut places = UnionFind::new(2 * self.nodes.len());
         let links = || self.open_links().map(|link| link.ends.map(index));

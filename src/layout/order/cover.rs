@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use crate::layout::matrix::Dovetail;
+use super::matrix::Dovetail;
 use crate::layout::path::Path;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::{ReadId, Strand};

@@ -6,10 +6,10 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use crate::layout::depths::{Depths, HALF_WAY};
+use crate::layout::evidence::depths::{Depths, HALF_WAY};
 use crate::layout::graph::{Graph, Kind};
 use crate::layout::path::Path;
-use crate::layout::position::Extent;
+use crate::layout::path::position::Extent;
 use crate::overlap::{Geometry, Overlap, ReadId, Span};
 
 /// The length that the depth gives may exceed the order's by this ratio.

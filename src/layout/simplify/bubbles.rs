@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
 

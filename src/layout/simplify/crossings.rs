@@ -1,6 +1,6 @@
 //! Crossings that depth decides.
 
-use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 
 /// Fewer are judged sooner than another thread wakes.

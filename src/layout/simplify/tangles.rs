@@ -6,9 +6,9 @@
 //! unit if the depth rules out both fewer and more.
 
 use super::arrays::{FLANK_READS, Room};
-use crate::layout::depths::{Depths, SHORT};
+use crate::layout::evidence::depths::{Depths, SHORT};
+use crate::layout::graph::join::Join;
 use crate::layout::graph::{End, Graph};
-use crate::layout::join::Join;
 use crate::overlap::Side;
 
 /// With more reads than this a tangle is several reads long, and its depth, which is known within

@@ -1,6 +1,6 @@
 //! Tips: branches with a dead end, beside which the genome goes on.
 
-use crate::layout::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::Overlap;

@@ -4,12 +4,12 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::graph::{End, Graph};
-use super::order::Order;
+use crate::layout::graph::{End, Graph};
+use crate::layout::order::Order;
 use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Span};
 
 /// A unitig of this many reads or fewer lies mostly over the sequence on either side of it.
-pub(super) const SHORT: usize = 4;
+pub(crate) const SHORT: usize = 4;
 
 /// Reads that give a unitig's depth within about a tenth.
 const READS: usize = 9;
@@ -18,18 +18,18 @@ const READS: usize = 9;
 const PIECE_READS: usize = 40;
 
 /// Half way from one copy to two, as a share of two.
-pub(super) const HALF_WAY: f32 = 0.75;
+pub(crate) const HALF_WAY: f32 = 0.75;
 
-pub(super) struct Depths<'a> {
-    pub(super) geometry: &'a Geometry,
-    pub(super) order: &'a Order,
+pub(crate) struct Depths<'a> {
+    pub(crate) geometry: &'a Geometry,
+    pub(crate) order: &'a Order,
     reads: Mutex<HashMap<ReadId, Coverage>>,
     /// By piece of the order: the sorted depths of a sample of its reads.
     pieces: Vec<OnceLock<Vec<f32>>>,
 }
 
 impl<'a> Depths<'a> {
-    pub(super) fn new(order: &'a Order, geometry: &'a Geometry) -> Self {
+    pub(crate) fn new(order: &'a Order, geometry: &'a Geometry) -> Self {
         let pieces = vec![OnceLock::new(); order.pieces.len()];
         Self { geometry, order, reads: Mutex::default(), pieces }
     }
@@ -50,17 +50,17 @@ impl<'a> Depths<'a> {
         depths
     }
 
-    pub(super) fn median(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
+    pub(crate) fn median(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
         middle(&self.sorted(reads, |it| it.mean))
     }
 
     /// Like [`Depths::median`], but true at greater depths, and noisier.
-    pub(super) fn at_middles(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
+    pub(crate) fn at_middles(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
         middle(&self.sorted(reads, |it| it.middle))
     }
 
     /// The depth of a unitig's own sequence.
-    pub(super) fn of_branch(&self, graph: &Graph<'_>, node: usize) -> f32 {
+    pub(crate) fn of_branch(&self, graph: &Graph<'_>, node: usize) -> f32 {
         let reads = graph.reads(End::both(node)[0]);
         if reads.len() <= SHORT {
             reads.map(|read| self.coverage(read).least).fold(f32::INFINITY, f32::min)
@@ -71,7 +71,7 @@ impl<'a> Depths<'a> {
 
     /// The depths of a unitig and of the shallowest of its `rivals`, by one measure. A short branch
     /// has its own depth only at its thinnest point, and that is lower than its usual one.
-    pub(super) fn compare(
+    pub(crate) fn compare(
         &self,
         graph: &Graph<'_>,
         node: usize,
@@ -93,7 +93,7 @@ impl<'a> Depths<'a> {
     }
 
     /// The depth just past a branching, on the branch that starts at `end`.
-    pub(super) fn of_start(&self, graph: &Graph<'_>, end: End) -> f32 {
+    pub(crate) fn of_start(&self, graph: &Graph<'_>, end: End) -> f32 {
         let reads = graph.reads(end);
         if reads.len() <= SHORT {
             self.of_branch(graph, end.node)
@@ -103,7 +103,7 @@ impl<'a> Depths<'a> {
     }
 
     /// The depth of all that leads into the branch at `end` or into its rivals.
-    pub(super) fn of_flank(&self, graph: &Graph<'_>, end: End) -> f32 {
+    pub(crate) fn of_flank(&self, graph: &Graph<'_>, end: End) -> f32 {
         let sound = |from: End| graph.sound_neighbours(from);
         let mut flanks: Vec<_> = sound(end).flat_map(sound).chain([end]).flat_map(sound).collect();
         flanks.sort_unstable();
@@ -113,12 +113,12 @@ impl<'a> Depths<'a> {
 
     /// Whether even the thinnest point of the last read at `end` is deeper than one copy of this
     /// `depth`. That read then lies wholly in a repeat, marked or not.
-    pub(super) fn ends_in_repeat(&self, graph: &Graph<'_>, end: End, depth: f32) -> bool {
+    pub(crate) fn ends_in_repeat(&self, graph: &Graph<'_>, end: End, depth: f32) -> bool {
         self.coverage(graph.outermost(end)).least >= 1.3 * depth.max(self.usual(graph, end))
     }
 
     /// The depth of the last reads before a branching.
-    pub(super) fn of_end(&self, graph: &Graph<'_>, end: End) -> f32 {
+    pub(crate) fn of_end(&self, graph: &Graph<'_>, end: End) -> f32 {
         self.median(graph.reads(end).take(3))
     }
 
@@ -140,25 +140,25 @@ impl<'a> Depths<'a> {
     }
 
     /// The usual depth round the branching at `end`.
-    pub(super) fn usual(&self, graph: &Graph<'_>, end: End) -> f32 {
+    pub(crate) fn usual(&self, graph: &Graph<'_>, end: End) -> f32 {
         middle(self.around(graph, end))
     }
 
     /// The usual depth of the reads that were ordered with these.
-    pub(super) fn usual_with(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
+    pub(crate) fn usual_with(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
         middle(self.ordered_with(reads))
     }
 
     /// The share of the genome round `end` that is about this deep, or deeper. It is high where a
     /// flank has the depth of one place, and near zero where it has that of a repeat.
-    pub(super) fn share_as_deep(&self, graph: &Graph<'_>, end: End, depth: f32) -> f32 {
+    pub(crate) fn share_as_deep(&self, graph: &Graph<'_>, end: End, depth: f32) -> f32 {
         let depths = self.around(graph, end);
         let shallower = depths.partition_point(|&other| other < HALF_WAY * depth);
         1.0 - shallower as f32 / depths.len().max(1) as f32
     }
 
     /// Whether so few reads bear a short branch out that it is an accident of those reads.
-    pub(super) fn is_feeble(&self, graph: &Graph<'_>, end: End, rival: f32) -> bool {
+    pub(crate) fn is_feeble(&self, graph: &Graph<'_>, end: End, rival: f32) -> bool {
         graph.reads(end).len() <= SHORT && {
             let own = self.of_branch(graph, end.node);
             own * if own <= 2.0 { 3.0 } else { 6.0 } <= rival.min(self.usual(graph, end))
@@ -167,7 +167,7 @@ impl<'a> Depths<'a> {
 
     /// Whether the branch at `end` is another version of what the order lays beside it: most of its
     /// reads align, however poorly, to other reads there.
-    pub(super) fn lies_alongside(&self, graph: &Graph<'_>, end: End) -> bool {
+    pub(crate) fn lies_alongside(&self, graph: &Graph<'_>, end: End) -> bool {
         let own: HashSet<_> = graph.reads(end).collect();
         // The rival's reads, and those of whatever else lies there, take ranks too.
         let window = 4 * (own.len() + SHORT);
@@ -198,7 +198,7 @@ fn middle(sorted: &[f32]) -> f32 {
 }
 
 /// About this many of the reads, evenly spaced.
-pub(super) fn evenly(
+pub(crate) fn evenly(
     reads: impl ExactSizeIterator<Item = ReadId>,
     count: usize,
 ) -> impl Iterator<Item = ReadId> {

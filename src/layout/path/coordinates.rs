@@ -3,18 +3,18 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::path::Path;
+use super::Path;
 use super::position::{Extent, Position};
 use crate::machine::bit_set::BitSet;
 use crate::overlap::{Geometry, ReadId, Side};
 
 /// The positions of the reads that make up a set of paths.
-pub(super) struct Coordinates {
-    pub(super) extents: Vec<Extent>,
+pub(crate) struct Coordinates {
+    pub(crate) extents: Vec<Extent>,
     /// By path and step.
-    pub(super) positions: Vec<Vec<Position>>,
+    pub(crate) positions: Vec<Vec<Position>>,
     /// The reads that are on a path.
-    pub(super) members: BitSet,
+    pub(crate) members: BitSet,
     /// By read: its path, counted from 1, and its step.
     addresses: Vec<(u32, u32)>,
     /// The further positions of the reads of a repeat that is laid out more than once.
@@ -22,7 +22,7 @@ pub(super) struct Coordinates {
 }
 
 impl Coordinates {
-    pub(super) fn new(paths: &[Path], geometry: &Geometry) -> Self {
+    pub(crate) fn new(paths: &[Path], geometry: &Geometry) -> Self {
         let survey = |(number, path): (usize, &Path)| {
             let (length, positions) = path.survey(number, geometry);
             (Extent { length, circular: path.is_circle() }, positions)
@@ -46,32 +46,32 @@ impl Coordinates {
 
     /// A read's path and step, if it is on a path.
     #[inline]
-    pub(super) fn address(&self, read: ReadId) -> Option<(usize, usize)> {
+    pub(crate) fn address(&self, read: ReadId) -> Option<(usize, usize)> {
         let (path, step) = self.addresses[read.index()];
         Some((path.checked_sub(1)? as usize, step as usize))
     }
 
     #[inline]
-    pub(super) fn position(&self, read: ReadId) -> Option<&Position> {
+    pub(crate) fn position(&self, read: ReadId) -> Option<&Position> {
         self.address(read).map(|(path, step)| &self.positions[path][step])
     }
 
     /// Where a read lies besides its [`Coordinates::position`].
     #[inline]
-    pub(super) fn copies(&self, read: ReadId) -> &[Position] {
+    pub(crate) fn copies(&self, read: ReadId) -> &[Position] {
         let copies = if self.copies.is_empty() { None } else { self.copies.get(&read) };
         copies.map_or(&[], Vec::as_slice)
     }
 
     /// Whether `found`, which an overlap gives for a read, agrees with its `own` position.
-    pub(super) fn is_at(&self, own: &Position, found: &Position, geometry: &Geometry) -> bool {
+    pub(crate) fn is_at(&self, own: &Position, found: &Position, geometry: &Geometry) -> bool {
         (own.path, own.strand) == (found.path, found.strand)
             && self.extents[own.path].shortest(found.middle() - own.middle()).abs()
                 <= geometry.tolerance(2 * own.span.len())
     }
 
     /// How far short of one end of its path a position stops.
-    pub(super) fn shortfall(&self, side: Side, position: &Position) -> i64 {
+    pub(crate) fn shortfall(&self, side: Side, position: &Position) -> i64 {
         match side {
             Side::Left => position.start,
             Side::Right => self.extents[position.path].length - position.end,
@@ -79,14 +79,14 @@ impl Coordinates {
     }
 
     /// Whether a position shares bases with the first or last read of a line.
-    pub(super) fn is_under_end_read(&self, position: &Position) -> bool {
+    pub(crate) fn is_under_end_read(&self, position: &Position) -> bool {
         let steps = &self.positions[position.path];
         !self.extents[position.path].circular
             && (position.start < steps[0].end || position.end > steps[steps.len() - 1].start)
     }
 
     /// How far a position lies from the nearer end of its path; on a circle, the circle's length.
-    pub(super) fn margin(&self, position: &Position) -> i64 {
+    pub(crate) fn margin(&self, position: &Position) -> i64 {
         let Extent { length, circular } = self.extents[position.path];
         if circular { length } else { position.start.min(length - position.end) }
     }

@@ -40,7 +40,7 @@ struct Kmer {
 
 /// The pairs of reads that overlap but come from different copies. Each of the `crossings` lists
 /// its reads, sorted. `None` if there are no bases to be had.
-pub(super) fn distinct_pairs(
+pub(crate) fn distinct_pairs(
     crossings: &[Vec<ReadId>],
     source: &dyn Bases,
     reads: &Reads,

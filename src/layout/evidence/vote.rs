@@ -2,16 +2,16 @@
 
 use std::cmp::Reverse;
 
-use super::position::{Extent, Position};
+use crate::layout::path::position::{Extent, Position};
 use crate::overlap::{Geometry, Overlap, Side, Span};
 
 /// A place that some of a read's overlaps agree on.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Site {
+pub(crate) struct Site {
     /// The weighted mean of where they put the read's trimmed stretch.
-    pub(super) position: Position,
+    pub(crate) position: Position,
     /// From the first base of the read that they align to the last.
-    pub(super) aligned: Span,
+    pub(crate) aligned: Span,
 
     /// On each side, whether the outermost alignment ends where the read parts from a repeat.
     parts: [bool; 2],
@@ -22,22 +22,22 @@ pub(super) struct Site {
 
 impl Site {
     /// Whether the read belongs to another copy of a repeat that lies here.
-    pub(super) fn is_foreign(&self) -> bool {
+    pub(crate) fn is_foreign(&self) -> bool {
         self.parts.contains(&true) || self.is_outmatched()
     }
 
     /// Whether the read matches the reads here clearly worse than their accuracy predicts.
-    pub(super) fn is_outmatched(&self) -> bool {
+    pub(crate) fn is_outmatched(&self) -> bool {
         2.0 * self.outmatched > self.weight
     }
 
     /// The bases of the read that this place accounts for.
-    pub(super) fn covered(&self) -> u32 {
+    pub(crate) fn covered(&self) -> u32 {
         self.aligned.intersection(self.position.span).len()
     }
 
     /// How far from here another position of the same read lies, if it is the same place.
-    pub(super) fn offset_of(
+    pub(crate) fn offset_of(
         &self,
         position: &Position,
         extents: &[Extent],
@@ -69,18 +69,18 @@ impl Site {
 
 /// Counts the votes of one read after another.
 #[derive(Default)]
-pub(super) struct Ballot {
+pub(crate) struct Ballot {
     votes: Vec<Site>,
     sites: Vec<Site>,
 }
 
 impl Ballot {
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.votes.clear();
     }
 
     /// Adds the vote of an overlap between the read, as `a`, and a read that lies at `position`.
-    pub(super) fn cast(&mut self, overlap: &Overlap, position: &Position, geometry: &Geometry) {
+    pub(crate) fn cast(&mut self, overlap: &Overlap, position: &Position, geometry: &Geometry) {
         let flanks = geometry.flanks(overlap);
         let shared = flanks.shared();
         // An alignment that lies mostly on a trimmed part of either read says nothing of the rest.
@@ -99,7 +99,7 @@ impl Ballot {
     }
 
     /// The places voted for: by how much of the read they account for.
-    pub(super) fn count(&mut self, extents: &[Extent], geometry: &Geometry) -> &[Site] {
+    pub(crate) fn count(&mut self, extents: &[Extent], geometry: &Geometry) -> &[Site] {
         self.votes.sort_by(|one, other| other.weight.total_cmp(&one.weight));
         self.sites.clear();
         for vote in &self.votes {

@@ -4,59 +4,59 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::order::Order;
-use super::place::Outcome;
-use super::position::Extent;
-use super::{
+use crate::Result;
+use crate::layout::evidence::place::Outcome;
+use crate::layout::order::Order;
+use crate::layout::path::position::Extent;
+use crate::layout::{
     Branchings, Contig, ContigEnd, Link, Placement, Role, Stretch, TerminalRepeat, Tile, Unplaced,
     UnplacedReason,
 };
-use crate::Result;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ReadId;
 use crate::seriation::{Shape, Similarity, estimate_delta, score};
 
 /// A contig, but for its name, its placed reads and its scores.
-pub(super) struct Draft {
-    pub(super) extent: Extent,
+pub(crate) struct Draft {
+    pub(crate) extent: Extent,
     /// The reads that carry it, in order.
-    pub(super) backbone: Vec<ReadId>,
-    pub(super) tiles: Vec<Tile>,
-    pub(super) description: Description,
+    pub(crate) backbone: Vec<ReadId>,
+    pub(crate) tiles: Vec<Tile>,
+    pub(crate) description: Description,
 }
 
 /// What the graph says of a contig.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Description {
-    pub(super) ends: [ContigEnd; 2],
-    pub(super) alternate_of: Option<Stretch>,
-    pub(super) copies: u32,
-    pub(super) terminal_repeat: Option<TerminalRepeat>,
+pub(crate) struct Description {
+    pub(crate) ends: [ContigEnd; 2],
+    pub(crate) alternate_of: Option<Stretch>,
+    pub(crate) copies: u32,
+    pub(crate) terminal_repeat: Option<TerminalRepeat>,
 }
 
 impl Description {
-    pub(super) fn plain(ends: [ContigEnd; 2]) -> Self {
+    pub(crate) fn plain(ends: [ContigEnd; 2]) -> Self {
         Self { ends, alternate_of: None, copies: 1, terminal_repeat: None }
     }
 }
 
 /// Drafts, with the links between them and every read's place on them.
-pub(super) struct Drafts {
-    pub(super) drafts: Vec<Draft>,
-    pub(super) links: Vec<Link>,
-    pub(super) branchings: Branchings,
+pub(crate) struct Drafts {
+    pub(crate) drafts: Vec<Draft>,
+    pub(crate) links: Vec<Link>,
+    pub(crate) branchings: Branchings,
     /// By read.
-    pub(super) outcomes: Vec<Outcome>,
+    pub(crate) outcomes: Vec<Outcome>,
 }
 
 /// The parts of a layout that come from its drafts.
-pub(super) struct Finished {
-    pub(super) contigs: Vec<Contig>,
-    pub(super) links: Vec<Link>,
-    pub(super) branchings: Branchings,
-    pub(super) unplaced: Vec<Unplaced>,
+pub(crate) struct Finished {
+    pub(crate) contigs: Vec<Contig>,
+    pub(crate) links: Vec<Link>,
+    pub(crate) branchings: Branchings,
+    pub(crate) unplaced: Vec<Unplaced>,
     /// By contig: how many of its reads match it clearly worse than they should.
-    pub(super) mismatched: Vec<usize>,
+    pub(crate) mismatched: Vec<usize>,
 }
 
 /// An entry of a contig's own matrix, between two ranks of its backbone.
@@ -64,12 +64,12 @@ type RankedEntry = (usize, usize, f64);
 
 impl Drafts {
     /// The sum of the squares of the lengths, which every join raises and every break lowers.
-    pub(super) fn contiguity(&self) -> u128 {
+    pub(crate) fn contiguity(&self) -> u128 {
         self.drafts.iter().map(|draft| (draft.extent.length as u128).pow(2)).sum()
     }
 
     /// Keeps the drafts that hold `min_reads`, longest first.
-    pub(super) fn finish(
+    pub(crate) fn finish(
         self,
         order: &Order,
         min_reads: usize,

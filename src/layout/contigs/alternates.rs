@@ -2,12 +2,12 @@
 
 use std::cmp::Reverse;
 
-use super::Stretch;
-use super::coordinates::Coordinates;
-use super::depths::{Depths, HALF_WAY, SHORT, evenly};
-use super::path::Path;
-use super::position::Position;
-use super::vote::{Ballot, Site};
+use crate::layout::Stretch;
+use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT, evenly};
+use crate::layout::evidence::vote::{Ballot, Site};
+use crate::layout::path::Path;
+use crate::layout::path::coordinates::Coordinates;
+use crate::layout::path::position::Position;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, Overlap, ReadId, Strand};
 
@@ -19,25 +19,25 @@ const SITES: usize = 3;
 
 /// A contig without links, and why it has none.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Candidate {
+pub(crate) enum Candidate {
     /// A bubble's other branch, or a tip.
     SideBranch,
     /// It never had any, or the reads decided against them.
     Loose,
 }
 
-pub(super) struct Finder<'a> {
-    pub(super) paths: &'a [Path],
-    pub(super) coordinates: &'a Coordinates,
-    pub(super) depths: &'a Depths<'a>,
+pub(crate) struct Finder<'a> {
+    pub(crate) paths: &'a [Path],
+    pub(crate) coordinates: &'a Coordinates,
+    pub(crate) depths: &'a Depths<'a>,
     /// By path.
-    pub(super) usual_depths: &'a [f32],
-    pub(super) geometry: &'a Geometry,
+    pub(crate) usual_depths: &'a [f32],
+    pub(crate) geometry: &'a Geometry,
 }
 
 impl Finder<'_> {
     /// By path: the stretch of a primary contig that it is another version of.
-    pub(super) fn alternates(&self, candidates: &[Option<Candidate>]) -> Vec<Option<Stretch>> {
+    pub(crate) fn alternates(&self, candidates: &[Option<Candidate>]) -> Vec<Option<Stretch>> {
         let mut is_primary: Vec<_> = candidates.iter().map(Option::is_none).collect();
         let mut open: Vec<_> = (0..self.paths.len()).filter(|&path| !is_primary[path]).collect();
         open.short_sort_by_key(|&path| {

@@ -4,11 +4,14 @@
 //! a plasmid as short as its reads. Either way the path repeats from end to end, with the circle's
 //! length as its period, and one period of it is the circle.
 
+mod groups;
+pub(super) mod whole_reads;
+
 use rayon::prelude::*;
 
-use super::coordinates::Coordinates;
 use super::path::Path;
-use super::position::Position;
+use super::path::coordinates::Coordinates;
+use super::path::position::Position;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, Overlap};
 

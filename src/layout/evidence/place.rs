@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::UnplacedReason;
-use super::coordinates::Coordinates;
-use super::position::Position;
 use super::vote::{Ballot, Site};
+use crate::layout::UnplacedReason;
+use crate::layout::path::coordinates::Coordinates;
+use crate::layout::path::position::Position;
 use crate::machine::bit_set::BitSet;
 use crate::machine::cache::prefetch_whole;
 use crate::overlap::{Geometry, Overlap, ReadId, Reads, Side, Span};
@@ -29,38 +29,38 @@ const BATCH: usize = 64;
 
 /// A read's place, with the part of it that is used as the position's span.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
-    pub(super) position: Position,
-    pub(super) confidence: f32,
+pub(crate) struct Place {
+    pub(crate) position: Position,
+    pub(crate) confidence: f32,
     /// Whether another place accounts for about as much of the read.
-    pub(super) contested: bool,
+    pub(crate) contested: bool,
     /// Whether it matches the reads there clearly worse than its accuracy predicts.
-    pub(super) is_mismatched: bool,
+    pub(crate) is_mismatched: bool,
 }
 
 impl Place {
-    pub(super) fn certain(position: Position) -> Self {
+    pub(crate) fn certain(position: Position) -> Self {
         Self { position, confidence: 1.0, contested: false, is_mismatched: false }
     }
 
-    pub(super) fn is_settled(&self) -> bool {
+    pub(crate) fn is_settled(&self) -> bool {
         self.confidence >= SETTLED
     }
 }
 
-pub(super) type Outcome = Result<Place, UnplacedReason>;
+pub(crate) type Outcome = Result<Place, UnplacedReason>;
 
 /// What speaks for a path where a read fits several alike.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Prior {
-    pub(super) depth: f32,
-    pub(super) is_alternate: bool,
+pub(crate) struct Prior {
+    pub(crate) depth: f32,
+    pub(crate) is_alternate: bool,
     /// Whether a molecule ends at its start, and at its end.
-    pub(super) is_molecule_end: [bool; 2],
+    pub(crate) is_molecule_end: [bool; 2],
 }
 
 /// Places each read that has no place among the `outcomes` yet, or says why there is none.
-pub(super) fn place_reads(
+pub(crate) fn place_reads(
     mut outcomes: Vec<Outcome>,
     reads: &Reads,
     coordinates: &Coordinates,

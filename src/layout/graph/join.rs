@@ -1,28 +1,28 @@
 //! A way from the end of one read into another read.
 
-use super::matrix::Dovetail;
-use super::position::Position;
+use crate::layout::order::matrix::Dovetail;
+use crate::layout::path::position::Position;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Strand};
 
 /// One dovetail, or a bridge of weaker overlaps through reads that were set aside.
 #[derive(Debug, Clone)]
-pub(super) struct Join {
+pub(crate) struct Join {
     /// Never empty. Each starts at the read that the one before leads to.
-    pub(super) overlaps: Vec<Overlap>,
+    pub(crate) overlaps: Vec<Overlap>,
     /// The end by which it leaves the first read.
-    pub(super) exit: Side,
+    pub(crate) exit: Side,
     /// The bases of its shortest overlap.
-    pub(super) weakest: u32,
+    pub(crate) weakest: u32,
     /// Whether every overlap reaches outside repeats.
-    pub(super) anchored: bool,
-    pub(super) is_bridge: bool,
+    pub(crate) anchored: bool,
+    pub(crate) is_bridge: bool,
     /// Whether it is one of several bridges within a repeat, or skips units of an array. It is then
     /// no proof of a join, even when all the others have gone.
-    pub(super) is_guess: bool,
+    pub(crate) is_guess: bool,
 }
 
 impl Join {
-    pub(super) fn of_dovetail(dovetail: &Dovetail) -> Self {
+    pub(crate) fn of_dovetail(dovetail: &Dovetail) -> Self {
         let &Dovetail { overlap, side, shared, anchored } = dovetail;
         Self {
             overlaps: vec![overlap],
@@ -35,7 +35,7 @@ impl Join {
     }
 
     /// The step of a path from a read on `strand`.
-    pub(super) fn of_step(overlap: Overlap, strand: Strand, geometry: &Geometry) -> Self {
+    pub(crate) fn of_step(overlap: Overlap, strand: Strand, geometry: &Geometry) -> Self {
         Self::of_dovetail(&Dovetail {
             overlap,
             side: Side::exit(strand),
@@ -45,24 +45,24 @@ impl Join {
     }
 
     /// The two read ends that it joins.
-    pub(super) fn ends(&self) -> [(ReadId, Side); 2] {
+    pub(crate) fn ends(&self) -> [(ReadId, Side); 2] {
         let entry = self.overlaps.iter().fold(self.exit, |side, it| side.across(it.strand()));
         let (first, last) = (self.overlaps[0], self.overlaps[self.overlaps.len() - 1]);
         [(first.a, self.exit), (last.b, entry.opposite())]
     }
 
-    pub(super) fn reversed(&self) -> Self {
+    pub(crate) fn reversed(&self) -> Self {
         let overlaps = self.overlaps.iter().rev().map(Overlap::mirrored).collect();
         Self { overlaps, exit: self.ends()[1].1, ..*self }
     }
 
     /// Where the last read lies, if the first one lies at `first`.
-    pub(super) fn follow(&self, first: Position, geometry: &Geometry) -> Position {
+    pub(crate) fn follow(&self, first: Position, geometry: &Geometry) -> Position {
         self.overlaps.iter().fold(first, |at, overlap| at.follow(overlap, geometry.span(overlap.b)))
     }
 
     /// The bases that the two reads would share as the ends of contigs; negative across a gap.
-    pub(super) fn shared(&self, geometry: &Geometry) -> i64 {
+    pub(crate) fn shared(&self, geometry: &Geometry) -> i64 {
         let [(first, _), (last, _)] = self.ends();
         let span = geometry.trimmed(first).loose;
         let (strand, start) = (self.exit.outward(), -i64::from(span.len()));
@@ -72,7 +72,7 @@ impl Join {
 
     /// Whether this one is so much better than a `rival` from the same read end that the reads
     /// decide for it. Within a repeat, the lengths of overlaps are mere chance.
-    pub(super) fn beats(&self, rival: &Self, geometry: &Geometry) -> bool {
+    pub(crate) fn beats(&self, rival: &Self, geometry: &Geometry) -> bool {
         let fewest_matches = |join: &Self| join.overlaps.iter().map(Overlap::matches).min();
         if !self.is_bridge && rival.is_bridge && self.weakest / 3 > rival.weakest {
             return true;
@@ -93,7 +93,7 @@ impl Join {
     }
 
     /// Whether it may join two contigs where neither has another way.
-    pub(super) fn is_passable(&self, geometry: &Geometry) -> bool {
+    pub(crate) fn is_passable(&self, geometry: &Geometry) -> bool {
         let least = geometry.thresholds.min_overlap;
         self.anchored
             || (self.weakest >= least

@@ -4,25 +4,25 @@ use crate::overlap::{Overlap, Span, Strand};
 
 /// A stretch of a read, laid evenly over a stretch of a path.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Position {
-    pub(super) path: usize,
-    pub(super) strand: Strand,
+pub(crate) struct Position {
+    pub(crate) path: usize,
+    pub(crate) strand: Strand,
     /// The stretch of the read.
-    pub(super) span: Span,
+    pub(crate) span: Span,
     /// Not wrapped on a circle, and possibly off the end of a line.
-    pub(super) start: i64,
-    pub(super) end: i64,
+    pub(crate) start: i64,
+    pub(crate) end: i64,
 }
 
 impl Position {
     #[inline]
-    pub(super) fn middle(&self) -> i64 {
+    pub(crate) fn middle(&self) -> i64 {
         (self.start + self.end) / 2
     }
 
     /// Where another stretch of the same read lies.
     #[inline]
-    pub(super) fn locate(&self, part: Span) -> (i64, i64) {
+    pub(crate) fn locate(&self, part: Span) -> (i64, i64) {
         let (from, to) = self.span.along(self.strand);
 
         let at = |position: i64| {
@@ -37,14 +37,14 @@ impl Position {
 
     /// The position of another stretch of the same read.
     #[inline]
-    pub(super) fn over(&self, span: Span) -> Self {
+    pub(crate) fn over(&self, span: Span) -> Self {
         let (start, end) = self.locate(span);
         Self { span, start, end, ..*self }
     }
 
     /// Where `span` of read `b` lies, if read `a` of the overlap lies here.
     #[inline]
-    pub(super) fn follow(&self, overlap: &Overlap, span: Span) -> Self {
+    pub(crate) fn follow(&self, overlap: &Overlap, span: Span) -> Self {
         let strand = self.strand ^ overlap.strand();
         let (start, end) = self.locate(overlap.on_a);
         Self { path: self.path, strand, span: overlap.on_b, start, end }.over(span)
@@ -52,7 +52,7 @@ impl Position {
 
     /// How much farther on an overlap puts read `b` than its own position, `other`, does.
     /// `None` if it puts it on another path or strand.
-    pub(super) fn shift(&self, overlap: &Overlap, other: &Self) -> Option<i64> {
+    pub(crate) fn shift(&self, overlap: &Overlap, other: &Self) -> Option<i64> {
         (self.path == other.path && self.strand ^ overlap.strand() == other.strand).then(|| {
             let (here, there) = (self.locate(overlap.on_a), other.locate(overlap.on_b));
             (here.0 + here.1 - there.0 - there.1) / 2
@@ -62,21 +62,21 @@ impl Position {
 
 /// A path's size and shape.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Extent {
-    pub(super) length: i64,
-    pub(super) circular: bool,
+pub(crate) struct Extent {
+    pub(crate) length: i64,
+    pub(crate) circular: bool,
 }
 
 impl Extent {
     /// A distance along the path; on a circle, the shorter way round.
     #[inline]
-    pub(super) fn shortest(self, distance: i64) -> i64 {
+    pub(crate) fn shortest(self, distance: i64) -> i64 {
         let half = self.length / 2;
         if self.circular { (distance + half).rem_euclid(self.length) - half } else { distance }
     }
 
     /// The part of a position that lies on the path, if any does.
-    pub(super) fn clip(self, position: Position) -> Option<Position> {
+    pub(crate) fn clip(self, position: Position) -> Option<Position> {
         let (start, end) = if self.circular {
             (position.start, position.end)
         } else {

@@ -6,10 +6,10 @@
 
 use rayon::prelude::*;
 
-use super::coordinates::Coordinates;
-use super::path::Path;
-use super::place::Outcome;
-use super::position::{Extent, Position};
+use crate::layout::evidence::place::Outcome;
+use crate::layout::path::Path;
+use crate::layout::path::coordinates::Coordinates;
+use crate::layout::path::position::{Extent, Position};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::is_pile;
 use crate::overlap::{Geometry, Overlap, ReadId};
@@ -44,7 +44,7 @@ struct Pileup<'a> {
 }
 
 /// The paths that pass the end of a molecule, each with the lines that it should be.
-pub(super) fn false_joins(
+pub(crate) fn false_joins(
     paths: &[Path],
     coordinates: &Coordinates,
     outcomes: &[Outcome],

@@ -1,8 +1,8 @@
 //! What the two ends of a whole line have to do with each other.
 
-use super::TerminalRepeat;
-use super::coordinates::Coordinates;
-use super::path::Path;
+use crate::layout::TerminalRepeat;
+use crate::layout::path::Path;
+use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::{Geometry, Overlap, Side, Span, Strand};
 
 /// A stretch near the start of a line that lies farther on too.
@@ -13,7 +13,7 @@ struct Echo {
 }
 
 /// The sequence that a line both starts and ends with, if there is any.
-pub(super) fn terminal_repeat(
+pub(crate) fn terminal_repeat(
     number: usize,
     path: &Path,
     coordinates: &Coordinates,
@@ -84,7 +84,7 @@ fn echoes(number: usize, path: &Path, coordinates: &Coordinates, geometry: &Geom
 
 /// How many reads run out of the end of a line and straight into its start. Trimming has cut them
 /// there, as it would a chimera.
-pub(super) fn reads_going_round(path: &Path, geometry: &Geometry) -> usize {
+pub(crate) fn reads_going_round(path: &Path, geometry: &Geometry) -> usize {
     let slack = 2 * geometry.tolerance(0);
     // Where each read that reaches one end of the line does so, along the line.
     let reaching = |(read, strand): (_, Strand), side: Side| {

@@ -13,37 +13,37 @@ use crate::overlap::{Class, Geometry, Kin, Overlap, ReadId, Side};
 const REPEAT_DISCOUNT: u32 = 32;
 
 /// Two reads and their similarity.
-pub(super) type Entry = (ReadId, ReadId, f32);
+pub(crate) type Entry = (ReadId, ReadId, f32);
 
 /// An overlap by which read `b` goes on from one end of read `a`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Dovetail {
-    pub(super) overlap: Overlap,
+pub(crate) struct Dovetail {
+    pub(crate) overlap: Overlap,
     /// The end of `a`.
-    pub(super) side: Side,
+    pub(crate) side: Side,
     /// The bases that the two reads share.
-    pub(super) shared: u32,
+    pub(crate) shared: u32,
     /// Whether it reaches outside every repeat, and so cannot join two different copies.
-    pub(super) anchored: bool,
+    pub(crate) anchored: bool,
 }
 
 impl Dovetail {
     /// The two read ends that it joins.
-    pub(super) fn ends(&self) -> [(ReadId, Side); 2] {
+    pub(crate) fn ends(&self) -> [(ReadId, Side); 2] {
         let side_of_b = self.side.opposite().across(self.overlap.strand());
         [(self.overlap.a, self.side), (self.overlap.b, side_of_b)]
     }
 
-    pub(super) fn mirrored(&self) -> Self {
+    pub(crate) fn mirrored(&self) -> Self {
         Self { overlap: self.overlap.mirrored(), side: self.ends()[1].1, ..*self }
     }
 
     /// The similarity of its two reads.
-    pub(super) fn weight(&self) -> u32 {
+    pub(crate) fn weight(&self) -> u32 {
         if self.anchored { self.shared } else { self.shared.div_ceil(REPEAT_DISCOUNT) }
     }
 
-    pub(super) fn entry(&self) -> Entry {
+    pub(crate) fn entry(&self) -> Entry {
         (self.overlap.a, self.overlap.b, self.weight() as f32)
     }
 }
@@ -51,9 +51,9 @@ impl Dovetail {
 /// What the seriation orders.
 pub(crate) struct Matrix {
     /// The backbone, by id.
-    pub(super) reads: Vec<ReadId>,
+    pub(crate) reads: Vec<ReadId>,
     /// By their pair of reads.
-    pub(super) dovetails: Vec<Dovetail>,
+    pub(crate) dovetails: Vec<Dovetail>,
 }
 
 impl Matrix {
@@ -109,7 +109,7 @@ impl Matrix {
 
     /// The dovetails that weigh at least half of the best one at either end that they join. Being
     /// relative, this threshold follows the depth and read length of each replicon.
-    pub(super) fn foremost(&self) -> Vec<Dovetail> {
+    pub(crate) fn foremost(&self) -> Vec<Dovetail> {
         let count = self.reads.last().map_or(0, |read| read.index() + 1);
         let mut best = vec![[0; 2]; count];
         for dovetail in &self.dovetails {
@@ -127,7 +127,7 @@ impl Matrix {
 }
 
 /// The best entry of each pair of distinct reads, from entries sorted by pair.
-pub(super) fn one_per_pair<T: PartialEq>(
+pub(crate) fn one_per_pair<T: PartialEq>(
     entries: impl Iterator<Item = (T, T, f32)>,
 ) -> Vec<(T, T, f32)> {
     let mut entries: Vec<_> = entries.filter(|entry| entry.0 != entry.1).collect();

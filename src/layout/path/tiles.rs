@@ -1,11 +1,11 @@
 //! The pieces of reads that spell a contig.
 
-use super::Tile;
+use crate::layout::Tile;
 use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span};
 
 /// Hands the last bases of a lone tile to another read, if an `eligible` one has them. Minipolish
 /// aborts on a contig of one read.
-pub(super) fn shared_out(
+pub(crate) fn shared_out(
     tiles: Vec<Tile>,
     reads: &Reads,
     geometry: &Geometry,

@@ -3,30 +3,28 @@
 //! Such a read shows its molecule's length and content better than any chain of pieces does. Two
 //! of them align in two parts that lie one read length apart.
 
-mod groups;
-
 use std::cmp::Reverse;
 
 use hashbrown::HashSet;
 use rayon::prelude::*;
 
-use super::path::Path;
+use super::groups::{Group, Likeness, groups};
+use crate::layout::path::Path;
 use crate::machine::bit_set::BitSet;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span, Strand};
-use groups::{Group, Likeness, groups};
 
 /// Fewer reads than this may have one length by chance.
 const FEWEST: usize = 4;
 
 /// The circles, and the reads that cover them.
 #[derive(Default)]
-pub(super) struct WholeReads {
-    pub(super) circles: Vec<Path>,
+pub(crate) struct WholeReads {
+    pub(crate) circles: Vec<Path>,
     /// Sorted.
-    pub(super) reads: Vec<ReadId>,
+    pub(crate) reads: Vec<ReadId>,
     /// The lengths of the circles whose reads differ more than errors explain.
-    pub(super) doubtful: Vec<u32>,
+    pub(crate) doubtful: Vec<u32>,
 }
 
 /// Two reads that are one circle, opened at different places.
@@ -42,7 +40,7 @@ fn is_once_round(length: u32, period: u32) -> bool {
 }
 
 impl WholeReads {
-    pub(super) fn find(reads: &Reads, geometry: &Geometry) -> Self {
+    pub(crate) fn find(reads: &Reads, geometry: &Geometry) -> Self {
         let pairs =
             geometry.index.records().par_chunk_by(|one, next| (one.a, one.b) == (next.a, next.b));
         let rotations: Vec<_> = pairs

@@ -9,10 +9,10 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::coordinates::Coordinates;
-use super::path::Path;
-use super::position::Extent;
-use super::vote::{Ballot, Site};
+use crate::layout::evidence::vote::{Ballot, Site};
+use crate::layout::path::Path;
+use crate::layout::path::coordinates::Coordinates;
+use crate::layout::path::position::Extent;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::reads_stop_at;
 use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Side, Strand};
@@ -26,7 +26,7 @@ const ABSENT: u8 = KEPT + 1;
 
 /// The first paths, up to `certain`, stay in any case. A path that runs on beside a longer one, through
 /// other reads of the same repeat, is cut short there.
-pub(super) fn drop_contained(paths: Vec<Path>, certain: usize, geometry: &Geometry) -> Vec<Path> {
+pub(crate) fn drop_contained(paths: Vec<Path>, certain: usize, geometry: &Geometry) -> Vec<Path> {
     let parts = settle(&paths, geometry, |path| path >= certain, |it, path| it.own_part(path));
     let own = |(path, steps): (Path, Option<Steps>)| {
         steps.map(|steps| if steps == all_steps(&path) { path } else { path.part(steps) })
@@ -35,7 +35,7 @@ pub(super) fn drop_contained(paths: Vec<Path>, certain: usize, geometry: &Geomet
 }
 
 /// By path: false for a `suspect` one whose reads all lie on longer ones.
-pub(super) fn uncontained(
+pub(crate) fn uncontained(
     paths: &[Path],
     geometry: &Geometry,
     suspect: impl Fn(usize) -> bool,

@@ -1,0 +1,6 @@
+//! What the reads say about a set of paths.
+
+pub(super) mod depths;
+pub(super) mod place;
+pub(super) mod variants;
+pub(super) mod vote;
