@@ -15,6 +15,7 @@
 //! # Ok::<(), layout_robust::Error>(())
 //! ```
 
+mod audit;
 mod circles;
 mod contigs;
 mod evidence;
@@ -26,12 +27,14 @@ mod path;
 mod recipe;
 mod simplify;
 mod stages;
+mod verdict;
 
 pub use model::{
     Branchings, Contig, ContigEnd, Layout, Link, Placement, Role, StageCount, Stretch,
     TerminalRepeat, Tile, Unplaced, UnplacedReason,
 };
 pub use options::{Options, Threshold};
+pub use verdict::{Finding, FindingKind, Verdict, WeakestJoin};
 
 use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId, Reads};
 use crate::{Error, Progress, Result};
@@ -39,6 +42,7 @@ use circles::whole_reads::WholeReads;
 use contigs::Contigs;
 use contigs::draft::Drafts;
 use evidence::depths::Depths;
+use evidence::noise::Noise;
 pub(crate) use evidence::variants::Bases;
 use evidence::variants::distinct_pairs;
 use graph::Graph;
@@ -164,7 +168,8 @@ impl Run<'_> {
         stages.note_paths(Stage::Paths, &order.paths);
         stages.note_paths(Stage::Joins, &contigs.paths);
         let crossings = if self.bases.is_some() { graph.reads_at_crossings() } else { Vec::new() };
-        let drafts = contigs.drafts(outcomes, reads, geometry);
+        let audits = contigs.audit(&outcomes, Noise::new(reads, geometry), geometry);
+        let drafts = contigs.drafts(outcomes, audits, reads, geometry);
         Ok(Assembly { order, drafts, stages, crossings })
     }
 

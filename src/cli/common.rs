@@ -11,10 +11,14 @@ pub use memory::Allocator;
 pub(super) use memory::keep_small_blocks;
 pub(super) use terminal::{Terminal, print_line};
 
+use crate::layout::Layout;
 use crate::{Error, Result};
 
 /// Far above any machine's cores; more threads than this are a slip of the finger.
 const MAX_THREADS: i64 = 4096;
+
+/// More would push the warnings off the screen.
+const SHOWN_FINDINGS: usize = 5;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "General")]
@@ -61,6 +65,19 @@ impl Context {
         if let Some(hint) = hint {
             self.progress.print(&format!("hint: {hint}"));
         }
+    }
+
+    /// Prints a layout's first findings and then its verdict, unless the run is quiet.
+    pub(super) fn conclude(&self, layout: &Layout) {
+        for finding in layout.findings.iter().take(SHOWN_FINDINGS) {
+            let (contig, kind) = (&layout.contigs[finding.contig].name, finding.kind.as_str());
+            let (first, last, text) = (finding.start + 1, finding.end, &finding.text);
+            self.progress.print(&format!("{kind} at {contig}:{first}-{last}: {text}"));
+        }
+        let rest =
+            if layout.findings.len() > SHOWN_FINDINGS { "; --findings lists all" } else { "" };
+        let (verdict, grounds) = (layout.verdict.as_str(), layout.grounds());
+        self.progress.print(&format!("verdict: {verdict}: {grounds}{rest}"));
     }
 
     /// Prints each warning, unless the run is quiet.

@@ -89,7 +89,11 @@ struct Files {
     #[arg(long, value_name = "TSV")]
     unplaced: Option<PathBuf>,
 
-    /// Thresholds, what each stage kept, and each contig's figures
+    /// The places where the contigs and their reads disagree
+    #[arg(long, value_name = "BED")]
+    findings: Option<PathBuf>,
+
+    /// The verdict, thresholds, what each stage kept, and each contig's figures
     #[arg(long, value_name = "JSON")]
     summary: Option<PathBuf>,
 }
@@ -210,8 +214,12 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     })?;
     outputs
         .write(files.summary.as_deref(), |out| layout_writer::write_summary(out, &layout, &run))?;
+    outputs.write(files.findings.as_deref(), |out| layout_writer::write_findings(out, &layout))?;
     outputs.write(table, |out| layout_writer::write_table(out, &layout))?;
-    outputs.commit().map(|()| context.hint(hint))
+    outputs.commit()?;
+    context.hint(hint);
+    context.conclude(&layout);
+    Ok(())
 }
 
 impl Args {
@@ -267,6 +275,7 @@ impl Files {
         outputs.declare("--gfa", self.gfa.as_deref())?;
         outputs.declare("--fasta", self.fasta.as_deref())?;
         outputs.declare("--unplaced", self.unplaced.as_deref())?;
+        outputs.declare("--findings", self.findings.as_deref())?;
         outputs.declare("--summary", self.summary.as_deref())?;
         outputs.declare_table(self.output.as_deref())
     }

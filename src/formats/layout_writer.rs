@@ -8,7 +8,7 @@ use rayon::prelude::*;
 pub(crate) use summary::{InputCounts, Run, write_summary};
 
 use super::sequences::Sequences;
-use crate::layout::{Contig, Layout, Placement, UnplacedReason};
+use crate::layout::{Contig, Finding, Layout, Placement, UnplacedReason};
 use crate::overlap::Reads;
 
 /// Rows that a thread spells at a time.
@@ -87,4 +87,12 @@ fn unplaced<'a>(
         layout.unplaced.iter().map(|it| (reads.name(it.read), reads.length(it.read), it.reason));
     let unseen = sequences.into_iter().flat_map(|sequences| &sequences.unseen);
     in_paf.chain(unseen.map(|(name, &length)| (name.as_str(), length, UnplacedReason::NoOverlap)))
+}
+
+/// Writes the findings as BED: contig, start, end, and a name of the kind and the text.
+pub(crate) fn write_findings(out: &mut dyn Write, layout: &Layout) -> io::Result<()> {
+    layout.findings.iter().try_for_each(|Finding { kind, contig, start, end, text, .. }| {
+        let (contig, kind) = (&layout.contigs[*contig].name, kind.as_str());
+        writeln!(out, "{contig}\t{start}\t{end}\t{kind}: {text}")
+    })
 }

@@ -30,6 +30,15 @@ pub(crate) struct Sequences {
     pub(crate) unseen: BTreeMap<String, u32>,
 }
 
+impl Sequences {
+    /// The share of a contig's bases that are G or C.
+    pub(crate) fn gc(&self, contig: usize) -> f64 {
+        let bases = &self.contigs[contig];
+        let strong = bases.iter().filter(|base| matches!(base, b'G' | b'C')).count();
+        strong as f64 / bases.len().max(1) as f64
+    }
+}
+
 impl ReadFiles {
     /// Checks that each file begins with a read. A pipe can be read only once, so it has to wait.
     pub(crate) fn open(paths: &[impl AsRef<Path>]) -> Result<Self> {

@@ -7,15 +7,18 @@ pub(super) mod terminal;
 
 use rayon::prelude::*;
 
+use super::audit::{Audit, Auditor};
 use super::circles::close_circles;
 use super::evidence::depths::{Depths, HALF_WAY, evenly};
+use super::evidence::noise::Noise;
+use super::evidence::pileup::{Pileup, reads_by_path};
 use super::evidence::place::{Outcome, Place, Prior, place_reads};
 use super::graph::contained::uncontained;
 use super::graph::{End, Graph, Kind, Unitig};
 use super::path::Path;
 use super::path::coordinates::Coordinates;
 use super::path::tiles::shared_out;
-use super::{Branchings, ContigEnd, Link, UnplacedReason};
+use super::{Branchings, ContigEnd, Link, Stretch, UnplacedReason};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::{ReadEnd, is_amplicon};
 use crate::overlap::{Geometry, ReadId, Reads, Side};
@@ -167,22 +170,65 @@ impl Contigs {
         is_any
     }
 
+    /// Holds each contig against the reads on it.
+    pub(super) fn audit(
+        &self,
+        outcomes: &[Outcome],
+        noise: Noise,
+        geometry: &Geometry,
+    ) -> Vec<Audit> {
+        let reads = reads_by_path(outcomes, self.paths.len());
+        let pileup = |(reads, &extent): (Vec<_>, _)| Pileup::new(&reads, outcomes, extent);
+        let pileups: Vec<_> =
+            reads.into_par_iter().zip(&self.coordinates.extents).map(pileup).collect();
+        let mut depths: Vec<_> = pileups.par_iter().map(|pileup| noise.windows(pileup)).collect();
+        for (alternate, description) in self.descriptions.iter().enumerate() {
+            let Some(Stretch { contig, start, end, .. }) = description.alternate_of else {
+                continue;
+            };
+            let own = depths[alternate].iter().sum::<f64>() / depths[alternate].len() as f64;
+            let count = depths[contig].len();
+            let window = |at: u64| at as usize * count / pileups[contig].extent.length as usize;
+            (window(start)..window(end)).for_each(|window| depths[contig][window % count] += own);
+        }
+        let noise = noise.with_dispersion(depths.iter().map(Vec::as_slice));
+        let audit = |(number, pileup): (usize, &Pileup)| {
+            let (steps, depths) = (&self.coordinates.positions[number][..], &depths[number][..]);
+            let is_amplicon = is_amplicon(self.paths[number].steps[0].0, geometry);
+            let audit = Auditor { pileup, steps, depths, noise, geometry }.audit(is_amplicon);
+            match self.descriptions[number].alternate_of {
+                None => audit,
+                Some(_) => Audit { weakest_join: audit.weakest_join, ..Audit::default() },
+            }
+        };
+        pileups.par_iter().enumerate().map(audit).collect()
+    }
+
     pub(super) fn drafts(
         self,
         outcomes: Vec<Outcome>,
+        audits: Vec<Audit>,
         reads: &Reads,
         geometry: &Geometry,
     ) -> Drafts {
         let is_on = |read: ReadId, path| {
             outcomes[read.index()].is_ok_and(|place| place.position.path == path)
         };
-        let draft = |(number, (path, description)): (usize, (&Path, Description))| Draft {
+        let draft = |(number, ((path, description), audit)): (usize, ((&Path, _), _))| Draft {
+            audit,
             extent: self.coordinates.extents[number],
             backbone: path.steps.iter().map(|step| step.0).collect(),
             tiles: shared_out(path.tiles(geometry), reads, geometry, |read| is_on(read, number)),
             description,
         };
-        let drafts = self.paths.par_iter().zip(self.descriptions).enumerate().map(draft).collect();
+        let drafts = self
+            .paths
+            .par_iter()
+            .zip(self.descriptions)
+            .zip(audits)
+            .enumerate()
+            .map(draft)
+            .collect();
         Drafts { drafts, links: self.links, branchings: self.branchings, outcomes }
     }
 }

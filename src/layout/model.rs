@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::{Finding, Verdict, WeakestJoin};
 use crate::overlap::{ReadId, Reads, Span, Strand};
 use crate::seriation::{Losses, Shape};
 
@@ -9,6 +10,10 @@ use crate::seriation::{Losses, Shape};
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Layout {
+    /// Whether the reads bear the primary contigs out.
+    pub verdict: Verdict,
+    /// The places where they do not, by contig and start.
+    pub findings: Vec<Finding>,
     /// The names and lengths behind every [`ReadId`] here.
     pub reads: Reads,
     /// Longest first.
@@ -49,6 +54,8 @@ pub struct Contig {
     pub copies: u32,
     /// The sequence that a linear molecule has at both of its ends.
     pub terminal_repeat: Option<TerminalRepeat>,
+    /// The inner place that fewest reads span; `None` without the reads' geometry.
+    pub weakest_join: Option<WeakestJoin>,
     /// The reads, by start.
     pub placements: Vec<Placement>,
     /// The pieces of reads that spell the contig, in order. Their `bases` add up to `length`.

@@ -3,12 +3,13 @@
 //! The recipe gives an order and nothing else. The strands and coordinates here only present that
 //! order as a layout: they never change it, and nothing checks it.
 
+use super::audit::Audit;
 use super::contigs::draft::{Description, Draft, Drafts};
 use super::evidence::place::{Outcome, Place};
 use super::order::matrix::Entry;
 use super::order::{Order, Piece};
 use super::path::position::{Extent, Position};
-use super::{Branchings, ContigEnd, Threshold, Tile, UnplacedReason};
+use super::{Branchings, ContigEnd, Finding, FindingKind, Threshold, Tile, UnplacedReason};
 use crate::overlap::{Index, ReadId, Reads, Span, Strand};
 use crate::seriation::Shape;
 
@@ -45,7 +46,10 @@ pub(super) fn lay_along(reads: &Reads, index: &Index, order: &Order) -> Drafts {
                 bases: (next - position.start) as u32,
             });
         let end = if extent.circular { ContigEnd::Circular } else { ContigEnd::NoCoverage };
+        let text = "without the reads' geometry, nothing checks this order".into();
+        let unchecked = Finding::on(extent.length, FindingKind::Unchecked, 0..extent.length, text);
         drafts.push(Draft {
+            audit: Audit { findings: vec![unchecked], ..Audit::default() },
             extent,
             backbone: members.to_vec(),
             tiles: tiles.collect(),

@@ -5,7 +5,7 @@ use super::contigs::draft::Finished;
 use super::order::Order;
 use super::order::matrix::Matrix;
 use super::path::Path;
-use super::{Contig, ContigEnd, Layout, StageCount};
+use super::{Contig, ContigEnd, Layout, StageCount, Verdict};
 use crate::overlap::{Overlaps, Reads};
 use crate::{Error, Progress, Result};
 
@@ -114,7 +114,7 @@ impl Stages {
         finished: Finished,
         progress: &dyn Progress,
     ) -> Result<Layout> {
-        let Finished { contigs, links, branchings, unplaced, mismatched } = finished;
+        let Finished { contigs, links, branchings, unplaced, findings, mismatched } = finished;
         let joins = contigs
             .iter()
             .map(|contig| contig.tiles.len() - usize::from(contig.ends[0] != ContigEnd::Circular));
@@ -126,6 +126,8 @@ impl Stages {
         let Order { matrix, mut warnings, .. } = order;
         warnings.extend(notes);
         let mut layout = Layout {
+            verdict: Verdict::of(&contigs, &findings),
+            findings,
             reads,
             contigs,
             unplaced,

@@ -59,6 +59,7 @@ pub(super) fn table(layout: &Layout) -> Section {
             grouped(contig.length),
             grouped(contig.placements.len() as u64),
             format!("{:.1}", contig.depth),
+            contig.weakest_join.map(|join| join.reads.to_string()).unwrap_or_default(),
             contig.copies.to_string(),
             contig.delta.to_string(),
             end(contig.ends[0]).into(),
@@ -66,8 +67,20 @@ pub(super) fn table(layout: &Layout) -> Section {
             role(contig, layout),
         ]
     });
-    let header = ["Contig", "Length (bp)", "Reads", "Depth", "Copies", "δ", "Start", "End", "Role"];
-    let caption = "Start and End say why a contig goes no further. More reads may close an end with \
+    let header = [
+        "Contig",
+        "Length (bp)",
+        "Reads",
+        "Depth",
+        "Weakest join",
+        "Copies",
+        "δ",
+        "Start",
+        "End",
+        "Role",
+    ];
+    let caption = "The weakest join is the fewest reads that span any inner place. Start and End \
+                   say why a contig goes no further. More reads may close an end with \
                    no coverage; a repeat needs longer reads.";
     Section::table("Contigs", caption, header, rows)
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::canvas::{Axis, BLUE, Canvas, Frame, WIDTH, draw};
+use super::canvas::{Axis, BLUE, Canvas, Frame, VERMILION, WIDTH, draw};
 use super::matrix::BLUES;
 use super::page::{Plot, Section};
 use super::words::{counted, label};
@@ -23,6 +23,8 @@ pub(super) struct Track {
     length: u64,
     /// The mean depth in each of some equal windows.
     depths: Vec<f64>,
+    /// The starts and ends of findings.
+    marks: Vec<(u64, u64)>,
 }
 
 impl Track {
@@ -38,21 +40,28 @@ impl Track {
             spread(&mut depths, from, from + window((end - start) % length), 1.0);
         }
         depths.iter_mut().for_each(|depth| *depth += everywhere);
-        Self { name: label(name), length, depths }
+        Self { name: label(name), length, depths, marks: Vec::new() }
+    }
+
+    pub(super) fn marked(self, marks: impl Iterator<Item = (u64, u64)>) -> Self {
+        Self { marks: marks.collect(), ..self }
     }
 
     /// `tracks` are `length` bases in all.
     fn end_to_end(tracks: impl ExactSizeIterator<Item = Self>, length: u64) -> Self {
         let name = counted(tracks.len(), "more contig");
         let (mut depths, mut from) = (vec![0.0; WINDOWS], 0.0);
+        let (mut marks, mut before) = (Vec::new(), 0_u64);
         for track in tracks {
+            marks.extend(track.marks.iter().map(|mark| (before + mark.0, before + mark.1)));
+            before = before.saturating_add(track.length);
             let step = track.length as f64 / length as f64;
             for &depth in &track.depths {
                 spread(&mut depths, from, from + step, depth);
                 from += step;
             }
         }
-        Self { name, length, depths }
+        Self { name, length, depths, marks }
     }
 
     fn mean(&self) -> f64 {
@@ -68,6 +77,14 @@ impl Track {
         let floor = [panel.pixel(length, 0.0), panel.pixel(0.0, 0.0)];
         canvas.area(curve.clone().chain(floor), BLUES[0]);
         canvas.line(curve, BLUE, 1.0);
+        let bar = |&(start, end): &(u64, u64)| {
+            let [from, to] = [start, end].map(|at| panel.pixel(at as f64, 1.05 * peak));
+            // Wide enough to be seen, however short.
+            vec![(from.0 - 2.0, from.1), (to.0 + 2.0, to.1)]
+        };
+        if !self.marks.is_empty() {
+            canvas.lines(self.marks.iter().map(bar).collect(), VERMILION, 8.0);
+        }
         canvas.heading(frame, &format!("{}, {:.0}×", self.name, self.mean()))
     }
 }
@@ -104,7 +121,8 @@ pub(super) fn section<C>(
          the mean beside the contig's name. Beyond {PANELS} contigs, the shortest lie end to end in \
          one panel. A stretch at twice the usual depth may be two copies of a repeat laid out as \
          one. A dip to half may be a stretch with an alternate, and one towards zero is a join with \
-         little support."
+         little support.{}",
+        if tracks.iter().all(|it| it.marks.is_empty()) { "" } else { " Red bars mark findings." }
     );
     Ok(Section::figure(Plot::Depth, "Depth along the contigs", caption, svg))
 }

@@ -34,7 +34,7 @@ pub(crate) fn duplications(
     sections.extend(loss::section([("residual".into(), &*found.residual_by_round)].into_iter())?);
     Ok(Page {
         command: "duplications",
-        verdict: format!(
+        headline: format!(
             "{} of {} ordered in {}, with a residual of {}",
             counted(fragments, "fragment"),
             counted(bins, "bin"),

@@ -32,7 +32,7 @@ pub(crate) fn evaluation(assembly: &Assembly, score: &Evaluation) -> Result<Page
     sections.extend([depth, contig_table(score), left_out_table(score)]);
     Ok(Page {
         command: "evaluate",
-        verdict: format!(
+        headline: format!(
             "{}, covering {} of the reference, with {}",
             contigs_in_words(score.contigs, circles),
             percent(score.reference_covered),

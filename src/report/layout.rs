@@ -13,7 +13,7 @@ use super::words::{bases, counted, grouped, percent};
 use super::{contigs, graph, loss};
 use crate::Result;
 use crate::evaluate::Evaluation;
-use crate::layout::{Branchings, Contig, Layout, Role, StageCount};
+use crate::layout::{Branchings, Contig, Finding, Layout, Role, StageCount};
 use crate::seriation::Shape;
 
 const BAR_PITCH: u32 = 28;
@@ -31,6 +31,8 @@ pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page
     let warnings: Vec<_> = layout.warnings.iter().chain(score_warnings).cloned().collect();
 
     let mut facts = vec![
+        Fact::new("verdict", "Verdict", Value::Verdict(layout.verdict)),
+        Fact::new("findings", "Findings", Value::Faults(layout.findings.len())),
         Fact::new("contigs", "Contigs", Value::Count(contigs.len())),
         Fact::new("alternates", "Alternates", Value::Count(alternates)),
         Fact::new("circles", "Circles", Value::Count(circles)),
@@ -42,14 +44,13 @@ pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page
     facts.extend(score_facts(score));
     facts.push(Fact::new("warnings", "Warnings", Value::Faults(warnings.len())));
 
-    let mut sections = vec![graph::section(layout)?];
+    let mut sections = Vec::from_iter(finding_table(layout));
+    sections.push(graph::section(layout)?);
     sections.extend(contigs::scatter(contigs)?);
     sections.push(contigs::table(layout));
     sections.extend(branching_table(layout.branchings));
     sections.extend(score.map(score_sections).transpose()?.into_iter().flatten());
-    sections.push(depth::section(primaries.iter().map(|it| (it, it.length)), |contig, length| {
-        Track::new(&contig.name, length, contig.placements.iter().map(|p| (p.start, p.end)))
-    })?);
+    sections.push(depths(layout)?);
     sections.push(matrix(layout)?);
     sections.extend(loss::section(histories(layout))?);
     sections.push(stages(&layout.stages)?);
@@ -62,9 +63,31 @@ pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page
     } else {
         String::new()
     };
-    let verdict =
-        format!("{what} of {}{beside}, {} of reads placed{judged}", bases(length), percent(placed));
-    Ok(Page { command: "layout", verdict, facts, warnings, sections })
+    let (verdict, length, placed) = (layout.verdict.as_str(), bases(length), percent(placed));
+    let verdict = verdict[..1].to_uppercase() + &verdict[1..];
+    let headline =
+        format!("{verdict}: {what} of {length}{beside}, {placed} of reads placed{judged}");
+    Ok(Page { command: "layout", headline, facts, warnings, sections })
+}
+
+fn finding_table(layout: &Layout) -> Option<Section> {
+    let rows = layout.findings.iter().map(|Finding { kind, contig, start, end, text, .. }| {
+        let contig = layout.contigs[*contig].name.clone();
+        [contig, grouped(start + 1), grouped(*end), kind.as_str().into(), text.clone()]
+    });
+    let header = ["Contig", "First base", "Last base", "Kind", "What the reads show"];
+    let caption = "The places where a contig and its reads disagree. The plot of depth marks them.";
+    (!layout.findings.is_empty()).then(|| Section::table("Findings", caption, header, rows))
+}
+
+fn depths(layout: &Layout) -> Result<Section> {
+    let primaries = layout.contigs.iter().enumerate().filter(|(_, it)| it.role == Role::Primary);
+    depth::section(primaries.map(|it| (it, it.1.length)), |&(number, contig), length| {
+        let first = layout.findings.partition_point(|finding| finding.contig < number);
+        let findings = layout.findings[first..].iter().take_while(|it| it.contig == number);
+        Track::new(&contig.name, length, contig.placements.iter().map(|it| (it.start, it.end)))
+            .marked(findings.map(|finding| (finding.start, finding.end)))
+    })
 }
 
 fn n50(contigs: &[&Contig], total: u64) -> u64 {

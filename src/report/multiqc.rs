@@ -35,6 +35,14 @@ impl Page {
 /// A value, and how its column is to be shown.
 fn cell(value: Value) -> (serde_json::Value, serde_json::Value) {
     match value {
+        Value::Verdict(verdict) => {
+            let rules = json!({
+                "pass": [{ "s_eq": "complete" }],
+                "warn": [{ "s_eq": "incomplete" }],
+                "fail": [{ "s_eq": "doubtful" }],
+            });
+            (verdict.as_str().into(), json!({ "cond_formatting_rules": rules }))
+        }
         Value::Count(count) => (count.into(), json!({ "format": "{:,.0f}", "min": 0 })),
         Value::Faults(count) => {
             (count.into(), json!({ "format": "{:,.0f}", "min": 0, "scale": "Reds" }))

@@ -1,6 +1,7 @@
 //! What a report says, apart from how it is written out.
 
 use super::words::{bases, grouped, number, percent};
+use crate::layout::Verdict;
 
 /// Tables stop here, so that a page stays small. The summary has every row.
 const MAX_ROWS: usize = 100;
@@ -11,7 +12,7 @@ pub(crate) struct Page {
     /// The subcommand.
     pub(super) command: &'static str,
     /// The result in a sentence.
-    pub(super) verdict: String,
+    pub(super) headline: String,
     pub(super) facts: Vec<Fact>,
     pub(super) warnings: Vec<String>,
     pub(super) sections: Vec<Section>,
@@ -46,6 +47,7 @@ impl Fact {
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Value {
+    Verdict(Verdict),
     Count(usize),
     /// A count that should be 0.
     Faults(usize),
@@ -60,6 +62,7 @@ impl std::fmt::Display for Value {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&match *self {
             Self::Count(count) | Self::Faults(count) => grouped(count as u64),
+            Self::Verdict(verdict) => verdict.as_str().into(),
             Self::Bases(length) => bases(length),
             Self::Share(share) => percent(share),
             Self::Tau(tau) => format!("{tau:.4}"),

@@ -39,7 +39,7 @@ pub(crate) fn seriation(
     sections.extend(loss::section(histories)?);
     Ok(Page {
         command: "seriate",
-        verdict: format!(
+        headline: format!(
             "{} ordered in {}, {outcome}",
             counted(matrix.len(), "item"),
             counted(components.len(), "component")

@@ -7,7 +7,10 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::formats::sequences::Sequences;
-use crate::layout::{Branchings, Contig, ContigEnd, Layout, Role, StageCount, TerminalRepeat};
+use crate::layout::{
+    Branchings, Contig, ContigEnd, Finding, Layout, Role, StageCount, TerminalRepeat, Verdict,
+    WeakestJoin,
+};
 use crate::overlap::Overlaps;
 use crate::seriation::{Losses, Shape};
 
@@ -44,6 +47,8 @@ pub(crate) struct Run<'a, E> {
 
 #[derive(Serialize)]
 struct Summary<'a, E> {
+    verdict: Verdict,
+    findings: Vec<FindingSummary<'a>>,
     method: &'a str,
     seed: u64,
     input: InputCounts,
@@ -74,8 +79,20 @@ struct ContigSummary<'a> {
     backbone_reads: usize,
     ends: [ContigEnd; 2],
     terminal_repeat: Option<TerminalRepeat>,
+    weakest_join: Option<WeakestJoin>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gc: Option<f64>,
     delta: usize,
     losses: Losses,
+}
+
+#[derive(Serialize)]
+struct FindingSummary<'a> {
+    kind: &'static str,
+    contig: &'a str,
+    start: u64,
+    end: u64,
+    text: &'a str,
 }
 
 #[derive(Serialize)]
@@ -87,7 +104,7 @@ struct StretchSummary<'a> {
 }
 
 impl<'a> ContigSummary<'a> {
-    fn of(contig: &'a Contig, layout: &'a Layout) -> Self {
+    fn of(contig: &'a Contig, gc: Option<f64>, layout: &'a Layout) -> Self {
         Self {
             name: &contig.name,
             length: contig.length,
@@ -105,15 +122,17 @@ impl<'a> ContigSummary<'a> {
             backbone_reads: contig.placements.iter().filter(|placed| placed.backbone).count(),
             ends: contig.ends,
             terminal_repeat: contig.terminal_repeat,
+            weakest_join: contig.weakest_join,
+            gc: gc.map(|share| (share * 1e4).round() / 1e4),
             delta: contig.delta,
             losses: contig.losses,
         }
     }
 }
 
-pub(crate) fn write_summary(
+pub(crate) fn write_summary<'a>(
     out: &mut dyn Write,
-    layout: &Layout,
+    layout: &'a Layout,
     run: &Run<'_, impl Serialize>,
 ) -> io::Result<()> {
     let mut unplaced = BTreeMap::new();
@@ -121,7 +140,19 @@ pub(crate) fn write_summary(
         *unplaced.entry(reason.as_str()).or_default() += 1;
     }
     let primaries = layout.contigs.iter().filter(|contig| contig.role == Role::Primary);
+    let finding = |finding: &'a Finding| FindingSummary {
+        kind: finding.kind.as_str(),
+        contig: &layout.contigs[finding.contig].name,
+        start: finding.start,
+        end: finding.end,
+        text: &finding.text,
+    };
+    let contig = |(number, contig)| {
+        ContigSummary::of(contig, run.sequences.map(|sequences| sequences.gc(number)), layout)
+    };
     let summary = Summary {
+        verdict: layout.verdict,
+        findings: layout.findings.iter().map(finding).collect(),
         method: run.method,
         seed: run.seed,
         input: run.input,
@@ -133,7 +164,7 @@ pub(crate) fn write_summary(
         unplaced,
         total_length: layout.contigs.iter().map(|contig| contig.length).sum(),
         primary_length: primaries.map(|contig| contig.length).sum(),
-        contigs: layout.contigs.iter().map(|contig| ContigSummary::of(contig, layout)).collect(),
+        contigs: layout.contigs.iter().enumerate().map(contig).collect(),
         warnings: &layout.warnings,
         evaluation: run.evaluation,
     };

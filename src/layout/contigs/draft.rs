@@ -5,12 +5,13 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use crate::Result;
+use crate::layout::audit::Audit;
 use crate::layout::evidence::place::Outcome;
 use crate::layout::order::Order;
 use crate::layout::path::position::Extent;
 use crate::layout::{
-    Branchings, Contig, ContigEnd, Link, Placement, Role, Stretch, TerminalRepeat, Tile, Unplaced,
-    UnplacedReason,
+    Branchings, Contig, ContigEnd, Finding, Link, Placement, Role, Stretch, TerminalRepeat, Tile,
+    Unplaced, UnplacedReason,
 };
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ReadId;
@@ -23,6 +24,7 @@ pub(crate) struct Draft {
     pub(crate) backbone: Vec<ReadId>,
     pub(crate) tiles: Vec<Tile>,
     pub(crate) description: Description,
+    pub(crate) audit: Audit,
 }
 
 /// What the graph says of a contig.
@@ -55,6 +57,7 @@ pub(crate) struct Finished {
     pub(crate) links: Vec<Link>,
     pub(crate) branchings: Branchings,
     pub(crate) unplaced: Vec<Unplaced>,
+    pub(crate) findings: Vec<Finding>,
     /// By contig: how many of its reads match it clearly worse than they should.
     pub(crate) mismatched: Vec<usize>,
 }
@@ -111,6 +114,10 @@ impl Drafts {
         let mut mismatched = vec![0; kept.len()];
         let places = self.outcomes.iter().flatten().filter(|place| place.is_mismatched);
         places.filter_map(|place| numbers[place.position.path]).for_each(|it| mismatched[it] += 1);
+        let mut findings = Vec::new();
+        for (contig, (_, ((draft, _), _))) in kept.iter_mut().enumerate() {
+            findings.extend(draft.audit.findings.drain(..).map(|it| Finding { contig, ..it }));
+        }
         let contigs = (kept.into_par_iter().enumerate())
             .map(|(number, (_, ((mut draft, placements), matrix)))| {
                 let stretch = &mut draft.description.alternate_of;
@@ -126,7 +133,7 @@ impl Drafts {
         };
         let mut links: Vec<_> = self.links.iter().filter_map(renumber).collect();
         links.sort_unstable();
-        Ok(Finished { contigs, links, branchings: self.branchings, unplaced, mismatched })
+        Ok(Finished { contigs, links, branchings: self.branchings, unplaced, findings, mismatched })
     }
 
     /// By read: its draft and its rank in that draft's backbone.
@@ -198,6 +205,7 @@ impl Draft {
             alternate_of,
             copies,
             terminal_repeat,
+            weakest_join: self.audit.weakest_join,
             placements,
             tiles: self.tiles,
             ends,

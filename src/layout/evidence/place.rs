@@ -32,15 +32,15 @@ const BATCH: usize = 64;
 pub(crate) struct Place {
     pub(crate) position: Position,
     pub(crate) confidence: f32,
-    /// Whether another place accounts for about as much of the read.
-    pub(crate) contested: bool,
+    /// How many places account for about as much of the read, this one included.
+    pub(crate) contenders: u16,
     /// Whether it matches the reads there clearly worse than its accuracy predicts.
     pub(crate) is_mismatched: bool,
 }
 
 impl Place {
     pub(crate) fn certain(position: Position) -> Self {
-        Self { position, confidence: 1.0, contested: false, is_mismatched: false }
+        Self { position, confidence: 1.0, contenders: 1, is_mismatched: false }
     }
 
     pub(crate) fn is_settled(&self) -> bool {
@@ -85,7 +85,7 @@ pub(crate) fn place_reads(
         // Were contested reads to vote, chance would draw them all to one copy.
         let placed = |other: ReadId| {
             let place = outcomes[other.index()].as_ref().ok()?;
-            (!place.contested).then_some(&place.position)
+            (place.contenders == 1).then_some(&place.position)
         };
         let voters = BitSet::new(reads.len(), reads.ids().filter(|&read| placed(read).is_some()));
         let found = voter
@@ -175,7 +175,7 @@ impl Voter<'_> {
         Ok(Place {
             position: self.used_part(read, best)?,
             confidence: self.confidence(best, sites) * if is_mismatched { MISMATCHED } else { 1.0 },
-            contested: contenders.len() > 1,
+            contenders: contenders.len().try_into().unwrap_or(u16::MAX),
             is_mismatched,
         })
     }

@@ -1,6 +1,6 @@
 //! Where a read lies on a path.
 
-use crate::overlap::{Overlap, Span, Strand};
+use crate::overlap::{Overlap, Side, Span, Strand};
 
 /// A stretch of a read, laid evenly over a stretch of a path.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +18,22 @@ impl Position {
     #[inline]
     pub(crate) fn middle(&self) -> i64 {
         (self.start + self.end) / 2
+    }
+
+    /// The bases of the path that it lies over.
+    #[inline]
+    pub(crate) fn len(&self) -> i64 {
+        self.end - self.start
+    }
+
+    pub(crate) fn moved(self, by: i64) -> Self {
+        Self { start: self.start + by, end: self.end + by, ..self }
+    }
+
+    /// Its back and its front, on an axis that runs towards one `side` of the path.
+    #[inline]
+    pub(crate) fn facing(&self, side: Side) -> (i64, i64) {
+        if side == Side::Left { (-self.end, -self.start) } else { (self.start, self.end) }
     }
 
     /// Where another stretch of the same read lies.

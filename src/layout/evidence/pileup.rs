@@ -1,0 +1,98 @@
+//! The reads on one path, contained ones included.
+
+use std::ops::Range;
+
+use super::place::{Outcome, Place};
+use crate::layout::path::position::{Extent, Position};
+use crate::overlap::ReadId;
+
+/// A read with its place.
+pub(crate) type Laid = (ReadId, Place);
+
+pub(crate) struct Pileup {
+    pub(crate) extent: Extent,
+    /// By start. On a circle, each starts within the first turn.
+    pub(crate) reads: Vec<Laid>,
+    /// The bases of the longest.
+    longest: i64,
+}
+
+/// By path: the reads that are placed on it.
+pub(crate) fn reads_by_path(outcomes: &[Outcome], paths: usize) -> Vec<Vec<ReadId>> {
+    let mut reads = vec![Vec::new(); paths];
+    for (outcome, read) in outcomes.iter().zip((0..).map(ReadId)) {
+        outcome.iter().for_each(|place| reads[place.position.path].push(read));
+    }
+    reads
+}
+
+impl Pileup {
+    pub(crate) fn new(reads: &[ReadId], outcomes: &[Outcome], extent: Extent) -> Self {
+        let laid = |&read: &ReadId| {
+            let place = outcomes[read.index()].ok()?;
+            let turns = place.position.start.div_euclid(extent.length);
+            Some((read, Place { position: place.position.moved(-turns * extent.length), ..place }))
+        };
+        let mut reads: Vec<_> = reads.iter().filter_map(laid).collect();
+        reads.sort_unstable_by_key(|(read, place)| (place.position.start, *read));
+        let longest = reads.iter().map(|(_, place)| place.position.len()).max().unwrap_or(0);
+        Self { extent, reads, longest }
+    }
+
+    /// The reads that share a base with a range. On a circle, each is moved by whole turns to meet
+    /// it, and one that goes round several times comes several times.
+    pub(crate) fn over(&self, range: Range<i64>) -> impl Iterator<Item = Laid> + Clone {
+        let (length, earliest) = (self.extent.length, range.start - self.longest);
+        let turns = match self.extent.circular {
+            true => earliest.div_euclid(length)..=range.end.div_euclid(length),
+            false => 0..=0,
+        };
+        let first = |at: i64| self.reads.partition_point(|(_, it)| it.position.start < at);
+        let near = turns.flat_map(move |turn| {
+            let shift = turn * length;
+            let reads = self.reads[first(earliest - shift)..first(range.end - shift)].iter();
+            reads.map(move |&(read, it)| (read, Place { position: it.position.moved(shift), ..it }))
+        });
+        near.filter(move |(_, place)| place.position.end > range.start)
+    }
+
+    /// The places of the reads that pass all of a range.
+    pub(crate) fn spanning(&self, range: Range<i64>) -> impl Iterator<Item = Position> + Clone {
+        let reads = self.over(range.start..range.start + 1).map(|(_, place)| place.position);
+        reads.filter(move |at| at.end >= range.end)
+    }
+
+    /// How many reads pass each place by `margin` on both sides: the stretches of one count, from the
+    /// path's start to its end.
+    pub(crate) fn profile(&self, margin: i64) -> Vec<(Range<i64>, u32)> {
+        let length = self.extent.length;
+        let inner = self.over(0..length).map(|(_, it)| it.position);
+        let inner = inner.map(|at| (at.start + margin, at.end - margin)).filter(|it| it.0 < it.1);
+        let mut changes: Vec<_> = inner
+            .flat_map(|(start, end)| [(start.clamp(0, length), 1), (end.clamp(0, length), -1)])
+            .chain([(length, 0)])
+            .collect();
+        changes.sort_unstable();
+        let (mut profile, mut from, mut count) = (Vec::new(), 0, 0_i32);
+        for (at, change) in changes {
+            profile.extend((at > from).then_some((from..at, count as u32)));
+            (from, count) = (at, count + change);
+        }
+        profile
+    }
+
+    /// The mean depth in each of this many equal windows. A read that fits several places alike
+    /// counts by its share.
+    pub(crate) fn windows(&self, count: usize) -> Vec<f64> {
+        let scale = count as f64 / self.extent.length as f64;
+        let mut depths = vec![0.0; count];
+        for (_, place) in &self.reads {
+            let [from, to] = [place.position.start, place.position.end].map(|at| at as f64 * scale);
+            for window in from as usize..to.ceil() as usize {
+                let inside = to.min((window + 1) as f64) - from.max(window as f64);
+                depths[window % count] += inside / f64::from(place.contenders);
+            }
+        }
+        depths
+    }
+}
