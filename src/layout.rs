@@ -41,11 +41,11 @@ use crate::{Error, Progress, Result};
 use circles::whole_reads::WholeReads;
 use contigs::Contigs;
 use contigs::draft::Drafts;
-use evidence::depths::Depths;
-use evidence::noise::Noise;
+use evidence::Evidence;
 pub(crate) use evidence::variants::Bases;
 use evidence::variants::distinct_pairs;
 use graph::Graph;
+use graph::build::distinct_paths;
 use order::Order;
 pub(crate) use order::matrix::Matrix;
 use order::matrix::one_per_pair;
@@ -147,17 +147,18 @@ impl Run<'_> {
         let matrix = Matrix::new(geometry, &whole.reads);
         let order = Order::new(&matrix, self.options, self.progress)?;
 
-        self.progress.stage("simplifying", None);
-        let mut graph = Graph::new(&matrix, &order, &whole.circles, geometry);
-        let depths = Depths::new(&order, geometry);
-        simplify(&mut graph, &depths);
-        let mut contigs = Contigs::new(&mut graph, &depths);
-
         self.progress.stage("placing", None);
-        let mut outcomes = contigs.place(reads, geometry);
+        let paths = distinct_paths(&order, &whole.circles, geometry);
+        let evidence = Evidence::new(paths, &order, reads, geometry);
+
+        self.progress.stage("simplifying", None);
+        let mut graph = Graph::new(&matrix, whole.circles.len(), &evidence);
+        simplify(&mut graph, &evidence);
+        let mut contigs = Contigs::new(&mut graph, &evidence);
+        let mut outcomes = contigs.place(reads, &evidence);
         if contigs.part_molecules(&mut graph, &outcomes) {
-            let earlier = std::mem::replace(&mut contigs, Contigs::new(&mut graph, &depths));
-            outcomes = contigs.place_again((earlier, outcomes), reads, geometry);
+            contigs = Contigs::new(&mut graph, &evidence);
+            outcomes = contigs.place(reads, &evidence);
         }
 
         let mut stages = self.stages.clone();
@@ -168,7 +169,7 @@ impl Run<'_> {
         stages.note_paths(Stage::Paths, &order.paths);
         stages.note_paths(Stage::Joins, &contigs.paths);
         let crossings = if self.bases.is_some() { graph.reads_at_crossings() } else { Vec::new() };
-        let audits = contigs.audit(&outcomes, Noise::new(reads, geometry), geometry);
+        let audits = contigs.audit(&outcomes, evidence.noise, geometry);
         let drafts = contigs.drafts(outcomes, audits, reads, geometry);
         Ok(Assembly { order, drafts, stages, crossings })
     }
@@ -198,4 +199,9 @@ impl Run<'_> {
         geometry.meaningless.into_iter().for_each(|fault| self.stages.warn(fault.warning()));
         self.min_reads = thresholds.min_reads();
     }
+}
+
+pub(crate) fn knob(name: &str) -> bool {
+    static SET: std::sync::OnceLock<String> = std::sync::OnceLock::new();
+    SET.get_or_init(|| std::env::var("KNOB").unwrap_or_default()).split(',').any(|it| it == name)
 }

@@ -26,6 +26,8 @@ pub(crate) struct Auditor<'a> {
     pub(crate) pileup: &'a Pileup,
     /// Where the reads that spell the contig lie.
     pub(crate) steps: &'a [Position],
+    /// The stretches that have an alternate.
+    pub(crate) alternates: &'a [Range<i64>],
     /// By window, the reads on its alternates included.
     pub(crate) depths: &'a [f64],
     pub(crate) noise: Noise,

@@ -57,7 +57,12 @@ fn one_period(
     let mut echoes = echoes(path, number, coordinates, geometry);
     echoes.short_sort_by_key(|echo| echo.distance);
     let alike = |one: &Echo, next: &Echo| next.distance - one.distance <= one.distance / 20;
-    let period = echoes.chunk_by(alike).find(|echoes| spans_path(echoes, length, geometry))?;
+    let mut periods = echoes.chunk_by(alike).filter(|echoes| spans_path(echoes, length, geometry));
+    periods.find_map(|period| circle_of(path, period, geometry))
+}
+
+/// The circle that echoes at one distance close, unless it comes out at another length.
+fn circle_of(path: &Path, period: &[Echo], geometry: &Geometry) -> Option<Path> {
     let median = period[period.len() / 2].distance;
     // An inferred alignment has no matches, and only estimates where the circle meets itself.
     let closing = period.iter().filter(|echo| echo.steps.0 >= echo.steps.1).max_by_key(|echo| {
@@ -66,7 +71,7 @@ fn one_period(
     let mut circle = path.part(closing.steps.1..=closing.steps.0);
     circle.push(closing.overlap);
     circle.close();
-    Some(circle)
+    ((circle.length(geometry) - median).abs() <= median / 2).then_some(circle)
 }
 
 /// The echoes of the path's reads, from its start for as long as there are any.
@@ -88,7 +93,7 @@ fn echoes(path: &Path, number: usize, coordinates: &Coordinates, geometry: &Geom
         echoes.extend(overlaps.iter().filter_map(|overlap| {
             let later = step_of(overlap.b)?;
             let distance = -positions[step].shift(overlap, &positions[later])?;
-            (distance > 2 * geometry.tolerance(0) && !geometry.is_confined(overlap)).then(|| Echo {
+            (distance > geometry.tolerance(0) + geometry.tolerance(overlap.len() / 5) && !geometry.is_confined(overlap)).then(|| Echo {
                 overlap: overlap.mirrored(),
                 steps: (later, step),
                 distance,

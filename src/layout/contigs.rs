@@ -9,16 +9,18 @@ use rayon::prelude::*;
 
 use super::audit::{Audit, Auditor};
 use super::circles::close_circles;
-use super::evidence::depths::{Depths, HALF_WAY, evenly};
+use super::evidence::branches::HALF_WAY;
+use super::evidence::depth::Track;
+use super::evidence::{Evidence, evenly};
 use super::evidence::noise::Noise;
 use super::evidence::pileup::{Pileup, reads_by_path};
-use super::evidence::place::{Outcome, Place, Prior, place_reads};
+use super::evidence::place::{Outcome, Prior, place_reads};
 use super::graph::contained::uncontained;
 use super::graph::{End, Graph, Kind, Unitig};
 use super::path::Path;
 use super::path::coordinates::Coordinates;
 use super::path::tiles::shared_out;
-use super::{Branchings, ContigEnd, Link, Stretch, UnplacedReason};
+use super::{Branchings, ContigEnd, Link, Stretch};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::{ReadEnd, is_amplicon};
 use crate::overlap::{Geometry, ReadId, Reads, Side};
@@ -45,15 +47,16 @@ pub(super) struct Contigs {
 }
 
 impl Contigs {
-    pub(super) fn new(graph: &mut Graph<'_>, depths: &Depths<'_>) -> Self {
+    pub(super) fn new(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> Self {
         let geometry = graph.geometry;
-        let (nodes, paths) = paths(graph, depths);
+        let (nodes, paths) = paths(graph, evidence);
         let coordinates = Coordinates::new(&paths, geometry);
         let usual =
-            |path: &Path| depths.median(evenly(path.steps.iter().map(|it| it.0), DEPTH_READS));
+            |path: &Path| evidence.median(evenly(path.steps.iter().map(|it| it.0), DEPTH_READS));
         let usual_depths: Vec<_> = paths.par_iter().map(usual).collect();
 
         let candidate = |(&node, path): (&usize, &Path)| match graph.unitig(node).kind {
+            Kind::Alternate => Some(Candidate::Version),
             _ if path.is_circle() || !graph.is_alone(node) => None,
             Kind::SideBranch => Some(Candidate::SideBranch),
             Kind::Ordinary => Some(Candidate::Loose),
@@ -63,7 +66,7 @@ impl Contigs {
         let finder = Finder {
             paths: &paths,
             coordinates: &coordinates,
-            depths,
+            evidence,
             usual_depths: &usual_depths,
             geometry,
         };
@@ -77,7 +80,7 @@ impl Contigs {
             let is_whole = ends == [ContigEnd::MoleculeEnd; 2];
             let terminal_repeat =
                 is_whole.then(|| terminal_repeat(number, path, &coordinates, geometry)).flatten();
-            Description { ends, alternate_of, copies: copies(graph, depths, node), terminal_repeat }
+            Description { ends, alternate_of, copies: copies(graph, evidence, node), terminal_repeat }
         };
         let descriptions =
             finder.alternates(&candidates).into_par_iter().enumerate().map(describe).collect();
@@ -121,45 +124,15 @@ impl Contigs {
     }
 
     /// Places every read.
-    pub(super) fn place(&self, reads: &Reads, geometry: &Geometry) -> Vec<Outcome> {
-        self.place_rest(vec![Err(UnplacedReason::NoOverlap); reads.len()], reads, geometry)
-    }
-
-    /// Places every read, given its outcome on `earlier` contigs. A sure place on one that is still
-    /// there stays.
-    pub(super) fn place_again(
-        &self,
-        (earlier, mut outcomes): (Self, Vec<Outcome>),
-        reads: &Reads,
-        geometry: &Geometry,
-    ) -> Vec<Outcome> {
-        let successor = |(node, path): (&usize, &Path)| {
-            self.nodes.binary_search(node).ok().filter(|&number| self.paths[number] == *path)
-        };
-        let numbers: Vec<_> = earlier.nodes.iter().zip(&earlier.paths).map(successor).collect();
-        for outcome in &mut outcomes {
-            let kept = outcome.ok().filter(Place::is_settled).and_then(|mut place| {
-                place.position.path = numbers[place.position.path]?;
-                Some(place)
-            });
-            *outcome = kept.ok_or(UnplacedReason::NoOverlap);
-        }
-        self.place_rest(outcomes, reads, geometry)
-    }
-
-    fn place_rest(
-        &self,
-        outcomes: Vec<Outcome>,
-        reads: &Reads,
-        geometry: &Geometry,
-    ) -> Vec<Outcome> {
+    pub(super) fn place(&self, reads: &Reads, evidence: &Evidence<'_>) -> Vec<Outcome> {
+        let (outcomes, geometry) = (evidence.carried_to(&self.coordinates), evidence.geometry);
         let prior = |(&depth, description): (&f32, &Description)| Prior {
             depth,
             is_alternate: description.alternate_of.is_some(),
             is_molecule_end: description.ends.map(|end| end == ContigEnd::MoleculeEnd),
         };
         let priors: Vec<_> = self.depths.iter().zip(&self.descriptions).map(prior).collect();
-        place_reads(outcomes, reads, &self.coordinates, &priors, geometry)
+        place_reads(outcomes, reads, &self.coordinates, Some(&priors), geometry)
     }
 
     /// Parts the unitigs in which the placed reads show molecules to end. Tells whether there was any.
@@ -181,21 +154,26 @@ impl Contigs {
         let pileup = |(reads, &extent): (Vec<_>, _)| Pileup::new(&reads, outcomes, extent);
         let pileups: Vec<_> =
             reads.into_par_iter().zip(&self.coordinates.extents).map(pileup).collect();
-        let mut depths: Vec<_> = pileups.par_iter().map(|pileup| noise.windows(pileup)).collect();
+        let track = |pileup: &Pileup| {
+            let mut track = Track::new(pileup.extent, &noise);
+            for (_, place) in &pileup.reads {
+                track.add(place.position.start, place.position.end, 1.0 / f32::from(place.contenders));
+            }
+            track
+        };
+        let mut tracks: Vec<_> = pileups.par_iter().map(track).collect();
+        let mut alternates = vec![Vec::new(); self.paths.len()];
         for (alternate, description) in self.descriptions.iter().enumerate() {
-            let Some(Stretch { contig, start, end, .. }) = description.alternate_of else {
-                continue;
-            };
-            let own = depths[alternate].iter().sum::<f64>() / depths[alternate].len() as f64;
-            let count = depths[contig].len();
-            let window = |at: u64| at as usize * count / pileups[contig].extent.length as usize;
-            (window(start)..window(end)).for_each(|window| depths[contig][window % count] += own);
+            if let Some(Stretch { contig, start, end, .. }) = description.alternate_of {
+                let depth = tracks[alternate].mean();
+                tracks[contig].add(start as i64, end as i64, depth);
+ alternates[contig].push(start as i64..end as i64);
+            }
         }
-        let noise = noise.with_dispersion(depths.iter().map(Vec::as_slice));
         let audit = |(number, pileup): (usize, &Pileup)| {
-            let (steps, depths) = (&self.coordinates.positions[number][..], &depths[number][..]);
+            let (steps, depths) = (&self.coordinates.positions[number][..], &tracks[number].windows()[..]);
             let is_amplicon = is_amplicon(self.paths[number].steps[0].0, geometry);
-            let audit = Auditor { pileup, steps, depths, noise, geometry }.audit(is_amplicon);
+            let audit = Auditor { pileup, steps, alternates: &alternates[number], depths, noise, geometry }.audit(is_amplicon);
             match self.descriptions[number].alternate_of {
                 None => audit,
                 Some(_) => Audit { weakest_join: audit.weakest_join, ..Audit::default() },
@@ -234,11 +212,13 @@ impl Contigs {
 }
 
 /// The unitigs that become contigs, with their paths.
-fn paths(graph: &mut Graph<'_>, depths: &Depths<'_>) -> (Vec<usize>, Vec<Path>) {
+fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Path>) {
     let geometry = graph.geometry;
     let fewest = geometry.thresholds.min_reads().max(3) as f32;
     for node in graph.nodes() {
-        if graph.unitig(node).kind == Kind::SideBranch && depths.of_branch(graph, node) < fewest {
+        if matches!(graph.unitig(node).kind, Kind::SideBranch | Kind::Alternate) && evidence.of_branch(graph, node) < fewest {
+            graph.remove(node);
+        } else if graph.is_alone(node) && is_junk(graph, node) {
             graph.remove(node);
         }
     }
@@ -264,6 +244,13 @@ fn paths(graph: &mut Graph<'_>, depths: &Depths<'_>) -> (Vec<usize>, Vec<Path>) 
         if is_kept { contigs.extend([(node, path)]) } else { drop(graph.remove(node)) }
     }
     contigs
+}
+
+/// Whether most alignments of a unitig's reads are all but empty.
+fn is_junk(graph: &Graph<'_>, node: usize) -> bool {
+    let reads = evenly(graph.reads(End::both(node)[0]), DEPTH_READS);
+    let overlaps = reads.flat_map(|read| graph.geometry.index.of(read));
+    overlaps.map(|it| if graph.geometry.identity.accuracy.is_empty(&it) { 1 } else { -9 }).sum::<i64>() > 0
 }
 
 /// A link within a repeat closes no circle while a line ends in that repeat too: the stretch may
@@ -325,14 +312,14 @@ fn why_it_ends(graph: &Graph<'_>, end: End) -> ContigEnd {
 }
 
 /// A unitig's depth over that of its neighbours that are no repeats like itself.
-fn copies(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> u32 {
+fn copies(graph: &Graph<'_>, evidence: &Evidence<'_>, node: usize) -> u32 {
     let neighbours = End::both(node).into_iter().flat_map(|end| graph.neighbours(end));
     let neighbours = neighbours.filter(|far| far.node != node);
-    let neighbours: Vec<_> = neighbours.map(|far| depths.of_start(graph, far)).collect();
+    let neighbours: Vec<_> = neighbours.map(|far| evidence.of_start(graph, far)).collect();
     if neighbours.is_empty() {
         return 1;
     }
-    let own = depths.at_middles(evenly(graph.reads(End::both(node)[0]), DEPTH_READS));
+    let own = evidence.median(evenly(graph.reads(End::both(node)[0]), DEPTH_READS));
     let single: Vec<_> = neighbours.into_iter().filter(|&depth| depth <= HALF_WAY * own).collect();
     let copies = own * single.len() as f32 / single.iter().sum::<f32>().max(1.0);
     (copies.round() as u32).max(1)

@@ -1,9 +1,173 @@
-//! What the reads say about a set of paths.
+//! What the reads say about the order's paths. Every later decision reads this.
+//!
+//! All reads are placed before the graph is simplified. What they show is kept by the read of a
+//! path that they lie over, so it stays true however those paths are cut and joined.
 
+pub(super) mod branches;
 pub(super) mod chance;
-pub(super) mod depths;
+pub(super) mod depth;
+pub(super) mod homologs;
 pub(super) mod noise;
 pub(super) mod pileup;
 pub(super) mod place;
 pub(super) mod variants;
 pub(super) mod vote;
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use hashbrown::HashMap;
+
+use super::order::Order;
+use super::path::Path;
+use super::path::coordinates::Coordinates;
+use super::{UnplacedReason};
+use crate::overlap::{Geometry, Overlap, ReadId, Reads};
+use depth::{Depth, POINTS, Track};
+use noise::Noise;
+use place::{Outcome, Place, place_reads};
+use vote::Ballot;
+
+/// Reads that show which depths are usual in a piece of the order.
+const PIECE_READS: usize = 40;
+
+/// The depths over one read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Coverage {
+    /// Of the reads that were placed on its own path.
+    pub(crate) own: f32,
+    /// With those on other paths that cannot be told from it.
+    pub(crate) kin: f32,
+    /// With those on all paths that it aligns to: other haplotypes, and other copies of a repeat.
+    pub(crate) total: f32,
+    /// Of its kin, at its thinnest point: the reads that bear out all that sets it apart.
+    pub(crate) least: f32,
+}
+
+/// One of the depths of a [`Coverage`].
+pub(crate) type Measure = fn(&Coverage) -> f32;
+
+pub(crate) struct Evidence<'a> {
+    pub(crate) geometry: &'a Geometry,
+    pub(crate) order: &'a Order,
+    pub(crate) noise: Noise,
+    pub(crate) paths: Vec<Path>,
+    pub(crate) coordinates: Coordinates,
+    /// By read: its place on the paths.
+    outcomes: Vec<Outcome>,
+    /// By path.
+    tracks: Vec<Track>,
+    coverages: Mutex<HashMap<ReadId, Coverage>>,
+    /// By piece of the order: a sample of its reads.
+    pieces: Vec<OnceLock<Vec<Coverage>>>,
+}
+
+impl<'a> Evidence<'a> {
+    /// Places the reads on the `paths` of an order.
+    pub(crate) fn new(paths: Vec<Path>, order: &'a Order, reads: &Reads, geometry: &'a Geometry) -> Self {
+        let coordinates = Coordinates::new(&paths, geometry);
+        let open = vec![Err(UnplacedReason::NoOverlap); reads.len()];
+        let outcomes = place_reads(open, reads, &coordinates, None, geometry);
+        let noise = Noise::new(reads, geometry);
+        let mut tracks: Vec<_> = coordinates.extents.iter().map(|&it| Track::new(it, &noise)).collect();
+        for Place { position, .. } in outcomes.iter().flatten() {
+            tracks[position.path].add(position.start, position.end, 1.0);
+        }
+        let noise = noise.with_dispersion(&tracks);
+        let (coverages, pieces) = (Mutex::default(), vec![OnceLock::new(); order.pieces.len()]);
+        Self { geometry, order, noise, paths, coordinates, outcomes, tracks, coverages, pieces }
+    }
+
+    /// Each read's place on `later` paths, where it is sure and the reads round it still lie as
+    /// they did. The others have to be placed again.
+    pub(crate) fn carried_to(&self, later: &Coordinates) -> Vec<Outcome> {
+        use rayon::prelude::*;
+        let carried = |(read, outcome): (usize, &Outcome)| {
+            let place = outcome.ok().filter(Place::is_settled)?;
+            let is_step = [&self.coordinates, later].iter().any(|it| it.members.contains(ReadId(read as u32)));
+            let path = &self.paths[place.position.path];
+            let position = (!is_step).then(|| self.coordinates.carry(path, &place.position, later, self.geometry))??;
+            Some(Place { position, ..place })
+        };
+        let outcomes = self.outcomes.par_iter().enumerate().map(carried);
+        outcomes.map(|place| place.ok_or(UnplacedReason::NoOverlap)).collect()
+    }
+
+    pub(crate) fn coverage(&self, read: ReadId) -> Coverage {
+        let known = || self.coverages.lock().unwrap_or_else(PoisonError::into_inner);
+        let coverage = known().get(&read).copied();
+        coverage.unwrap_or_else(|| {
+            let coverage = self.measure(read);
+            known().insert(read, coverage);
+            coverage
+        })
+    }
+
+    fn measure(&self, read: ReadId) -> Coverage {
+        let Self { geometry, coordinates, .. } = self;
+        let span = geometry.span(read);
+        let bases: [u32; POINTS] = std::array::from_fn(|point| {
+            span.start + (u64::from(span.len()) * (point as u64 + 1) / (POINTS as u64 + 1)) as u32
+        });
+        let placed = self.outcomes[read.index()].as_ref().ok().map(|place| &place.position);
+        let home = coordinates.position(read).or(placed).map(|at| at.over(span));
+        let own = bases.map(|base| home.map_or(1.0, |at| self.tracks[at.path].under(&at, base)));
+        let overlaps = geometry.index.fetch(read, |other| coordinates.members.contains(other));
+        let with_others = |counts: &dyn Fn(&Overlap) -> bool| {
+            let (mut ballot, mut depths) = (Ballot::default(), own);
+            for overlap in overlaps.iter().filter(|it| counts(it)) {
+                coordinates.position(overlap.b).into_iter().for_each(|at| ballot.cast(overlap, at, geometry));
+            }
+            let sites = ballot.count(&coordinates.extents, geometry).iter();
+            for site in sites.filter(|it| home.is_none_or(|at| !coordinates.is_at(&at, &it.position, geometry))) {
+                let aligned = depths.iter_mut().zip(bases).filter(|it| (site.aligned.start..site.aligned.end).contains(&it.1));
+                aligned.for_each(|(depth, base)| *depth += self.tracks[site.position.path].under(&site.position, base));
+            }
+            depths
+        };
+        let mean = |depths: [f32; POINTS]| depths.iter().sum::<f32>() / POINTS as f32;
+        let kin = mean(with_others(&|it| geometry.reaches_the_ends(it) && !geometry.is_outmatched(it)));
+        let seen = crate::overlap::Coverage::of(read, geometry);
+        let kin = if crate::layout::knob("OLDKIN") { seen.mean } else { kin };
+        // At great depth only some of a read's overlaps are kept.
+        let kept = if seen.mean > 40.0 { (seen.mean / kin).min(1.0) } else { 1.0 };
+        Coverage { own: mean(own), kin, total: median(with_others(&|_| true).into()), least: seen.least / kept }
+    }
+
+    /// The depth over some `reads`, which lie over this many `bases`.
+    pub(crate) fn depth(&self, reads: impl Iterator<Item = ReadId>, bases: i64, measure: Measure) -> Depth {
+        let depth = median(reads.map(|read| measure(&self.coverage(read))).collect());
+        Depth::new(depth.into(), bases, &self.noise)
+    }
+
+    /// A sample of the largest piece of the order that has one of the `reads`.
+    fn ordered_with(&self, reads: impl Iterator<Item = ReadId>) -> &[Coverage] {
+        let pieces = reads.filter_map(|read| self.order.rank(read)).map(|rank| rank.piece as usize);
+        let Some(piece) = pieces.max_by_key(|&piece| self.order.pieces[piece].reads.len()) else {
+            return &[];
+        };
+        let sample = || evenly(self.order.pieces[piece].reads.iter().copied(), PIECE_READS);
+        self.pieces[piece].get_or_init(|| sample().map(|read| self.coverage(read)).collect())
+    }
+
+    /// The usual depth of the reads that were ordered with these.
+    pub(crate) fn usual_depth(&self, reads: impl Iterator<Item = ReadId>, measure: Measure) -> Depth {
+        let sample = self.ordered_with(reads);
+        let bases = sample.len() as f64 * self.noise.read_length / 2.0;
+        Depth::new(median(sample.iter().map(measure).collect()).into(), bases as i64, &self.noise)
+    }
+}
+
+/// Zero if there are no values.
+fn median(mut values: Vec<f32>) -> f32 {
+    values.sort_unstable_by(f32::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// About this many of the reads, evenly spaced.
+pub(crate) fn evenly(
+    reads: impl ExactSizeIterator<Item = ReadId>,
+    count: usize,
+) -> impl Iterator<Item = ReadId> {
+    let stride = reads.len().div_ceil(count).max(1);
+    reads.skip(stride / 2).step_by(stride)
+}

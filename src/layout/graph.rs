@@ -5,7 +5,7 @@
 
 mod branches;
 mod bridges;
-mod build;
+pub(crate) mod build;
 pub(crate) mod contained;
 mod gaps;
 pub(crate) mod join;
@@ -40,6 +40,8 @@ pub(crate) enum Kind {
     Ordinary,
     /// It was cut off as a tip or as a bubble's other branch.
     SideBranch,
+    /// It is another version of a stretch of another unitig.
+    Alternate,
     /// Its reads show it to be a whole molecule, whatever it resembles.
     Molecule,
 }
@@ -141,6 +143,33 @@ impl<'a> Graph<'a> {
         let detached =
             |unitig| Unitig { kind: Kind::SideBranch, links: Default::default(), ..unitig };
         self.nodes[node] = self.remove(node).map(detached);
+    }
+
+    /// Makes a unitig an alternate. It keeps no link, unless one closes it as a circle.
+    pub(crate) fn set_aside(&mut self, node: usize) {
+        if !self.take_path(node).is_circle() {
+            self.detach(node);
+        }
+        self.nodes[node].iter_mut().for_each(|unitig| unitig.kind = Kind::Alternate);
+    }
+
+    /// Makes a `step` the last at one end, which loses its links. What lay beyond is an alternate.
+    pub(crate) fn shorten(&mut self, end: End, step: usize) {
+        let links: Vec<_> = self.links(end).map(|it| it.0).collect();
+        links.into_iter().for_each(|link| drop(self.cut(link)));
+        let path = &self.unitig(end.node).path;
+        let (kept, beyond) = match end.side {
+            Side::Left => (step..path.steps.len(), 0..step),
+            Side::Right => (0..step + 1, step + 1..path.steps.len()),
+        };
+        let kept = path.part(kept.start..=kept.end - 1);
+        if !beyond.is_empty() {
+            let alternate = self.add(path.part(beyond.start..=beyond.end - 1));
+            self.set_aside(alternate);
+        }
+        if let Some(unitig) = &mut self.nodes[end.node] {
+            (unitig.length, unitig.path) = (kept.length(self.geometry), kept);
+        }
     }
 
     /// Puts the molecules that a unitig had run together in its place.

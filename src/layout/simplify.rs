@@ -4,15 +4,16 @@
 mod arrays;
 mod bubbles;
 mod crossings;
+mod haplotypes;
 mod strays;
 mod tangles;
 mod tips;
 
-use super::evidence::depths::Depths;
+use super::evidence::Evidence;
 use super::graph::Graph;
 
 /// Tells whether it changed the graph.
-type Step = fn(&mut Graph<'_>, &Depths<'_>) -> bool;
+type Step = fn(&mut Graph<'_>, &Evidence<'_>) -> bool;
 
 /// The surest first. After any change the list starts again, so a bolder step sees only the
 /// branchings that the surer ones cannot settle.
@@ -31,11 +32,13 @@ const STEPS: &[Step] = &[
     crossings::keep_to_the_deeper,
 ];
 
-pub(super) fn simplify(graph: &mut Graph<'_>, depths: &Depths<'_>) {
-    while STEPS.iter().any(|step| step(graph, depths)) {
+pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
+    let mut haplotypes = haplotypes::Haplotypes::default();
+    let is_on = |at: &(usize, &Step)| !super::knob(&format!("S{}", at.0));
+    while STEPS.iter().enumerate().filter(is_on).any(|(_, step)| step(graph, evidence)) || (!super::knob("NOPURGE") && haplotypes.purge(graph, evidence)) {
         graph.merge();
     }
-    if arrays::split_collapsed(graph, depths) && tangles::pass_through(graph, depths) {
+    if arrays::split_collapsed(graph, evidence) && tangles::pass_through(graph, evidence) {
         graph.merge();
     }
 }

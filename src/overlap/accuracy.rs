@@ -28,6 +28,10 @@ const FULL_WEIGHT: f32 = 256.0;
 /// haplotypes that differ by a base in a thousand together, however accurate the reads are.
 const LEAST_ERROR: f32 = 0.01;
 
+/// Haplotypes whose overlaps lose less than this share of their matches differ by under a base in a
+/// hundred. One contig serves for both, however well long reads could tell them apart.
+const CLOSE: f32 = 0.1;
+
 /// Records that are weighed at a time.
 const BLOCK: usize = 32;
 
@@ -38,6 +42,8 @@ pub(crate) struct Accuracy {
     variance: f32,
     /// The share of bases that usually match.
     usual: f32,
+    /// The share of its matches that an overlap between two haplotypes loses, or 0.
+    heterozygosity: f32,
 }
 
 impl Accuracy {
@@ -48,7 +54,7 @@ impl Accuracy {
         let mean = known.clone().map(|&share| f64::from(share)).sum::<f64>() / known.count() as f64;
         let scale = mean.max(f64::MIN_POSITIVE).sqrt() as f32;
         matching.iter_mut().for_each(|share| *share /= scale.max(f32::MIN_POSITIVE));
-        let mut accuracy = Self { factors: matching, variance: 0.0, usual: mean as f32 };
+        let mut accuracy = Self { factors: matching, variance: 0.0, usual: mean as f32, heterozygosity: 0.0 };
         // The fewer bases match, the more their share scatters, and the less a high one means.
         let squarings = 1 + usize::from(mean >= 0.35) + usize::from(mean >= 0.5);
         for _ in 0..CLIMBING_ROUNDS {
@@ -66,12 +72,13 @@ impl Accuracy {
             });
         }
         accuracy.variance = accuracy.scatter(records, min_overlap);
+        accuracy.heterozygosity = if crate::layout::knob("NOHET") { 0.0 } else { accuracy.usual_loss(records) };
         accuracy
     }
 
     /// For overlaps that all match throughout.
     pub(super) fn unknown(reads: usize) -> Self {
-        Self { factors: vec![1.0; reads], variance: 0.0, usual: 1.0 }
+        Self { factors: vec![1.0; reads], variance: 0.0, usual: 1.0, heterozygosity: 0.0 }
     }
 
     #[inline(always)]
@@ -102,7 +109,7 @@ impl Accuracy {
 
     #[inline(always)]
     fn is_short(&self, [bases, matches, expected]: [f32; 3], deviations: f32) -> bool {
-        let missing = expected - matches;
+        let missing = expected * (1.0 - self.heterozygosity) - matches;
         missing * missing.abs() > deviations * deviations * self.variance(bases, expected)
     }
 
@@ -163,6 +170,26 @@ impl Accuracy {
         let [median, high] = [0.5, 0.95].map(|share| f32::from_bits(quantile(&mut factors, share)));
         let floor = median * (median / high).powi(2).min(1.0);
         self.factors.iter_mut().for_each(|factor| *factor = factor.max(floor));
+    }
+
+    /// What the longer overlaps lose, if a fifth of them or more fall a little short. In a diploid
+    /// up to half do, where the copies of repeats make up far less of any genome.
+    fn usual_loss(&self, records: &[Overlap]) -> f32 {
+        let mut lengths: Vec<_> = sample(records).map(Overlap::len).collect();
+        let median = quantile(&mut lengths, 0.5);
+        let long: Vec<_> = sample(records).filter(|it| it.len() >= median).collect();
+        let short = long.iter().filter(|it| self.falls_short(it, OUTLYING));
+        let losses = short.map(|it| 1.0 - it.matches() as f32 / self.expected(it));
+        // Positive floats sort as their bits do.
+        let mut losses: Vec<_> = losses.filter(|&loss| loss < CLOSE).map(f32::to_bits).collect();
+        if crate::layout::knob("TRACE") { eprintln!("het {} of {}: {}", losses.len(), long.len(), f32::from_bits(quantile(&mut losses, 0.5))); }
+        if 5 * losses.len() < long.len() { 0.0 } else { f32::from_bits(quantile(&mut losses, 0.5)) }
+    }
+
+    /// Whether an overlap matches so little that only chance seeds, or a short unit over and over, can
+    /// have made it.
+    pub(crate) fn is_empty(&self, overlap: &Overlap) -> bool {
+        5.0 * (overlap.matches() as f32) < self.usual * overlap.len() as f32
     }
 
     /// From the overlaps that match better than predicted, as no other copy is among those.

@@ -34,7 +34,9 @@ impl Index {
                 0 => block.len(),
                 least => retain(block, |overlap| overlap.matches_at_least(least)),
             };
-            thin_pairs(&mut block[..kept], drop_restatements)
+            thin_pairs(&mut block[..kept], |pair| {
+ let distinct = drop_restatements(pair);
+ if crate::layout::knob("NOCHAIN") { distinct } else { chain(&mut pair[..distinct]) } })
         });
         let by_second = seconds.fill(|share, (), mut filler| {
             for (record, number) in records[share.clone()].iter().zip(share.start as u32..) {
@@ -260,6 +262,23 @@ fn drop_restatements(pair: &mut [Overlap]) -> usize {
         }
     }
     last + 1
+}
+
+/// Joins the alignments of a pair that only an insertion parts, where that is no more than noise
+/// stretches the whole by. An overlapper's limit on insertions is fixed, whatever the reads' length.
+fn chain(pair: &mut [Overlap]) -> usize {
+    /// A pair with more alignments lies in an array, where one in a row with the next means nothing.
+    const MOST: usize = 16;
+    let mut count = pair.len();
+    while count <= MOST {
+        let all = (0..count).flat_map(|first| (first + 1..count).map(move |next| (first, next)));
+        let mut joined = all.filter_map(|at| Some((at, pair[at.0].chained(&pair[at.1])?)));
+        let Some(((first, next), whole)) = joined.next() else { break };
+        pair[first] = whole;
+        pair.copy_within(next + 1..count, next);
+        count -= 1;
+    }
+    count
 }
 
 /// Whether the spans share nine tenths of the longer one.

@@ -198,6 +198,21 @@ impl Overlap {
         self.on_a.len().abs_diff(self.on_b.len())
     }
 
+    /// This alignment and the `next` along read `a` as one, if one read has a few bases between them
+    /// that the other lacks: under a tenth of the whole.
+    pub(super) fn chained(&self, next: &Self) -> Option<Self> {
+        let on_b = [self, next].map(|it| it.on_b.along(self.strand()));
+        let gaps = [i64::from(next.on_a.start) - i64::from(self.on_a.end), on_b[1].0 - on_b[0].1];
+        let (bases, shorter) = (self.len() + next.len(), self.len().min(next.len()));
+        let (least, most) = (gaps[0].min(gaps[1]), gaps[0].max(gaps[1]));
+        let is_in_a_row = self.a != self.b
+            && self.strand() == next.strand()
+            && 4 * least.abs() <= most
+            && most <= i64::from(shorter.min(bases / 10));
+        let (a, b) = ((self.a, self.on_a.hull(next.on_a)), (self.b, self.on_b.hull(next.on_b)));
+        is_in_a_row.then(|| Self::new(a, b, self.strand(), self.matches() + next.matches()))
+    }
+
     /// The part of `b` that aligns to a part of `on_a`, by linear interpolation.
     pub(crate) fn carry(&self, part: Span) -> Span {
         let (start, end) = self.on_b.along(self.strand());

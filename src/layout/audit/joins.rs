@@ -38,7 +38,12 @@ impl Auditor<'_> {
             let is_dip = reads < usual && surprise(reads, usual) > places + DECISIVE;
             reads <= 1.0 || (reads <= 2.0 + self.noise.chimeras * usual && is_dip)
         };
-        profile.retain(|it| is_weak(it.1) && self.steps.len() > 1);
+        // The reads of an alternate that passes the place bear it out too.
+        let is_passed = |at: i64| {
+            let holds = |at| self.alternates.iter().any(|it| it.contains(&at));
+            holds(at) || holds(at + self.pileup.extent.length)
+        };
+        profile.retain(|it| is_weak(it.1) && self.steps.len() > 1 && !is_passed(it.0.start));
         let reach = self.noise.read_length as i64;
         for dip in profile.chunk_by(|one, next| next.0.start - one.0.end < reach) {
             let reads = dip.iter().map(|it| it.1).min().unwrap_or(0);

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use crate::layout::Stretch;
-use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT, evenly};
+use crate::layout::evidence::branches::{HALF_WAY, SHORT};
+use crate::layout::evidence::{Evidence, evenly};
 use crate::layout::evidence::vote::{Ballot, Site};
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
@@ -22,6 +23,8 @@ const SITES: usize = 3;
 pub(crate) enum Candidate {
     /// A bubble's other branch, or a tip.
     SideBranch,
+    /// It is known to be another version of some stretch.
+    Version,
     /// It never had any, or the reads decided against them.
     Loose,
 }
@@ -29,7 +32,7 @@ pub(crate) enum Candidate {
 pub(crate) struct Finder<'a> {
     pub(crate) paths: &'a [Path],
     pub(crate) coordinates: &'a Coordinates,
-    pub(crate) depths: &'a Depths<'a>,
+    pub(crate) evidence: &'a Evidence<'a>,
     /// By path.
     pub(crate) usual_depths: &'a [f32],
     pub(crate) geometry: &'a Geometry,
@@ -41,12 +44,11 @@ impl Finder<'_> {
         let mut is_primary: Vec<_> = candidates.iter().map(Option::is_none).collect();
         let mut open: Vec<_> = (0..self.paths.len()).filter(|&path| !is_primary[path]).collect();
         open.short_sort_by_key(|&path| {
-            (candidates[path] == Some(Candidate::SideBranch), Reverse(self.length(path)))
+            (candidates[path] != Some(Candidate::Loose), Reverse(self.length(path)))
         });
         let mut stretches = vec![None; self.paths.len()];
         for path in open {
-            let is_side_branch = candidates[path] == Some(Candidate::SideBranch);
-            stretches[path] = self.stretch(path, is_side_branch, &is_primary);
+            stretches[path] = candidates[path].and_then(|it| self.stretch(path, it, &is_primary));
             is_primary[path] = stretches[path].is_none();
         }
         stretches
@@ -56,7 +58,8 @@ impl Finder<'_> {
         self.coordinates.extents[path].length
     }
 
-    fn stretch(&self, path: usize, is_side_branch: bool, is_primary: &[bool]) -> Option<Stretch> {
+    fn stretch(&self, path: usize, candidate: Candidate, is_primary: &[bool]) -> Option<Stretch> {
+ let is_side_branch = candidate != Candidate::Loose;
         let steps = &self.paths[path].steps;
         let length = self.length(path);
         let is_host =
@@ -84,13 +87,13 @@ impl Finder<'_> {
         let shares_reads = is_thin(self.usual_depths[path])
             && (bracketed.is_some() || is_homologous)
             && (inside.len() <= SHORT
-                || is_thin(self.depths.median(evenly(inside.into_iter(), READS))));
+                || is_thin(self.evidence.median(evenly(inside.into_iter(), READS))));
         let is_bubble =
             is_side_branch && (steps.len() <= SHORT || (is_homologous && bracketed.is_some()));
         // Without either, a strain is a version of its relative only where reads cannot tell them apart.
         let is_version =
             shares_reads || is_bubble || (is_close && is_thin(self.usual_depths[path]));
-        is_version.then(|| self.clipped(found))
+        (is_version || candidate == Candidate::Version).then(|| self.clipped(found))
     }
 
     /// Where on a host all of the path would lie, by each place of one of its reads.

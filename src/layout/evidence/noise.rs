@@ -1,6 +1,6 @@
 //! What a library does by chance, measured from its own reads.
 
-use super::pileup::Pileup;
+use super::depth::Track;
 use crate::overlap::{Geometry, ReadId, Reads};
 
 /// For a normal variable, the median of its square is this share of the mean.
@@ -32,15 +32,11 @@ impl Noise {
         Self { chimeras: cut / f64::max(solid, 1.0), read_length, dispersion: 1.0 }
     }
 
-    /// The depths along a path, in windows of about one read's length.
-    pub(crate) fn windows(&self, pileup: &Pileup) -> Vec<f64> {
-        pileup.windows((pileup.extent.length as f64 / self.read_length).ceil() as usize)
-    }
-
-    /// Measures the dispersion on the [`Noise::windows`] of paths. Windows that are compared lie
-    /// one apart, so that they share few reads and no gradient from the origin of replication.
-    pub(crate) fn with_dispersion<'a>(self, paths: impl Iterator<Item = &'a [f64]>) -> Self {
-        let pairs = paths.flat_map(|depths| depths.iter().zip(depths.iter().skip(2)));
+    /// Measures the dispersion. The windows that are compared lie one apart, so that they share few
+    /// reads and no gradient from the origin of replication.
+    pub(crate) fn with_dispersion(self, tracks: &[Track]) -> Self {
+        let windows: Vec<_> = tracks.iter().map(Track::windows).collect();
+        let pairs = windows.iter().flat_map(|depths| depths.iter().zip(depths.iter().skip(2)));
         let mut squares: Vec<_> =
             pairs.map(|(one, other)| (one - other).powi(2) / (one + other).max(1.0)).collect();
         squares.sort_unstable_by(f64::total_cmp);

@@ -80,19 +80,4 @@ impl Pileup {
         }
         profile
     }
-
-    /// The mean depth in each of this many equal windows. A read that fits several places alike
-    /// counts by its share.
-    pub(crate) fn windows(&self, count: usize) -> Vec<f64> {
-        let scale = count as f64 / self.extent.length as f64;
-        let mut depths = vec![0.0; count];
-        for (_, place) in &self.reads {
-            let [from, to] = [place.position.start, place.position.end].map(|at| at as f64 * scale);
-            for window in from as usize..to.ceil() as usize {
-                let inside = to.min((window + 1) as f64) - from.max(window as f64);
-                depths[window % count] += inside / f64::from(place.contenders);
-            }
-        }
-        depths
-    }
 }

@@ -59,12 +59,13 @@ pub(crate) struct Prior {
     pub(crate) is_molecule_end: [bool; 2],
 }
 
-/// Places each read that has no place among the `outcomes` yet, or says why there is none.
+/// Places each read that has no place among the `outcomes` yet, or says why there is none. Without
+/// `priors`, the reads that fit several places alike are shared out among them.
 pub(crate) fn place_reads(
     mut outcomes: Vec<Outcome>,
     reads: &Reads,
     coordinates: &Coordinates,
-    priors: &[Prior],
+    priors: Option<&[Prior]>,
     geometry: &Geometry,
 ) -> Vec<Outcome> {
     let voter = Voter { reads, coordinates, priors, geometry };
@@ -78,19 +79,22 @@ pub(crate) fn place_reads(
     }
     for round in 0..FURTHER_ROUNDS {
         let is_open = |read: &ReadId| match outcomes[read.index()] {
-            Ok(place) => round == 0 && !place.is_settled(),
+            Ok(place) => round == 0 && !place.is_settled() && priors.is_some(),
             Err(reason) => round == 0 || reason != UnplacedReason::Ambiguous,
         };
         open.retain(is_open);
-        // Were contested reads to vote, chance would draw them all to one copy.
+        // Were contested reads to vote, chance would draw them all to one copy, unless they are
+        // shared out. A place that they help to is no sure one.
+        let shares_out = priors.is_none() && round + 1 == FURTHER_ROUNDS;
         let placed = |other: ReadId| {
             let place = outcomes[other.index()].as_ref().ok()?;
-            (place.contenders == 1).then_some(&place.position)
+            (place.contenders == 1 || shares_out).then_some(&place.position)
         };
         let voters = BitSet::new(reads.len(), reads.ids().filter(|&read| placed(read).is_some()));
         let found = voter
             .place_each(&open, &voters, placed, |other| prefetch_whole(&outcomes[other.index()]));
-        open.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
+        let doubted = |place| if shares_out { Place { confidence: 0.0, ..place } } else { place };
+        open.iter().zip(found).for_each(|(read, it)| outcomes[read.index()] = it.map(doubted));
     }
     outcomes
 }
@@ -99,7 +103,7 @@ struct Voter<'a> {
     reads: &'a Reads,
     coordinates: &'a Coordinates,
     geometry: &'a Geometry,
-    priors: &'a [Prior],
+    priors: Option<&'a [Prior]>,
 }
 
 impl Voter<'_> {
@@ -196,7 +200,12 @@ impl Voter<'_> {
         let least = scored[0].0
             / CLEARLY_BETTER.max(if is_outermost { f64::from(1.0 + 3.0 * noise) } else { 0.0 });
         let mut sites: Vec<_> = scored.iter().filter(|it| it.0 >= least).map(|it| it.1).collect();
-        let prior = |site: &Site| self.priors[site.position.path];
+        let shared_out = |mut sites: Vec<&'s Site>| {
+            sites.sort_by_key(|site| (site.position.path, site.position.start));
+            Ok(sites[self.reads.length(read) as usize % sites.len()])
+        };
+        let Some(priors) = self.priors else { return shared_out(sites) };
+        let prior = |site: &Site| priors[site.position.path];
         if sites.iter().any(|site| !prior(site).is_alternate) {
             sites.retain(|site| !prior(site).is_alternate);
         }
@@ -211,8 +220,7 @@ impl Voter<'_> {
             && sites.iter().filter(|it| is_near_end(it)).all(at_molecule_end);
         if is_copied || ends_alike {
             sites.retain(|site| 2.0 * prior(site).depth > deepest);
-            sites.sort_by_key(|site| (site.position.path, site.position.start));
-            return Ok(sites[read.index() % sites.len()]);
+            return shared_out(sites);
         }
         // Where a contig ends in a repeat, that end stands for all of the copies. Gathering their
         // reads at one site keeps the outermost reads of each end its own.
@@ -275,7 +283,7 @@ impl Voter<'_> {
     /// The share of the read that its place accounts for, scaled down to zero as another place
     /// accounts for as much.
     fn confidence(&self, best: &Site, sites: &[Site]) -> f32 {
-        let is_alternate = |site: &Site| self.priors[site.position.path].is_alternate;
+        let is_alternate = |site: &Site| self.priors.is_some_and(|it| it[site.position.path].is_alternate);
         // An alternate that has the same sequence is no other place, nor is a diverged copy.
         let is_rival = |site: &&Site| {
             !std::ptr::eq(*site, best)

@@ -9,25 +9,25 @@ use crate::layout::circles::close_circles;
 use crate::layout::order::Order;
 use crate::layout::order::matrix::Matrix;
 use crate::layout::path::Path;
-use crate::layout::path::coordinates::Coordinates;
+use crate::layout::evidence::Evidence;
 use crate::overlap::{Geometry, Side};
 
+/// The paths of an order that no other holds, after the `circles` that whole reads have shown.
+pub(crate) fn distinct_paths(order: &Order, circles: &[Path], geometry: &Geometry) -> Vec<Path> {
+    let mut paths = drop_contained([circles, &order.paths].concat(), circles.len(), geometry);
+    if close_circles(&mut paths, geometry, |_| true) {
+        paths = drop_contained(paths, circles.len(), geometry);
+    }
+    paths
+}
+
 impl<'a> Graph<'a> {
-    /// The graph of an order, beside the `circles` that whole reads have shown.
-    pub(crate) fn new(
-        matrix: &Matrix,
-        order: &Order,
-        circles: &[Path],
-        geometry: &'a Geometry,
-    ) -> Self {
-        let mut paths = drop_contained([circles, &order.paths].concat(), circles.len(), geometry);
-        if close_circles(&mut paths, geometry, |_| true) {
-            paths = drop_contained(paths, circles.len(), geometry);
-        }
-        let coordinates = Coordinates::new(&paths, geometry);
-        let (mut branches, strays) = Paths { paths: &paths, coordinates: &coordinates, geometry }
-            .branches(&matrix.dovetails, order);
-        branches.retain(|branch| branch.stops.iter().all(|stop| stop.path >= circles.len()));
+    /// The graph of the paths that the reads were placed on. The first of those are whole `circles`.
+    pub(crate) fn new(matrix: &Matrix, circles: usize, evidence: &Evidence<'a>) -> Self {
+        let Evidence { geometry, order, ref paths, ref coordinates, .. } = *evidence;
+        let (mut branches, strays) =
+            Paths { paths, coordinates, geometry }.branches(&matrix.dovetails, order);
+        branches.retain(|branch| branch.stops.iter().all(|stop| stop.path >= circles));
         let branchings = Branchings { strays, ..Branchings::default() };
         let mut graph = Self { geometry, nodes: Vec::new(), links: Vec::new(), branchings };
 
@@ -43,7 +43,7 @@ impl<'a> Graph<'a> {
             firsts.push(graph.nodes.len());
             graph.add_parts(path, starts, false);
         }
-        let whole = graph.nodes[..circles.len()].iter_mut().flatten();
+        let whole = graph.nodes[..circles].iter_mut().flatten();
         whole.for_each(|circle| circle.kind = Kind::Molecule);
         for branch in branches {
             let end = |Stop { path, side, step }| {

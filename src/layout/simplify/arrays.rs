@@ -6,7 +6,8 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use crate::layout::evidence::depths::{Depths, HALF_WAY};
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::branches::{HALF_WAY};
 use crate::layout::graph::{Graph, Kind};
 use crate::layout::path::Path;
 use crate::layout::path::position::Extent;
@@ -70,10 +71,10 @@ impl Room {
 }
 
 /// Cuts each array that is laid out too short from its flanks. Tells whether there was any.
-pub(super) fn split_collapsed(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn split_collapsed(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let cuts = |node| {
         let unitig = Some(graph.unitig(node)).filter(|unitig| unitig.kind == Kind::Ordinary)?;
-        let mut steps = collapsed_steps(&unitig.path, depths);
+        let mut steps = collapsed_steps(&unitig.path, evidence);
         steps.dedup();
         (!steps.is_empty()).then_some((node, steps))
     };
@@ -83,15 +84,15 @@ pub(super) fn split_collapsed(graph: &mut Graph<'_>, depths: &Depths<'_>) -> boo
 }
 
 /// The steps by which a line enters and leaves each such array.
-fn collapsed_steps(path: &Path, depths: &Depths<'_>) -> Vec<usize> {
-    let (geometry, links) = (depths.geometry, &path.links);
+fn collapsed_steps(path: &Path, evidence: &Evidence<'_>) -> Vec<usize> {
+    let (geometry, links) = (evidence.geometry, &path.links);
     let confined: Vec<_> =
         (0..links.len()).filter(|&it| geometry.is_confined(&links[it])).collect();
     let runs = confined.chunk_by(|one, next| one + 1 == *next);
     let cuts = |run: &[usize]| {
         let unit = run.iter().filter_map(|&link| unit_under(&links[link], geometry)).min()?;
         let (first, last) = (run[0], run[run.len() - 1] + 1);
-        lacks_a_unit(path, [first, last], unit, depths).then_some([first + 1, last])
+        lacks_a_unit(path, [first, last], unit, evidence).then_some([first + 1, last])
     };
     runs.filter_map(cuts).flatten().collect()
 }
@@ -111,14 +112,14 @@ fn unit_under(link: &Overlap, geometry: &Geometry) -> Option<u64> {
 }
 
 /// Whether too many reads lie over the steps of a path from the `first` to the `last`.
-fn lacks_a_unit(path: &Path, [first, last]: [usize; 2], unit: u64, depths: &Depths<'_>) -> bool {
-    let (geometry, line) = (depths.geometry, path.part(first..=last));
+fn lacks_a_unit(path: &Path, [first, last]: [usize; 2], unit: u64, evidence: &Evidence<'_>) -> bool {
+    let (geometry, line) = (evidence.geometry, path.part(first..=last));
     let before = path.part(first.saturating_sub(FLANK_READS - 1)..=first).reversed();
     let after = path.part(last..=(last + FLANK_READS - 1).min(path.links.len()));
     let reads: Vec<_> = line.steps.iter().map(|step| step.0).collect();
     let outer = [reads[0], reads[last - first]].map(|read| geometry.trimmed(read).loose.len());
     let between = line.length(geometry) - i64::from(outer[0] + outer[1]);
-    let usual = depths.usual_with(reads.iter().copied());
+    let usual = evidence.usual_with(reads.iter().copied());
     let room = Room::of([before, after], &reads[1..last - first], usual, geometry);
     // Half a unit is missing where the other haplotype has one more, and both are right.
     let least = (3.0 * room.error).max(HALF_WAY * unit as f32);

@@ -5,7 +5,8 @@
 
 use std::collections::VecDeque;
 
-use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::branches::{HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
 
@@ -16,22 +17,22 @@ const MOST_NODES: usize = 64;
 const ALIKE: f32 = 1.6;
 
 /// Cuts off each branch that has a deeper one beside it. Tells whether there was any.
-pub(super) fn pop(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
-    pop_up_to(graph, depths, 1.0)
+pub(super) fn pop(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
+    pop_up_to(graph, evidence, 1.0)
 }
 
 /// Where the shallower branch is tied to something else, the other one goes, if they are alike.
-pub(super) fn pop_either(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
-    pop_up_to(graph, depths, ALIKE)
+pub(super) fn pop_either(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
+    pop_up_to(graph, evidence, ALIKE)
 }
 
-fn pop_up_to(graph: &mut Graph<'_>, depths: &Depths<'_>, ratio: f32) -> bool {
+fn pop_up_to(graph: &mut Graph<'_>, evidence: &Evidence<'_>, ratio: f32) -> bool {
     let mut nodes = graph.nodes();
     nodes.short_sort_by_key(|&node| graph.unitig(node).length);
     let before = graph.branchings.bubbles;
     for node in nodes {
-        let way = bypass(graph, depths, node);
-        if let Some(way) = way.filter(|way| is_bubble(graph, depths, node, way, ratio)) {
+        let way = bypass(graph, evidence, node);
+        if let Some(way) = way.filter(|way| is_bubble(graph, evidence, node, way, ratio)) {
             way.into_iter().flat_map(End::both).for_each(|end| graph.confirm(end));
             graph.detach(node);
             graph.branchings.bubbles += 1;
@@ -41,14 +42,14 @@ fn pop_up_to(graph: &mut Graph<'_>, depths: &Depths<'_>, ratio: f32) -> bool {
 }
 
 /// The unitigs of a way past `node`, if all that leads into it and all that it leads to have one.
-fn bypass(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> Option<Vec<usize>> {
+fn bypass(graph: &Graph<'_>, evidence: &Evidence<'_>, node: usize) -> Option<Vec<usize>> {
     let [sources, sinks] =
         End::both(node).map(|end| graph.sound_neighbours(end).collect::<Vec<_>>());
     let has_another_way = |far: &End| far.node != node && graph.degree(*far) > 1;
     if !sources.iter().chain(&sinks).all(has_another_way) {
         return None;
     }
-    let way = |source, sink| way_between(graph, depths, source, sink, node);
+    let way = |source, sink| way_between(graph, evidence, source, sink, node);
     let mut ways = Vec::new();
     for &source in &sources {
         ways.push(sinks.iter().find_map(|&sink| Some((sink, way(source, sink)?)))?);
@@ -63,12 +64,12 @@ fn bypass(graph: &Graph<'_>, depths: &Depths<'_>, node: usize) -> Option<Vec<usi
 /// The fewest unitigs that lead from `source` to `sink`, and lie between them in the order.
 fn way_between(
     graph: &Graph<'_>,
-    depths: &Depths<'_>,
+    evidence: &Evidence<'_>,
     source: End,
     sink: End,
     avoided: usize,
 ) -> Option<Vec<usize>> {
-    let (order, from, to) = (depths.order, graph.outermost(source), graph.outermost(sink));
+    let (order, from, to) = (evidence.order, graph.outermost(source), graph.outermost(sink));
     let width = order.distance(from, to);
     let lies_between = |entry: End| {
         [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
@@ -112,43 +113,43 @@ fn way_between(
 /// `ratio` times as deep.
 fn is_bubble(
     graph: &Graph<'_>,
-    depths: &Depths<'_>,
+    evidence: &Evidence<'_>,
     node: usize,
     way: &[usize],
     ratio: f32,
 ) -> bool {
     let ends = End::both(node);
-    let flanks = ends.map(|end| depths.of_flank(graph, end));
+    let flanks = ends.map(|end| evidence.of_flank(graph, end));
     let flank = flanks[0].min(flanks[1]);
-    let Some((own, rival)) = depths.compare(graph, node, way) else {
+    let Some((own, rival)) = evidence.compare(graph, node, way) else {
         // A bare link past a sound branch joins two copies of a repeat, on either side of it.
         // But a bridge has reads of its own, and the branch may be a rarer strain's.
         let is_bridged =
             |far: End| graph.links(far).any(|(_, link, _)| link.shared < 0 && !link.join.is_guess);
         let is_rare =
-            || 3.0 * depths.of_branch(graph, node) <= flank.min(depths.usual(graph, ends[0]));
-        return depths.is_feeble(graph, ends[0], flank)
+            || 3.0 * evidence.of_branch(graph, node) <= flank.min(evidence.usual(graph, ends[0]));
+        return evidence.is_feeble(graph, ends[0], flank)
             || (graph.neighbours(ends[0]).all(is_bridged) && is_rare());
     };
     if own > ratio * rival {
         return false;
     }
-    if depths.is_feeble(graph, ends[0], rival) {
+    if evidence.is_feeble(graph, ends[0], rival) {
         return true;
     }
     let adds_up = graph.reads(ends[0]).len() <= SHORT
-        || own + rival <= 1.5 * flank.max(depths.usual(graph, ends[0]));
+        || own + rival <= 1.5 * flank.max(evidence.usual(graph, ends[0]));
     let length = |node: &usize| graph.unitig(*node).length;
     let is_as_long = way.iter().map(length).max() <= Some(2 * length(&node));
     // A loop between two copies of a repeat has the full depth, and the rest of a circle beside it.
-    if !is_as_long && depths.of_branch(graph, node) >= HALF_WAY * depths.usual(graph, ends[0]) {
+    if !is_as_long && evidence.of_branch(graph, node) >= HALF_WAY * evidence.usual(graph, ends[0]) {
         return false;
     }
-    match depths.share_as_deep(graph, ends[0], flank) {
+    match evidence.share_as_deep(graph, ends[0], flank) {
         // Where the branches are much alike, the same reads count for both.
-        0.5.. => adds_up || (is_as_long && depths.lies_alongside(graph, ends[0])),
+        0.5.. => adds_up || (is_as_long && evidence.lies_alongside(graph, ends[0])),
         // Haplotypes that differ in many places leave less of the genome at the full depth.
-        0.2.. => adds_up && depths.lies_alongside(graph, ends[0]),
+        0.2.. => adds_up && evidence.lies_alongside(graph, ends[0]),
         _ => false,
     }
 }

@@ -1,6 +1,7 @@
 //! Crossings that depth decides.
 
-use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::branches::{HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
 
@@ -16,11 +17,11 @@ fn ratio(one: f32, other: f32) -> f32 {
 
 /// Lays each repeat out once for each of its copies, where their number leaves only one way through
 /// the graph. This is seriation with duplications, for one repeat at a time.
-pub(super) fn lay_out_copies(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn lay_out_copies(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let before = graph.branchings.resolved_crossings;
     for entry in graph.nodes().into_iter().flat_map(End::both) {
         if let Some(passages) =
-            graph.has(entry.node).then(|| passages(graph, depths, entry)).flatten()
+            graph.has(entry.node).then(|| passages(graph, evidence, entry)).flatten()
         {
             duplicate(graph, entry, &passages);
             graph.branchings.resolved_crossings += 1;
@@ -33,9 +34,9 @@ pub(super) fn lay_out_copies(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool
 type Passage = (End, Option<End>);
 
 /// The passages through the repeat that starts at `entry`, if there is only one way to lay them.
-fn passages(graph: &Graph<'_>, depths: &Depths<'_>, entry: End) -> Option<Vec<Passage>> {
+fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Vec<Passage>> {
     let [mut ins, mut outs] = [entry, entry.other()].map(|end| {
-        let flanks = graph.neighbours(end).map(|far| (depths.of_start(graph, far), far));
+        let flanks = graph.neighbours(end).map(|far| (evidence.of_start(graph, far), far));
         flanks.collect::<Vec<_>>()
     });
     let is_plain = |&(_, end): &(f32, End)| {
@@ -49,7 +50,7 @@ fn passages(graph: &Graph<'_>, depths: &Depths<'_>, entry: End) -> Option<Vec<Pa
     if outs.is_empty() {
         // Molecules that end alike, as chromosomes do in their telomeres.
         let is_repeat = graph.reads_stop_at(entry.other())
-            || depths.median(graph.reads(entry).take(20))
+            || evidence.median(graph.reads(entry).take(20))
                 >= HALF_WAY * 2.0 * ins[0].0.max(ins[1].0);
         let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.is_bridge);
         return (is_shorter && is_repeat && is_plain)
@@ -62,15 +63,15 @@ fn passages(graph: &Graph<'_>, depths: &Depths<'_>, entry: End) -> Option<Vec<Pa
         flanks.short_sort_by(|one, other| one.0.total_cmp(&other.0));
     }
     let total: f32 = ins.iter().chain(&outs).map(|flank| flank.0).sum();
-    let adds_up = ratio(depths.median(graph.reads(entry).take(20)), total / 2.0) <= SAME;
+    let adds_up = ratio(evidence.median(graph.reads(entry).take(20)), total / 2.0) <= SAME;
     let are_paired = ins.iter().zip(&outs).all(|(from, to)| ratio(from.0, to.0) <= SAME);
     let is_step = |pair: &[(f32, End)]| pair[1].0 >= DIFFERENT * pair[0].0;
     if are_paired && is_shorter && ins.windows(2).chain(outs.windows(2)).all(is_step) {
-        // Molecules at different depths, unless the deeper branches are repeats themselves.
+        // Molecules at different evidence, unless the deeper branches are repeats themselves.
         let (&(depth, from), &(_, to)) = (ins.last()?, outs.last()?);
         // A short loop is the unit of a tandem array.
         let is_one_copy = from.node == to.node && length(from) > 2 * length(entry)
-            || ratio(depths.of_branch(graph, from.node), depth) <= SAME
+            || ratio(evidence.of_branch(graph, from.node), depth) <= SAME
                 && length(from).min(length(to)) > 4 * length(entry);
         return is_one_copy.then(|| ins.iter().zip(&outs).map(|(a, b)| (a.1, Some(b.1))).collect());
     }
@@ -119,21 +120,21 @@ fn duplicate(graph: &mut Graph<'_>, entry: End, passages: &[Passage]) {
 }
 
 /// Where a rarer strain or molecule meets one that has the flank's depth, that one goes on.
-pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let before = graph.branchings.resolved_crossings;
     for flank in graph.nodes().into_iter().flat_map(End::both) {
         if graph.degree(flank) < 2 {
             continue;
         }
         let branches =
-            graph.links(flank).map(|(link, _, far)| (depths.of_start(graph, far), link, far));
+            graph.links(flank).map(|(link, _, far)| (evidence.of_start(graph, far), link, far));
         let mut branches: Vec<_> = branches.collect();
         branches.short_sort_by(|one, other| other.0.total_cmp(&one.0));
         let (deepest, _, main) = branches[0];
-        let is_one_copy = ratio(deepest, depths.usual(graph, main)) <= DIFFERENT;
-        let has_the_flank = depths.of_end(graph, flank) >= deepest / DIFFERENT;
+        let is_one_copy = ratio(deepest, evidence.usual(graph, main)) <= DIFFERENT;
+        let has_the_flank = evidence.of_end(graph, flank) >= deepest / DIFFERENT;
         for &(depth, link, _) in &branches[1..] {
-            if is_one_copy && has_the_flank && 2.0 * depth <= deepest.min(depths.usual(graph, main))
+            if is_one_copy && has_the_flank && 2.0 * depth <= deepest.min(evidence.usual(graph, main))
             {
                 graph.cut(link);
                 graph.confirm(flank);

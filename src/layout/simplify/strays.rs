@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::branches::{HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 
 /// Fewer are judged sooner than another thread wakes.
@@ -16,7 +17,7 @@ fn cut_where(graph: &mut Graph<'_>, is_cut: impl Fn(&Graph<'_>, &Link) -> bool +
 }
 
 /// Cuts each link that only jumps over a short unitig.
-pub(super) fn cut_transitive(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn cut_transitive(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let is_transitive = |graph: &Graph<'_>, link: &Link| {
         let [from, to] = link.ends;
         graph.links(from).any(|(_, first, entry)| {
@@ -31,8 +32,8 @@ pub(super) fn cut_transitive(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool
                 // Reads of one strain may be contained in a long read of a rarer one.
                 let is_detour = || {
                     [link, first, second].iter().all(|it| it.join.is_bridge && !it.join.anchored)
-                        && 2.0 * depths.of_branch(graph, entry.node)
-                            < depths.of_end(graph, from).min(depths.of_end(graph, to))
+                        && 2.0 * evidence.of_branch(graph, entry.node)
+                            < evidence.of_end(graph, from).min(evidence.of_end(graph, to))
                 };
                 far == to
                     && is_as_good
@@ -53,7 +54,7 @@ pub(super) fn cut_transitive(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool
 }
 
 /// Cuts each link whose two sides both go on without it, by better links.
-pub(super) fn cut_strays(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
+pub(super) fn cut_strays(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
     let count =
         cut_where(graph, |graph, link| link.ends.iter().all(|&end| graph.is_beaten(link, end)));
     graph.branchings.strays += count;
@@ -62,11 +63,11 @@ pub(super) fn cut_strays(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
 
 /// Cuts each link within a repeat that lies far from the diagonal, and has a better one at either
 /// end: a read there spans the repeat. One near the diagonal waits, as it may lead into a bubble.
-pub(super) fn cut_distant(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn cut_distant(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let count = cut_where(graph, |graph, link| {
         (!link.join.anchored || link.join.is_bridge)
-            && !depths.order.is_near(link.ends.map(|end| graph.outermost(end)))
-            && is_outdone(graph, depths, link)
+            && !evidence.order.is_near(link.ends.map(|end| graph.outermost(end)))
+            && is_outdone(graph, evidence, link)
     });
     graph.branchings.strays += count;
     count > 0
@@ -74,27 +75,27 @@ pub(super) fn cut_distant(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
 
 /// Cuts each link that has a better one at either end: those within repeats first, as that may
 /// show the better one to lead only into a tip.
-pub(super) fn cut_outdone(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn cut_outdone(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     [false, true].into_iter().any(|anchored| {
         let count = cut_where(graph, |graph, link| {
-            link.join.anchored == anchored && is_outdone(graph, depths, link)
+            link.join.anchored == anchored && is_outdone(graph, evidence, link)
         });
         graph.branchings.resolved_crossings += count;
         count > 0
     })
 }
 
-fn is_outdone(graph: &Graph<'_>, depths: &Depths<'_>, link: &Link) -> bool {
+fn is_outdone(graph: &Graph<'_>, evidence: &Evidence<'_>, link: &Link) -> bool {
     let [one, other] = link.ends;
     [(one, other), (other, one)].into_iter().any(|(end, far)| {
         let depth_wants_it = || {
-            let own = depths.of_start(graph, far);
+            let own = evidence.of_start(graph, far);
             // The next reads of a strain may be contained in a read of a rarer one.
-            let is_main_strain = depths.of_end(graph, end) >= HALF_WAY * own
+            let is_main_strain = evidence.of_end(graph, end) >= HALF_WAY * own
                 && graph
                     .sound_neighbours(end)
-                    .all(|rival| 2.0 * depths.of_start(graph, rival) <= own);
-            is_main_strain || depths.ends_in_repeat(graph, end, own)
+                    .all(|rival| 2.0 * evidence.of_start(graph, rival) <= own);
+            is_main_strain || evidence.ends_in_repeat(graph, end, own)
         };
         let is_needed =
             || graph.reads(far).len() > SHORT && !graph.is_beaten(link, far) && depth_wants_it();
@@ -103,15 +104,15 @@ fn is_outdone(graph: &Graph<'_>, depths: &Depths<'_>, link: &Link) -> bool {
 }
 
 /// Takes out each feeble unitig that ties two places together, which is a chimeric read.
-pub(super) fn remove_chimeras(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn remove_chimeras(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let before = graph.branchings.strays;
     for node in graph.nodes() {
         let is_needless = |end: End| {
             let rivals = |flank| graph.sound_neighbours(flank).filter(|rival| rival.node != node);
             let rival =
-                |flank| rivals(flank).map(|it| depths.of_start(graph, it)).fold(0.0, f32::max);
+                |flank| rivals(flank).map(|it| evidence.of_start(graph, it)).fold(0.0, f32::max);
             graph.degree(end) > 0
-                && graph.neighbours(end).all(|flank| depths.is_feeble(graph, end, rival(flank)))
+                && graph.neighbours(end).all(|flank| evidence.is_feeble(graph, end, rival(flank)))
         };
         if graph.unitig(node).path.steps.len() <= SHORT
             && End::both(node).into_iter().any(is_needless)

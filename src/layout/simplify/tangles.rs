@@ -6,7 +6,8 @@
 //! unit if the depth rules out both fewer and more.
 
 use super::arrays::{FLANK_READS, Room};
-use crate::layout::evidence::depths::{Depths, SHORT};
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::branches::{SHORT};
 use crate::layout::graph::join::Join;
 use crate::layout::graph::{End, Graph};
 use crate::overlap::Side;
@@ -16,14 +17,14 @@ use crate::overlap::Side;
 const MOST_READS: usize = 3 * SHORT;
 
 /// Goes through each tangle that the depth allows. Tells whether there was any.
-pub(super) fn pass_through(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let before = graph.branchings.resolved_crossings;
     for entry in graph.nodes().into_iter().flat_map(End::both) {
         let Some(tangle) = Tangle::at(graph, entry).filter(|it| !it.can_be_inverted(graph)) else {
             continue;
         };
-        let Some(walk) = tangle.walk(graph, depths, entry, &mut Vec::new()) else { continue };
-        let room = tangle.room(graph, depths);
+        let Some(walk) = tangle.walk(graph, evidence, entry, &mut Vec::new()) else { continue };
+        let room = tangle.room(graph, evidence);
         let length = |walk: &Walk| tangle.length(graph, walk);
         let looped = || {
             let looped = tangle.with_loop(graph, &walk)?;
@@ -89,19 +90,19 @@ impl Tangle {
     fn walk(
         &self,
         graph: &Graph<'_>,
-        depths: &Depths<'_>,
+        evidence: &Evidence<'_>,
         exit: End,
         seen: &mut Vec<usize>,
     ) -> Option<Walk> {
         let goal = graph.outermost(self.flanks[1]);
-        let left = |end: End| depths.order.distance(graph.outermost(end), goal);
+        let left = |end: End| evidence.order.distance(graph.outermost(end), goal);
         let mut best: Option<((usize, u32), Walk)> = None;
         for (number, link, entry) in graph.links(exit) {
             let turns_back =
                 left(exit).zip(left(entry.other())).is_some_and(|(now, then)| then > now + SHORT);
             let is_rare = || {
-                3.0 * depths.of_branch(graph, entry.node)
-                    <= depths.of_end(graph, self.flanks[0]).min(depths.usual(graph, entry))
+                3.0 * evidence.of_branch(graph, entry.node)
+                    <= evidence.of_end(graph, self.flanks[0]).min(evidence.usual(graph, entry))
             };
             let rest = if entry == self.flanks[1] {
                 Some(Vec::new())
@@ -111,7 +112,7 @@ impl Tangle {
                 && !is_rare()
             {
                 seen.push(entry.node);
-                let rest = self.walk(graph, depths, entry.other(), seen);
+                let rest = self.walk(graph, evidence, entry.other(), seen);
                 seen.pop();
                 rest
             } else {
@@ -160,14 +161,14 @@ impl Tangle {
         walk.iter().map(step).sum::<i64>() as f32
     }
 
-    fn room(&self, graph: &Graph<'_>, depths: &Depths<'_>) -> Room {
+    fn room(&self, graph: &Graph<'_>, evidence: &Evidence<'_>) -> Room {
         let flanks = self.flanks.map(|flank| {
             let path = &graph.unitig(flank.node).path;
             let first = if flank.side == Side::Left { 0 } else { path.steps.len() - FLANK_READS };
             path.part(first..=first + FLANK_READS - 1).entered_by(flank.side)
         });
         let inner = self.inner.iter().flat_map(|&node| graph.reads(End::both(node)[0]));
-        let usual = depths.usual(graph, self.flanks[0]).max(depths.usual(graph, self.flanks[1]));
+        let usual = evidence.usual(graph, self.flanks[0]).max(evidence.usual(graph, self.flanks[1]));
         Room::of(flanks, &Vec::from_iter(inner), usual, graph.geometry)
     }
 

@@ -1,20 +1,21 @@
 //! Tips: branches with a dead end, beside which the genome goes on.
 
-use crate::layout::evidence::depths::{Depths, HALF_WAY, SHORT};
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::branches::{HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::Overlap;
 use crate::overlap::ends::ReadEnd;
 
 /// Cuts off the tips, the shortest first. Tells whether there was any.
-pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
+pub(super) fn clip(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let ends = graph.nodes().into_iter().flat_map(End::both);
     let mut roots: Vec<_> =
         ends.filter(|&end| graph.degree(end) > 0 && graph.degree(end.other()) == 0).collect();
     roots.short_sort_by_key(|root| graph.unitig(root.node).length);
     let before = graph.branchings.tips;
     for root in roots {
-        if is_tip(graph, depths, root) {
+        if is_tip(graph, evidence, root) {
             graph.detach(root.node);
             graph.branchings.tips += 1;
         }
@@ -23,7 +24,7 @@ pub(super) fn clip(graph: &mut Graph<'_>, depths: &Depths<'_>) -> bool {
 }
 
 /// Takes out each read that runs round a hairpin and was not cut there. Tells whether there was any.
-pub(super) fn remove_mirrored(graph: &mut Graph<'_>, _: &Depths<'_>) -> bool {
+pub(super) fn remove_mirrored(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
     let is_mirrored = |&node: &usize| {
         let [start, end] = End::both(node);
         let mut flanks = graph.neighbours(start).chain(graph.neighbours(end));
@@ -57,7 +58,7 @@ fn is_bridged(graph: &Graph<'_>, root: End, flank: End) -> bool {
 
 /// Whether the unitig that is linked only at `root` can go. A dead end that has the depth and the
 /// sequence of a place of its own is a way out of a repeat, and stays.
-fn is_tip(graph: &Graph<'_>, depths: &Depths<'_>, root: End) -> bool {
+fn is_tip(graph: &Graph<'_>, evidence: &Evidence<'_>, root: End) -> bool {
     let length = graph.unitig(root.node).length;
     if graph.neighbours(root).all(|flank| is_bridged(graph, root, flank)) {
         return graph.degree(root) > 0;
@@ -86,8 +87,8 @@ fn is_tip(graph: &Graph<'_>, depths: &Depths<'_>, root: End) -> bool {
         return true;
     }
     let rivals = graph.neighbours(root).flat_map(rivals);
-    let rival = rivals.map(|rival| depths.of_start(graph, rival)).fold(0.0, f32::max);
-    if depths.is_feeble(graph, root, rival) {
+    let rival = rivals.map(|rival| evidence.of_start(graph, rival)).fold(0.0, f32::max);
+    if evidence.is_feeble(graph, root, rival) {
         return true;
     }
     // A sound dead end does not give way to a shorter overlap within a repeat.
@@ -99,15 +100,15 @@ fn is_tip(graph: &Graph<'_>, depths: &Depths<'_>, root: End) -> bool {
     if !graph.links(root).all(is_as_good) {
         return false;
     }
-    if is_short && depths.lies_alongside(graph, root) {
+    if is_short && evidence.lies_alongside(graph, root) {
         return true;
     }
     // One haplotype, whose reads have run out before the end of a bubble.
-    let flank = depths.of_flank(graph, root);
-    let is_thin = depths.of_branch(graph, root.node) <= HALF_WAY * flank;
-    match depths.share_as_deep(graph, root, flank) {
-        0.5.. => (is_thin && is_short) || depths.lies_alongside(graph, root),
-        0.2.. => is_thin && depths.lies_alongside(graph, root),
+    let flank = evidence.of_flank(graph, root);
+    let is_thin = evidence.of_branch(graph, root.node) <= HALF_WAY * flank;
+    match evidence.share_as_deep(graph, root, flank) {
+        0.5.. => (is_thin && is_short) || evidence.lies_alongside(graph, root),
+        0.2.. => is_thin && evidence.lies_alongside(graph, root),
         _ => false,
     }
 }

@@ -1,12 +1,10 @@
 //! What depth and the order say about the unitigs at a branching.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use hashbrown::HashSet;
 
-use hashbrown::{HashMap, HashSet};
-
+use super::{Coverage, Evidence, evenly, median};
 use crate::layout::graph::{End, Graph};
-use crate::layout::order::Order;
-use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Span};
+use crate::overlap::{Overlap, ReadId, Span};
 
 /// A unitig of this many reads or fewer lies mostly over the sequence on either side of it.
 pub(crate) const SHORT: usize = 4;
@@ -14,49 +12,12 @@ pub(crate) const SHORT: usize = 4;
 /// Reads that give a unitig's depth within about a tenth.
 const READS: usize = 9;
 
-/// Reads that show which depths are usual in a piece of the order.
-const PIECE_READS: usize = 40;
-
 /// Half way from one copy to two, as a share of two.
 pub(crate) const HALF_WAY: f32 = 0.75;
 
-pub(crate) struct Depths<'a> {
-    pub(crate) geometry: &'a Geometry,
-    pub(crate) order: &'a Order,
-    reads: Mutex<HashMap<ReadId, Coverage>>,
-    /// By piece of the order: the sorted depths of a sample of its reads.
-    pieces: Vec<OnceLock<Vec<f32>>>,
-}
-
-impl<'a> Depths<'a> {
-    pub(crate) fn new(order: &'a Order, geometry: &'a Geometry) -> Self {
-        let pieces = vec![OnceLock::new(); order.pieces.len()];
-        Self { geometry, order, reads: Mutex::default(), pieces }
-    }
-
-    fn coverage(&self, read: ReadId) -> Coverage {
-        let reads = || self.reads.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = reads().get(&read).copied();
-        known.unwrap_or_else(|| {
-            let coverage = Coverage::of(read, self.geometry);
-            reads().insert(read, coverage);
-            coverage
-        })
-    }
-
-    fn sorted(&self, reads: impl Iterator<Item = ReadId>, depth: fn(Coverage) -> f32) -> Vec<f32> {
-        let mut depths: Vec<_> = reads.map(|read| depth(self.coverage(read))).collect();
-        depths.sort_unstable_by(f32::total_cmp);
-        depths
-    }
-
+impl Evidence<'_> {
     pub(crate) fn median(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
-        middle(&self.sorted(reads, |it| it.mean))
-    }
-
-    /// Like [`Depths::median`], but true at greater depths, and noisier.
-    pub(crate) fn at_middles(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
-        middle(&self.sorted(reads, |it| it.middle))
+        median(reads.map(|read| self.coverage(read).kin).collect())
     }
 
     /// The depth of a unitig's own sequence.
@@ -123,37 +84,26 @@ impl<'a> Depths<'a> {
     }
 
     /// The depths of the reads that were ordered with those that lead into `end`.
-    fn around(&self, graph: &Graph<'_>, end: End) -> &[f32] {
+    fn around(&self, graph: &Graph<'_>, end: End) -> &[Coverage] {
         let near = graph.neighbours(end).flat_map(|far| graph.neighbours(far).chain([far]));
         self.ordered_with(near.flat_map(|far| evenly(graph.reads(far), 3)))
     }
 
-    /// The depths in the largest piece of the order that has one of the `reads`.
-    fn ordered_with(&self, reads: impl Iterator<Item = ReadId>) -> &[f32] {
-        let ranks = reads.filter_map(|read| self.order.rank(read));
-        let pieces = ranks.map(|rank| rank.piece as usize);
-        let Some(piece) = pieces.max_by_key(|&piece| self.order.pieces[piece].reads.len()) else {
-            return &[];
-        };
-        let reads = self.order.pieces[piece].reads.iter().copied();
-        self.pieces[piece].get_or_init(|| self.sorted(evenly(reads, PIECE_READS), |it| it.mean))
-    }
-
     /// The usual depth round the branching at `end`.
     pub(crate) fn usual(&self, graph: &Graph<'_>, end: End) -> f32 {
-        middle(self.around(graph, end))
+        median(self.around(graph, end).iter().map(|it| it.kin).collect())
     }
 
     /// The usual depth of the reads that were ordered with these.
     pub(crate) fn usual_with(&self, reads: impl Iterator<Item = ReadId>) -> f32 {
-        middle(self.ordered_with(reads))
+        median(self.ordered_with(reads).iter().map(|it| it.kin).collect())
     }
 
     /// The share of the genome round `end` that is about this deep, or deeper. It is high where a
     /// flank has the depth of one place, and near zero where it has that of a repeat.
     pub(crate) fn share_as_deep(&self, graph: &Graph<'_>, end: End, depth: f32) -> f32 {
         let depths = self.around(graph, end);
-        let shallower = depths.partition_point(|&other| other < HALF_WAY * depth);
+        let shallower = depths.iter().filter(|other| other.kin < HALF_WAY * depth).count();
         1.0 - shallower as f32 / depths.len().max(1) as f32
     }
 
@@ -191,17 +141,4 @@ impl<'a> Depths<'a> {
         let sample: Vec<_> = evenly(graph.reads(end), READS).collect();
         2 * sample.iter().filter(|read| is_matched(read)).count() > sample.len()
     }
-}
-
-fn middle(sorted: &[f32]) -> f32 {
-    sorted.get(sorted.len() / 2).copied().unwrap_or(0.0)
-}
-
-/// About this many of the reads, evenly spaced.
-pub(crate) fn evenly(
-    reads: impl ExactSizeIterator<Item = ReadId>,
-    count: usize,
-) -> impl Iterator<Item = ReadId> {
-    let stride = reads.len().div_ceil(count).max(1);
-    reads.skip(stride / 2).step_by(stride)
 }

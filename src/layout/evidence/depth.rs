@@ -1,0 +1,86 @@
+//! A depth with its error, and the depth along a path.
+
+use super::noise::Noise;
+use crate::layout::path::position::{Extent, Position};
+
+/// The error that no length averages out, as a share of the depth: reads are lost, or go to
+/// another path, a little more often in some places than in others.
+const LEAST_ERROR: f64 = 0.05;
+
+/// The points of a read, or of a stretch of a read's length, at which depth is taken.
+pub(crate) const POINTS: usize = 16;
+
+/// The mean number of reads over a stretch.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Depth {
+    pub(crate) mean: f64,
+    /// The standard error, as a share of the mean.
+    error: f64,
+}
+
+impl Depth {
+    /// The `mean` over this many `bases`. Its error is that of the number of reads that touch them.
+    pub(crate) fn new(mean: f64, bases: i64, noise: &Noise) -> Self {
+        let mean = mean.max(1.0);
+        let reads = mean * (1.0 + bases.max(0) as f64 / noise.read_length);
+        Self { mean, error: (noise.dispersion / reads).sqrt().hypot(LEAST_ERROR) }
+    }
+
+    /// By how many standard errors it exceeds `ratio` times the `other`.
+    pub(crate) fn excess(self, ratio: f64, other: Self) -> f64 {
+        (self.mean / (ratio * other.mean)).ln() / self.error.hypot(other.error)
+    }
+
+    /// The log odds that it equals the `other`, against being `ratio` times as deep or more.
+    pub(crate) fn odds_against(self, ratio: f64, other: Self) -> f64 {
+        let (over, short) = (self.excess(1.0, other).max(0.0), self.excess(ratio, other).min(0.0));
+        (short * short - over * over) / 2.0
+    }
+}
+
+/// The depth at even steps along a path.
+pub(crate) struct Track {
+    extent: Extent,
+    /// [`POINTS`] for each read's length.
+    depths: Vec<f32>,
+}
+
+impl Track {
+    pub(crate) fn new(extent: Extent, noise: &Noise) -> Self {
+        let windows = (extent.length as f64 / noise.read_length).ceil() as usize;
+        Self { extent, depths: vec![0.0; windows * POINTS] }
+    }
+
+    /// The number of the first point from a place on. On a circle they count on past the last.
+    fn point(&self, at: i64) -> i64 {
+        (at as f64 * self.depths.len() as f64 / self.extent.length as f64 + 0.5).floor() as i64
+    }
+
+    pub(crate) fn add(&mut self, start: i64, end: i64, depth: f32) {
+        let (count, first) = (self.depths.len(), self.point(start));
+        let mut point = first.rem_euclid(count as i64) as usize;
+        for _ in first..self.point(end) {
+            self.depths[point] += depth;
+            point = if point + 1 == count { 0 } else { point + 1 };
+        }
+    }
+
+    /// The depth where one base of a read lies. It is 0 off the end of a line.
+    pub(crate) fn under(&self, read: &Position, base: u32) -> f32 {
+        let at = read.locate(crate::overlap::Span { start: base, end: base }).0;
+        let Extent { length, circular } = self.extent;
+        let at = if circular { at.rem_euclid(length) } else { at };
+        let point = at as f64 * self.depths.len() as f64 / length as f64;
+        if (0..length).contains(&at) { self.depths[point as usize] } else { 0.0 }
+    }
+
+    /// The mean depths of stretches of about one read's length, which share few reads.
+    pub(crate) fn windows(&self) -> Vec<f64> {
+        let mean = |points: &[f32]| f64::from(points.iter().sum::<f32>()) / POINTS as f64;
+        self.depths.chunks(POINTS).map(mean).collect()
+    }
+
+    pub(crate) fn mean(&self) -> f32 {
+        self.depths.iter().sum::<f32>() / self.depths.len() as f32
+    }
+}
