@@ -33,10 +33,11 @@ pub use model::{
     Branchings, Contig, ContigEnd, Layout, Link, Placement, Role, StageCount, Stretch,
     TerminalRepeat, Tile, Unplaced, UnplacedReason,
 };
+pub(crate) use options::Control;
 pub use options::{Options, Threshold};
 pub use verdict::{Finding, FindingKind, Verdict, WeakestJoin};
 
-use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId, Reads};
+use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId};
 use crate::{Error, Progress, Result};
 use circles::whole_reads::WholeReads;
 use contigs::Contigs;
@@ -54,6 +55,9 @@ use stages::{Stage, Stages};
 
 const BASES_SKIPPED: &str = "the reads came from a pipe, so their bases were not used to tell the \
     copies of repeats apart; give -f a file to resolve more of them";
+
+const TILES_APART: &str = "tiled amplicons gave several contigs; if they are of one molecule, an \
+    amplicon or its overlaps are missing";
 
 /// Lays the reads out. The result depends on the overlaps and the options alone, not on the number
 /// of threads.
@@ -80,16 +84,18 @@ pub(crate) fn lay_out_with_bases(
         return Err(Error::Limit(format!("{count} overlaps are more than {limit}; {remedy}")));
     }
     let mut run = Run { bases, options, progress, stages: Stages::new(&overlaps), min_reads: 2 };
-    let Overlaps { reads, records, .. } = overlaps;
+    let lengths = overlaps.lengths();
+    let Overlaps { reads, ids, records, .. } = overlaps;
     let (order, drafts) = if options.geometry {
-        run.with_geometry(&reads, records)?
+        let named = |wanted: &[ReadId]| Vec::from_iter(wanted.iter().map(|read| ids[read.index()]));
+        run.with_geometry(lengths, records, |bases, wanted| bases.of(&reads, &named(wanted)))?
     } else {
-        run.as_printed(&reads, records)?
+        run.as_printed(&lengths, records)?
     };
     let min_reads = options.min_reads.unwrap_or(run.min_reads);
     run.stages.threshold("min_reads", min_reads as f64);
     let finished = drafts.finish(&order, min_reads, options.delta)?;
-    run.stages.close(reads, order, finished, progress)
+    run.stages.close(reads, order, finished, progress).map(|layout| layout.renumbered(&ids))
 }
 
 /// One pass from the overlaps to contigs.
@@ -97,17 +103,17 @@ struct Assembly {
     order: Order,
     drafts: Drafts,
     stages: Stages,
-    /// The reads at each crossing that is left.
-    crossings: Vec<Vec<ReadId>>,
+    /// The reads at each crossing that is left, and at each finding.
+    doubts: Vec<Vec<ReadId>>,
 }
 
 impl Assembly {
-    /// Errors that reads share can pass for variants and break contigs, so a second pass counts only
-    /// if its contigs are longer.
+    /// Errors that reads share can pass for variants and break contigs, so the pass that has read
+    /// the bases counts only if it vetoes a join in doubt, or makes longer contigs.
     fn or_better(self, mut second: Self) -> Self {
         let open = |it: &Self| it.drafts.branchings.crossings;
         second.drafts.branchings.resolved_crossings += open(&self).saturating_sub(open(&second));
-        if second.drafts.contiguity() > self.drafts.contiguity() { second } else { self }
+        if second.drafts.merit() > self.drafts.merit() { second } else { self }
     }
 }
 
@@ -121,19 +127,24 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn with_geometry(&mut self, reads: &Reads, records: Vec<Overlap>) -> Result<(Order, Drafts)> {
+    fn with_geometry(
+        &mut self,
+        lengths: Vec<u32>,
+        records: Vec<Overlap>,
+        fetch: impl Fn(&dyn Bases, &[ReadId]) -> Result<Option<Vec<Vec<u8>>>>,
+    ) -> Result<(Order, Drafts)> {
         self.progress.stage("trimming", None);
-        let mut geometry = Geometry::new(reads, records, &self.options.overrides);
+        let mut geometry = Geometry::new(lengths, records, &self.options.overrides);
         self.record(&geometry);
-        let mut assembly = self.assemble(reads, &geometry)?;
-        if let Some(bases) = self.bases.filter(|_| !assembly.crossings.is_empty()) {
+        let mut assembly = self.assemble(&geometry)?;
+        if let Some(bases) = self.bases.filter(|_| !assembly.doubts.is_empty()) {
             self.progress.stage("comparing bases", None);
-            match distinct_pairs(&assembly.crossings, bases, reads, &geometry)? {
+            match distinct_pairs(&assembly.doubts, |wanted| fetch(bases, wanted), &geometry)? {
                 None => assembly.stages.warn(BASES_SKIPPED.into()),
                 Some(pairs) if pairs.is_empty() => {}
                 Some(pairs) => {
                     geometry.set_apart(&pairs);
-                    assembly = assembly.or_better(self.assemble(reads, &geometry)?);
+                    assembly = assembly.or_better(self.assemble(&geometry)?);
                 }
             }
         }
@@ -142,40 +153,42 @@ impl Run<'_> {
     }
 
     /// Matrix, order, graph, simplify, contigs, place.
-    fn assemble(&self, reads: &Reads, geometry: &Geometry) -> Result<Assembly> {
-        let whole = WholeReads::find(reads, geometry);
+    fn assemble(&self, geometry: &Geometry) -> Result<Assembly> {
+        let whole = WholeReads::find(geometry);
         let matrix = Matrix::new(geometry, &whole.reads);
         let order = Order::new(&matrix, self.options, self.progress)?;
 
         self.progress.stage("placing", None);
         let paths = distinct_paths(&order, &whole.circles, geometry);
-        let evidence = Evidence::new(paths, &order, reads, geometry);
+        let evidence = Evidence::new(paths, &order, geometry);
 
         self.progress.stage("simplifying", None);
         let mut graph = Graph::new(&matrix, whole.circles.len(), &evidence);
         simplify(&mut graph, &evidence);
         let mut contigs = Contigs::new(&mut graph, &evidence);
-        let mut outcomes = contigs.place(reads, &evidence);
-        if contigs.part_molecules(&mut graph, &outcomes) {
-            contigs = Contigs::new(&mut graph, &evidence);
-            outcomes = contigs.place(reads, &evidence);
+        for mend in [Contigs::part_molecules, Contigs::cut_false_joins] {
+            if mend(&contigs, &mut graph) {
+                contigs = Contigs::new(&mut graph, &evidence);
+            }
         }
 
         let mut stages = self.stages.clone();
         stages.note_whole_reads(&whole);
-        contigs.doubts(geometry).into_iter().for_each(|doubt| stages.warn(doubt));
         stages.note_matrix(&matrix);
         stages.note_order(&order);
         stages.note_paths(Stage::Paths, &order.paths);
         stages.note_paths(Stage::Joins, &contigs.paths);
-        let crossings = if self.bases.is_some() { graph.reads_at_crossings() } else { Vec::new() };
-        let audits = contigs.audit(&outcomes, evidence.noise, geometry);
-        let drafts = contigs.drafts(outcomes, audits, reads, geometry);
-        Ok(Assembly { order, drafts, stages, crossings })
+        let mut doubts = graph.reads_at_crossings();
+        doubts.extend(contigs.reads_in_doubt());
+        let drafts = contigs.into_drafts(&graph);
+        if drafts.drafts.len() > 1 && drafts.drafts.iter().any(|draft| draft.audit.is_tiled) {
+            stages.warn(TILES_APART.into());
+        }
+        Ok(Assembly { order, drafts, stages, doubts })
     }
 
-    fn as_printed(&mut self, reads: &Reads, records: Vec<Overlap>) -> Result<(Order, Drafts)> {
-        let index = Index::new(reads.len(), records, 0);
+    fn as_printed(&mut self, lengths: &[u32], records: Vec<Overlap>) -> Result<(Order, Drafts)> {
+        let index = Index::new(lengths.len(), records, 0);
         let matching = index.records().iter().filter(|overlap| overlap.matches() > 0);
         let entries =
             one_per_pair(matching.map(|overlap| (overlap.a, overlap.b, overlap.matches() as f32)));
@@ -183,10 +196,10 @@ impl Run<'_> {
             Threshold::Auto => recipe::quartile_grid(&entries),
             given => given,
         };
-        let all: Vec<_> = reads.ids().collect();
+        let all: Vec<_> = (0..lengths.len() as u32).map(ReadId).collect();
         let order = Order::plain(&all, &entries, threshold, self.options, self.progress)?;
         self.stages.note_order(&order);
-        let drafts = recipe::lay_along(reads, &index, &order);
+        let drafts = recipe::lay_along(lengths, &index, &order);
         Ok((order, drafts))
     }
 
@@ -199,9 +212,4 @@ impl Run<'_> {
         geometry.meaningless.into_iter().for_each(|fault| self.stages.warn(fault.warning()));
         self.min_reads = thresholds.min_reads();
     }
-}
-
-pub(crate) fn knob(name: &str) -> bool {
-    static SET: std::sync::OnceLock<String> = std::sync::OnceLock::new();
-    SET.get_or_init(|| std::env::var("KNOB").unwrap_or_default()).split(',').any(|it| it == name)
 }

@@ -2,7 +2,6 @@
 
 mod accuracy;
 mod class;
-mod coverage;
 mod depth;
 pub(crate) mod ends;
 mod folds;
@@ -22,7 +21,6 @@ mod thresholds;
 mod trim;
 
 pub(crate) use class::Class;
-pub(crate) use coverage::Coverage;
 pub(crate) use geometry::Geometry;
 pub(crate) use index::Index;
 pub(crate) use kinship::Kin;

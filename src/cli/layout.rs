@@ -14,7 +14,7 @@ use crate::formats::layout_writer::{self, InputCounts, Run};
 use crate::formats::output::Outputs;
 use crate::formats::sequences::{self, InputPaths, ReadFiles};
 use crate::formats::{gfa, paf};
-use crate::layout::{Bases, Options, Threshold, lay_out_with_bases};
+use crate::layout::{Bases, Control, Options, Threshold, lay_out_with_bases};
 use crate::overlap::{Overrides, ReadOptions};
 use crate::seriation::{Eigensolver, Method};
 use crate::{Error, Progress, Result, report};
@@ -37,7 +37,7 @@ pub(super) struct Args {
     #[arg(short = 'f', long, value_name = "PATH", help_heading = "Input")]
     reads: Vec<PathBuf>,
 
-    /// Keep an overlap only if it is among the N longest of one of its reads; 0 keeps all
+    /// Keep an overlap only if it is among the N longest of one of its reads, or more for a read of over 25 kb; 0 keeps all
     /// [default: 96, or 0 with --no-geometry]
     #[arg(long, value_name = "N", help_heading = "Input")]
     overlaps_per_read: Option<u32>,
@@ -160,6 +160,10 @@ struct OrderingArgs {
     /// Shuffle every order, to measure what the seriation contributes
     #[arg(long, hide = true)]
     shuffle_order: bool,
+
+    /// Order by a breadth-first search, for the same purpose
+    #[arg(long, hide = true, conflicts_with = "shuffle_order")]
+    breadth_first_order: bool,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
@@ -238,8 +242,7 @@ impl Args {
             repeat_support,
             min_reads,
         } = self.geometry;
-        let OrderingArgs { method, threshold, delta, eigensolver, no_geometry, shuffle_order } =
-            self.ordering;
+        let OrderingArgs { method, threshold, delta, eigensolver, no_geometry, .. } = self.ordering;
         let options = Options {
             method,
             delta,
@@ -256,7 +259,8 @@ impl Args {
             },
             min_reads: min_reads.map(NonZero::get),
             seed,
-            shuffle_order,
+            control: (self.ordering.shuffle_order.then_some(Control::Shuffled))
+                .or(self.ordering.breadth_first_order.then_some(Control::BreadthFirst)),
         };
         options.check().map(|()| options)
     }

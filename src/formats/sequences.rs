@@ -100,10 +100,11 @@ impl Bases for ReadFiles {
             return Ok(None);
         }
         let mut bases = vec![Vec::new(); wanted.len()];
+        let places: hashbrown::HashMap<_, _> = wanted.iter().copied().zip(0..).collect();
         self.for_each_record(&Silent, |record| {
             let read = reads.find(&record.name);
             let read = read.filter(|&read| reads.length(read) as usize == record.bases.len());
-            if let Some(at) = read.and_then(|read| wanted.binary_search(&read).ok()) {
+            if let Some(&at) = read.and_then(|read| places.get(&read)) {
                 bases[at].clone_from(&record.bases);
             }
             Ok(())

@@ -2,14 +2,22 @@
 
 mod collapse;
 mod joins;
+mod strains;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
+use super::evidence::Evidence;
+use super::evidence::depth::Track;
 use super::evidence::noise::Noise;
 use super::evidence::pileup::Pileup;
+use super::path::Path;
+use super::path::coordinates::Coordinates;
 use super::path::position::Position;
-use super::{Finding, FindingKind, WeakestJoin};
-use crate::overlap::Geometry;
+use super::{Finding, FindingKind, Stretch, WeakestJoin};
+use crate::overlap::ends::is_amplicon;
+use crate::overlap::{Geometry, Overlap};
 
 /// What the reads say of one contig.
 #[derive(Debug, Clone, Default)]
@@ -17,33 +25,114 @@ pub(crate) struct Audit {
     pub(crate) weakest_join: Option<WeakestJoin>,
     /// Their `contig` is set when the contigs are numbered.
     pub(crate) findings: Vec<Finding>,
-    /// The stretches across which the reads contradict the contig.
-    pub(crate) false_joins: Vec<Range<i64>>,
+    /// The steps, in order, that the reads forbid it to come to from the step before.
+    pub(crate) false_joins: Vec<usize>,
+    /// Whether it is several amplicons long.
+    pub(crate) is_tiled: bool,
+}
+
+/// What an audit needs to know of a contig, besides its reads.
+pub(crate) struct Subject<'a> {
+    pub(crate) path: &'a Path,
+    pub(crate) alternate_of: Option<Stretch>,
+    /// How many reads run out of its end and into its start, if it is a line.
+    pub(crate) going_round: usize,
+}
+
+/// Audits every contig. Each of the `duplicates` has the first and last alignment between two
+/// unitigs that may be versions of one place.
+pub(crate) fn audit(
+    subjects: &[Subject<'_>],
+    pileups: &[Pileup],
+    coordinates: &Coordinates,
+    duplicates: &[[Overlap; 2]],
+    evidence: &Evidence<'_>,
+) -> Vec<Audit> {
+    let Evidence { noise, geometry, .. } = *evidence;
+    let mut tracks: Vec<_> = pileups.par_iter().map(|pileup| Track::of(pileup, &noise)).collect();
+    let mut alternates = vec![Vec::new(); subjects.len()];
+    for (alternate, subject) in subjects.iter().enumerate() {
+        if let Some(Stretch { contig, start, end, .. }) = subject.alternate_of {
+            let depth = tracks[alternate].mean();
+            tracks[contig].add(start as i64, end as i64, depth);
+            alternates[contig].push(start as i64..end as i64);
+        }
+    }
+    let audit = |(number, subject): (usize, &Subject<'_>)| {
+        let (pileup, steps) = (&pileups[number], &coordinates.positions[number][..]);
+        let (alternates, depths) = (&alternates[number][..], &tracks[number].windows()[..]);
+        let here = |link: &Overlap| {
+            Some(coordinates.position(link.a).filter(|at| at.path == number)?.locate(link.on_a))
+        };
+        let twice = duplicates.iter().filter_map(|[first, last]| {
+            let (one, other) = (here(first)?, here(last)?);
+            Some(one.0.min(other.0)..one.1.max(other.1))
+        });
+        Auditor { pileup, steps, alternates, depths, noise, geometry }
+            .audit(subject, twice, evidence)
+    };
+    subjects.par_iter().enumerate().map(audit).collect()
 }
 
 /// One contig with its evidence.
-pub(crate) struct Auditor<'a> {
-    pub(crate) pileup: &'a Pileup,
+struct Auditor<'a> {
+    pileup: &'a Pileup,
     /// Where the reads that spell the contig lie.
-    pub(crate) steps: &'a [Position],
+    steps: &'a [Position],
     /// The stretches that have an alternate.
-    pub(crate) alternates: &'a [Range<i64>],
+    alternates: &'a [Range<i64>],
     /// By window, the reads on its alternates included.
-    pub(crate) depths: &'a [f64],
-    pub(crate) noise: Noise,
-    pub(crate) geometry: &'a Geometry,
+    depths: &'a [f64],
+    noise: Noise,
+    geometry: &'a Geometry,
 }
 
 impl Auditor<'_> {
-    pub(crate) fn audit(&self, is_amplicon: bool) -> Audit {
-        let mut audit = Audit::default();
+    /// Another contig may hold the stretches that are there `twice`.
+    fn audit(
+        &self,
+        subject: &Subject<'_>,
+        twice: impl Iterator<Item = Range<i64>>,
+        evidence: &Evidence<'_>,
+    ) -> Audit {
+        let (length, is_amplicon) =
+            (self.pileup.extent.length, is_amplicon(subject.path.steps[0].0, self.geometry));
+        let is_tiled =
+            is_amplicon && !self.pileup.extent.circular && 2 * length > 3 * self.steps[0].len();
+        let mut audit = Audit { is_tiled, ..Audit::default() };
         self.weak_joins(is_amplicon, &mut audit);
-        self.departures(&mut audit);
+        if subject.alternate_of.is_some() {
+            return Audit { weakest_join: audit.weakest_join, ..Audit::default() };
+        }
+        self.departures(is_amplicon, &mut audit);
+        self.crossovers(subject.path, evidence, &mut audit);
         if !is_amplicon {
             self.collapses(&mut audit);
         }
+        self.mixture(&mut audit);
+        for range in twice {
+            let text = "a primary contig holds this stretch again, and the depth suits one copy better than two";
+            audit.findings.push(self.finding(FindingKind::Duplicate, range, text.into()));
+        }
+        // One read that does so may be a chimera.
+        if subject.going_round > 1 {
+            let text = format!(
+                "the line may be a circle that was mostly cut at one site: {} reads run from its end \
+                 into its start",
+                subject.going_round
+            );
+            audit.findings.push(self.finding(FindingKind::ReadsDisagree, length - 1..length, text));
+        }
         audit.findings.sort_by_key(|finding| (finding.start, finding.kind));
+        audit.false_joins.sort_unstable();
+        audit.false_joins.dedup();
         audit
+    }
+
+    /// Whether an alternate passes a place, whose reads then bear that out too.
+    fn has_alternate(&self, at: i64) -> bool {
+        let turns = [at, at + self.pileup.extent.length];
+        self.alternates.iter().any(|stretch| turns.iter().any(|at| stretch.contains(at)))
     }
 
     fn finding(&self, kind: FindingKind, range: Range<i64>, text: String) -> Finding {

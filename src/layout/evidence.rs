@@ -10,25 +10,28 @@ pub(super) mod homologs;
 pub(super) mod noise;
 pub(super) mod pileup;
 pub(super) mod place;
+pub(super) mod support;
 pub(super) mod variants;
 pub(super) mod vote;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use hashbrown::HashMap;
+use rayon::prelude::*;
 
+use super::UnplacedReason;
 use super::order::Order;
 use super::path::Path;
 use super::path::coordinates::Coordinates;
-use super::{UnplacedReason};
-use crate::overlap::{Geometry, Overlap, ReadId, Reads};
+use crate::machine::bit_set::BitSet;
+use crate::overlap::{Geometry, Overlap, ReadId, Span};
 use depth::{Depth, POINTS, Track};
 use noise::Noise;
 use place::{Outcome, Place, place_reads};
 use vote::Ballot;
 
-/// Reads that show which depths are usual in a piece of the order.
-const PIECE_READS: usize = 40;
+/// Reads that give a depth within about a tenth.
+pub(crate) const READS: usize = 9;
 
 /// The depths over one read.
 #[derive(Debug, Clone, Copy)]
@@ -37,10 +40,23 @@ pub(crate) struct Coverage {
     pub(crate) own: f32,
     /// With those on other paths that cannot be told from it.
     pub(crate) kin: f32,
-    /// With those on all paths that it aligns to: other haplotypes, and other copies of a repeat.
-    pub(crate) total: f32,
+    /// At each point, with those on all paths that it aligns to: other haplotypes, and other copies
+    /// of a repeat.
+    totals: [f32; POINTS],
     /// Of its kin, at its thinnest point: the reads that bear out all that sets it apart.
     pub(crate) least: f32,
+}
+
+impl Coverage {
+    pub(crate) fn total(&self) -> f32 {
+        median(self.totals.into())
+    }
+}
+
+/// The bases of a read at which its depth is taken.
+pub(crate) fn points(span: Span) -> [u32; POINTS] {
+    let step = u64::from(span.len());
+    std::array::from_fn(|at| span.start + (step * (at as u64 + 1) / (POINTS as u64 + 1)) as u32)
 }
 
 /// One of the depths of a [`Coverage`].
@@ -63,12 +79,13 @@ pub(crate) struct Evidence<'a> {
 
 impl<'a> Evidence<'a> {
     /// Places the reads on the `paths` of an order.
-    pub(crate) fn new(paths: Vec<Path>, order: &'a Order, reads: &Reads, geometry: &'a Geometry) -> Self {
+    pub(crate) fn new(paths: Vec<Path>, order: &'a Order, geometry: &'a Geometry) -> Self {
         let coordinates = Coordinates::new(&paths, geometry);
-        let open = vec![Err(UnplacedReason::NoOverlap); reads.len()];
-        let outcomes = place_reads(open, reads, &coordinates, None, geometry);
-        let noise = Noise::new(reads, geometry);
-        let mut tracks: Vec<_> = coordinates.extents.iter().map(|&it| Track::new(it, &noise)).collect();
+        let open = vec![Err(UnplacedReason::NoOverlap); geometry.read_count()];
+        let outcomes = place_reads(open, &coordinates, None, geometry);
+        let noise = Noise::new(geometry);
+        let mut tracks: Vec<_> =
+            coordinates.extents.iter().map(|&it| Track::new(it, &noise)).collect();
         for Place { position, .. } in outcomes.iter().flatten() {
             tracks[position.path].add(position.start, position.end, 1.0);
         }
@@ -80,12 +97,20 @@ impl<'a> Evidence<'a> {
     /// Each read's place on `later` paths, where it is sure and the reads round it still lie as
     /// they did. The others have to be placed again.
     pub(crate) fn carried_to(&self, later: &Coordinates) -> Vec<Outcome> {
-        use rayon::prelude::*;
+        // Beside the end of a path, and beside a read that was on none, there may be a better place now.
+        let lines = self.paths.iter().filter(|path| !path.is_circle());
+        let ends = lines.flat_map(|path| [path.steps[0].0, path.steps[path.steps.len() - 1].0]);
+        let steps = self.geometry.reads().filter(|&read| later.members.contains(read));
+        let changed =
+            steps.clone().filter(|&read| !self.coordinates.members.contains(read)).chain(ends);
+        let beside = changed.flat_map(|read| self.geometry.index.of(read)).map(|overlap| overlap.b);
+        let stale = BitSet::new(self.outcomes.len(), beside.chain(steps));
         let carried = |(read, outcome): (usize, &Outcome)| {
-            let place = outcome.ok().filter(Place::is_settled)?;
-            let is_step = [&self.coordinates, later].iter().any(|it| it.members.contains(ReadId(read as u32)));
+            let place = outcome
+                .ok()
+                .filter(|it| it.is_settled() && !stale.contains(ReadId(read as u32)))?;
             let path = &self.paths[place.position.path];
-            let position = (!is_step).then(|| self.coordinates.carry(path, &place.position, later, self.geometry))??;
+            let position = self.coordinates.carry(path, &place.position, later, self.geometry)?;
             Some(Place { position, ..place })
         };
         let outcomes = self.outcomes.par_iter().enumerate().map(carried);
@@ -105,9 +130,7 @@ impl<'a> Evidence<'a> {
     fn measure(&self, read: ReadId) -> Coverage {
         let Self { geometry, coordinates, .. } = self;
         let span = geometry.span(read);
-        let bases: [u32; POINTS] = std::array::from_fn(|point| {
-            span.start + (u64::from(span.len()) * (point as u64 + 1) / (POINTS as u64 + 1)) as u32
-        });
+        let bases = points(span);
         let placed = self.outcomes[read.index()].as_ref().ok().map(|place| &place.position);
         let home = coordinates.position(read).or(placed).map(|at| at.over(span));
         let own = bases.map(|base| home.map_or(1.0, |at| self.tracks[at.path].under(&at, base)));
@@ -115,27 +138,58 @@ impl<'a> Evidence<'a> {
         let with_others = |counts: &dyn Fn(&Overlap) -> bool| {
             let (mut ballot, mut depths) = (Ballot::default(), own);
             for overlap in overlaps.iter().filter(|it| counts(it)) {
-                coordinates.position(overlap.b).into_iter().for_each(|at| ballot.cast(overlap, at, geometry));
+                coordinates
+                    .position(overlap.b)
+                    .into_iter()
+                    .for_each(|at| ballot.cast(overlap, at, geometry));
             }
             let sites = ballot.count(&coordinates.extents, geometry).iter();
-            for site in sites.filter(|it| home.is_none_or(|at| !coordinates.is_at(&at, &it.position, geometry))) {
-                let aligned = depths.iter_mut().zip(bases).filter(|it| (site.aligned.start..site.aligned.end).contains(&it.1));
-                aligned.for_each(|(depth, base)| *depth += self.tracks[site.position.path].under(&site.position, base));
+            for site in sites
+                .filter(|it| home.is_none_or(|at| !coordinates.is_at(&at, &it.position, geometry)))
+            {
+                let aligned = depths
+                    .iter_mut()
+                    .zip(bases)
+                    .filter(|it| (site.aligned.start..site.aligned.end).contains(&it.1));
+                aligned.for_each(|(depth, base)| {
+                    *depth += self.tracks[site.position.path].under(&site.position, base)
+                });
             }
             depths
         };
         let mean = |depths: [f32; POINTS]| depths.iter().sum::<f32>() / POINTS as f32;
-        let kin = mean(with_others(&|it| geometry.reaches_the_ends(it) && !geometry.is_outmatched(it)));
-        let seen = crate::overlap::Coverage::of(read, geometry);
-        let kin = if crate::layout::knob("OLDKIN") { seen.mean } else { kin };
+        let kin = mean(with_others(&|it| geometry.is_kin(it)));
+        let seen = geometry.kin_over(read, bases);
+        let (seen, least) = (mean(seen), seen.into_iter().fold(f32::INFINITY, f32::min));
         // At great depth only some of a read's overlaps are kept.
-        let kept = if seen.mean > 40.0 { (seen.mean / kin).min(1.0) } else { 1.0 };
-        Coverage { own: mean(own), kin, total: median(with_others(&|_| true).into()), least: seen.least / kept }
+        let kept = if least > 2.0 { (seen / kin).min(1.0) } else { 1.0 };
+        Coverage { own: mean(own), kin, totals: with_others(&|_| true), least: least / kept }
     }
 
     /// The depth over some `reads`, which lie over this many `bases`.
-    pub(crate) fn depth(&self, reads: impl Iterator<Item = ReadId>, bases: i64, measure: Measure) -> Depth {
+    pub(crate) fn depth(
+        &self,
+        reads: impl Iterator<Item = ReadId>,
+        bases: i64,
+        measure: Measure,
+    ) -> Depth {
         let depth = median(reads.map(|read| measure(&self.coverage(read))).collect());
+        Depth::new(depth.into(), bases, &self.noise)
+    }
+
+    /// The total depth over some `parts` of reads, which lie over this many `bases`.
+    pub(crate) fn total_over(
+        &self,
+        parts: impl Iterator<Item = (ReadId, Span)>,
+        bases: i64,
+    ) -> Depth {
+        let totals = parts.flat_map(|(read, part)| {
+            let totals =
+                self.coverage(read).totals.into_iter().zip(points(self.geometry.span(read)));
+            totals.filter(move |(_, base)| (part.start..part.end).contains(base)).map(|it| it.0)
+        });
+        let totals: Vec<_> = totals.collect();
+        let depth = if totals.is_empty() { f32::MAX } else { median(totals) };
         Depth::new(depth.into(), bases, &self.noise)
     }
 
@@ -145,12 +199,16 @@ impl<'a> Evidence<'a> {
         let Some(piece) = pieces.max_by_key(|&piece| self.order.pieces[piece].reads.len()) else {
             return &[];
         };
-        let sample = || evenly(self.order.pieces[piece].reads.iter().copied(), PIECE_READS);
+        let sample = || evenly(self.order.pieces[piece].reads.iter().copied(), 4 * READS);
         self.pieces[piece].get_or_init(|| sample().map(|read| self.coverage(read)).collect())
     }
 
     /// The usual depth of the reads that were ordered with these.
-    pub(crate) fn usual_depth(&self, reads: impl Iterator<Item = ReadId>, measure: Measure) -> Depth {
+    pub(crate) fn usual_depth(
+        &self,
+        reads: impl Iterator<Item = ReadId>,
+        measure: Measure,
+    ) -> Depth {
         let sample = self.ordered_with(reads);
         let bases = sample.len() as f64 * self.noise.read_length / 2.0;
         Depth::new(median(sample.iter().map(measure).collect()).into(), bases as i64, &self.noise)
@@ -164,10 +222,10 @@ fn median(mut values: Vec<f32>) -> f32 {
 }
 
 /// About this many of the reads, evenly spaced.
-pub(crate) fn evenly(
-    reads: impl ExactSizeIterator<Item = ReadId>,
+pub(crate) fn evenly<T>(
+    reads: impl ExactSizeIterator<Item = T>,
     count: usize,
-) -> impl Iterator<Item = ReadId> {
+) -> impl Iterator<Item = T> {
     let stride = reads.len().div_ceil(count).max(1);
     reads.skip(stride / 2).step_by(stride)
 }

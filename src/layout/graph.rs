@@ -13,9 +13,9 @@ mod merge;
 mod undecided;
 
 use super::Branchings;
-use super::path::Path;
+use super::path::{END_READS, Path, SHORT};
 use crate::overlap::ends::reads_stop_at;
-use crate::overlap::{Geometry, ReadId, Side};
+use crate::overlap::{Geometry, Overlap, ReadId, Side};
 use join::Join;
 
 /// One end of a unitig: `Left` is its start.
@@ -44,6 +44,13 @@ pub(crate) enum Kind {
     Alternate,
     /// Its reads show it to be a whole molecule, whatever it resembles.
     Molecule,
+}
+
+impl Kind {
+    /// Whether the genome goes on without it.
+    pub(crate) fn is_aside(self) -> bool {
+        matches!(self, Self::SideBranch | Self::Alternate)
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -80,6 +87,8 @@ pub(crate) struct Graph<'a> {
     links: Vec<Option<Link>>,
     /// Those met so far.
     pub(crate) branchings: Branchings,
+    /// The first and last alignment of each pair of unitigs that may be two versions of one place.
+    pub(crate) duplicates: Vec<[Overlap; 2]>,
 }
 
 impl<'a> Graph<'a> {
@@ -113,22 +122,6 @@ impl<'a> Graph<'a> {
             }
         }
         Some(cut)
-    }
-
-    /// Notes that other evidence has borne out the links at an end.
-    pub(crate) fn confirm(&mut self, end: End) {
-        self.change_joins(end, |join| join.is_guess = false);
-    }
-
-    /// Notes that the links at an end are no proof, unless they are anchored.
-    pub(crate) fn doubt(&mut self, end: End) {
-        self.change_joins(end, |join| join.is_guess |= !join.anchored);
-    }
-
-    fn change_joins(&mut self, end: End, change: fn(&mut Join)) {
-        for number in self.unitig(end.node).links[end.side as usize].clone() {
-            self.links[number].iter_mut().for_each(|link| change(&mut link.join));
-        }
     }
 
     /// Takes a unitig out, and its links with it.
@@ -200,17 +193,28 @@ impl<'a> Graph<'a> {
         self.nodes[node] = self.remove(node).map(|it| Unitig { path, links, ..it });
         let join = Join::of_step(circle.links[last], circle.steps[last].1, self.geometry);
         let [start, end] = End::both(node);
-        self.link([end, start], Join { anchored: true, ..join });
+        self.link([end, start], join.anchored());
     }
 
-    pub(crate) fn is_alone(&self, node: usize) -> bool {
-        self.unitig(node).links.iter().all(Vec::is_empty)
+    /// Whether a unitig has no link with another.
+    pub(crate) fn keeps_to_itself(&self, node: usize) -> bool {
+        End::both(node).iter().all(|&end| self.neighbours(end).all(|far| far.node == node))
+    }
+
+    pub(crate) fn is_short(&self, node: usize) -> bool {
+        self.unitig(node).path.steps.len() <= SHORT
     }
 
     /// A unitig's path, closed if its end leads only to its start.
     pub(crate) fn take_path(&self, node: usize) -> Path {
-        let ([start, end], mut path) = (End::both(node), self.unitig(node).path.clone());
-        if let Some((link, _)) = self.only_way(end).filter(|&(_, far)| far == start) {
+        let [start, end] = End::both(node);
+        self.closed_by(node, self.only_way(end).filter(|&(_, far)| far == start).map(|it| it.0))
+    }
+
+    /// A unitig's path, closed if there is a `link` from its end to its start.
+    pub(crate) fn closed_by(&self, node: usize, link: Option<&Link>) -> Path {
+        let (end, mut path) = (End::both(node)[1], self.unitig(node).path.clone());
+        if let Some(link) = link {
             link.leaving(end).overlaps.into_iter().for_each(|overlap| path.push(overlap));
             path.close();
         }
@@ -257,13 +261,15 @@ impl<'a> Graph<'a> {
 
     /// Whether another link at this end is clearly better than `link`.
     pub(crate) fn is_beaten(&self, link: &Link, end: End) -> bool {
-        self.links(end).any(|(_, rival, _)| rival.join.beats(&link.join, self.geometry))
+        self.links(end)
+            .any(|(_, rival, _)| rival.join.support.beats(link.join.support, self.geometry))
     }
 
     /// Whether it is beaten by a link that will stay, as nothing beats that one.
     pub(crate) fn is_beaten_for_good(&self, link: &Link, end: End) -> bool {
         self.links(end).any(|(_, rival, far)| {
-            rival.join.beats(&link.join, self.geometry) && !self.is_beaten(rival, far)
+            rival.join.support.beats(link.join.support, self.geometry)
+                && !self.is_beaten(rival, far)
         })
     }
 
@@ -283,6 +289,17 @@ impl<'a> Graph<'a> {
         let steps = &self.unitig(end.node).path.steps;
         let step = move |n| if end.side == Side::Left { n } else { steps.len() - 1 - n };
         (0..steps.len()).map(move |n| steps[step(n)].0)
+    }
+
+    /// The reads at an end that may reach into a repeat there.
+    pub(crate) fn last_reads(&self, end: End) -> impl Iterator<Item = ReadId> + Clone {
+        self.reads(end).take(END_READS)
+    }
+
+    /// A few reads of a unitig, and of each that is linked with it or its neighbours at `end`.
+    pub(crate) fn reads_near(&self, end: End) -> impl Iterator<Item = ReadId> {
+        let near = self.neighbours(end).flat_map(|far| self.neighbours(far).chain([far]));
+        near.chain([end]).flat_map(|far| super::evidence::evenly(self.reads(far), END_READS))
     }
 
     /// The last read at an end, and which end of that read it is.

@@ -34,6 +34,21 @@ pub struct Layout {
     pub(crate) matrix: Vec<(ReadId, ReadId, f32)>,
 }
 
+impl Layout {
+    /// Gives each read its id among `reads` in place of its number in the overlaps.
+    pub(super) fn renumbered(mut self, ids: &[ReadId]) -> Self {
+        let rename = |read: &mut ReadId| *read = ids[read.index()];
+        for contig in &mut self.contigs {
+            contig.placements.iter_mut().for_each(|placement| rename(&mut placement.read));
+            contig.tiles.iter_mut().for_each(|tile| rename(&mut tile.read));
+        }
+        self.matrix.iter_mut().flat_map(|(a, b, _)| [a, b]).for_each(rename);
+        self.unplaced.iter_mut().for_each(|unplaced| rename(&mut unplaced.read));
+        self.unplaced.sort_unstable_by_key(|unplaced| unplaced.read);
+        self
+    }
+}
+
 /// One chain of reads.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -44,7 +59,7 @@ pub struct Contig {
     pub shape: Shape,
     /// In bases; once round for a circle.
     pub length: u64,
-    /// Placed bases over `length`.
+    /// Placed bases over `length`. Between two repeats, the reads that also fit elsewhere count too.
     pub depth: f64,
     /// Whether it is part of the genome's one cover, or another version of a stretch of that.
     pub role: Role,

@@ -28,8 +28,15 @@ pub struct Options {
     pub min_reads: Option<usize>,
     /// The seed of the eigensolver's start vectors.
     pub seed: u64,
-    /// Shuffles every order, to measure what the seriation contributes.
-    pub(crate) shuffle_order: bool,
+    pub(crate) control: Option<Control>,
+}
+
+/// An order to use in place of the seriation's, to measure what that contributes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Control {
+    Shuffled,
+    /// By the number of overlaps from a read at one far end.
+    BreadthFirst,
 }
 
 impl Default for Options {
@@ -43,7 +50,7 @@ impl Default for Options {
             overrides: Overrides::default(),
             min_reads: None,
             seed: 0,
-            shuffle_order: false,
+            control: None,
         }
     }
 }

@@ -4,11 +4,13 @@ mod cover;
 mod hinges;
 pub(crate) mod matrix;
 
+use petgraph::graph::{NodeIndex, UnGraph};
+use petgraph::visit::{Bfs, Walker};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::Options;
-use super::options::Threshold;
+use super::options::{Control, Threshold};
 use super::path::Path;
 use crate::overlap::ReadId;
 use crate::seriation::{Component, Seriation, Shape, Similarity, estimate_delta, seriate};
@@ -219,12 +221,25 @@ fn seriated(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Seriation> {
+    let mut pairs = Vec::new();
+    let entries = entries.inspect(|it| pairs.extend(options.control.map(|_| (it.0, it.1))));
     let entries = entries.map(|(a, b, value)| (a as usize, b as usize, f64::from(value)));
     let matrix = Similarity::from_entries(items, entries)?;
     let mut found = seriate(&matrix, &options.seriation(), progress)?;
-    if options.shuffle_order {
-        let mut random = random::generator(options.seed, 0);
-        found.components.iter_mut().for_each(|component| component.items.shuffle(&mut random));
+    let (graph, mut random) =
+        (UnGraph::<(), ()>::from_edges(pairs), random::generator(options.seed, 0));
+    let search = |from| {
+        Vec::from_iter(Bfs::new(&graph, NodeIndex::new(from)).iter(&graph).map(NodeIndex::index))
+    };
+    for Component { items, .. } in found.components.iter_mut().filter(|it| it.items.len() > 1) {
+        match options.control {
+            None => break,
+            Some(Control::Shuffled) => items.shuffle(&mut random),
+            Some(Control::BreadthFirst) => {
+                items.sort_unstable();
+                *items = search(search(items[0])[items.len() - 1]);
+            }
+        }
     }
     Ok(found)
 }

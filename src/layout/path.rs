@@ -10,6 +10,12 @@ use super::Tile;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Span, Strand};
 use position::Position;
 
+/// A path of this many reads or fewer lies mostly over the sequence on either side of it.
+pub(crate) const SHORT: usize = 4;
+
+/// The reads at the end of a path that may reach into what lies beyond it.
+pub(crate) const END_READS: usize = SHORT - 1;
+
 /// How many links to carry a read's end over to find where it lies. Farther on, the error of
 /// assuming equal stretch is below that of the alignments.
 const LOOK_AHEAD: usize = 8;

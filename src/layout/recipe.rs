@@ -10,7 +10,7 @@ use super::order::matrix::Entry;
 use super::order::{Order, Piece};
 use super::path::position::{Extent, Position};
 use super::{Branchings, ContigEnd, Finding, FindingKind, Threshold, Tile, UnplacedReason};
-use crate::overlap::{Index, ReadId, Reads, Span, Strand};
+use crate::overlap::{Index, ReadId, Span, Strand};
 use crate::seriation::Shape;
 
 /// A grid from the lower quartile of the match counts to the upper. The paper's own, 500 to 700,
@@ -23,11 +23,11 @@ pub(super) fn quartile_grid(entries: &[Entry]) -> Threshold {
 }
 
 /// One draft for each component.
-pub(super) fn lay_along(reads: &Reads, index: &Index, order: &Order) -> Drafts {
-    let mut outcomes: Vec<Outcome> = vec![Err(UnplacedReason::NoOverlap); reads.len()];
+pub(super) fn lay_along(lengths: &[u32], index: &Index, order: &Order) -> Drafts {
+    let mut outcomes: Vec<Outcome> = vec![Err(UnplacedReason::NoOverlap); lengths.len()];
     let mut drafts = Vec::new();
     for Piece { reads: members, shape, delta, .. } in &order.pieces {
-        let row = Row { reads, index, order, path: drafts.len(), band: 2 * delta };
+        let row = Row { lengths, index, order, path: drafts.len(), band: 2 * delta };
         if index.of(members[0]).all(|overlap| overlap.a == overlap.b) {
             continue;
         }
@@ -61,7 +61,7 @@ pub(super) fn lay_along(reads: &Reads, index: &Index, order: &Order) -> Drafts {
 
 /// One component being given coordinates.
 struct Row<'a> {
-    reads: &'a Reads,
+    lengths: &'a [u32],
     index: &'a Index,
     order: &'a Order,
     path: usize,
@@ -75,7 +75,7 @@ impl Row<'_> {
         let (mut estimates, mut positions) = (Vec::new(), Vec::<Position>::new());
         for &read in members.iter().chain(&members[..1]) {
             let (low, high) = positions.last().map_or((0, 0), |last| (last.start + 1, last.end));
-            let span = Span { start: 0, end: self.reads.length(read) };
+            let span = Span { start: 0, end: self.lengths[read.index()] };
             let at = |start, strand| Position {
                 path: self.path,
                 strand,

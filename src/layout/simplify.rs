@@ -1,5 +1,4 @@
-//! Classifying the graph's branchings by the order and by depth, and going through those that allow
-//! it. What is left are crossings that nothing decides.
+//! Deciding the graph's junctions from the evidence. What is left are crossings that nothing decides.
 
 mod arrays;
 mod bubbles;
@@ -7,8 +6,11 @@ mod crossings;
 mod haplotypes;
 mod strays;
 mod tangles;
+#[cfg(test)]
+mod tests;
 mod tips;
 
+use super::Branchings;
 use super::evidence::Evidence;
 use super::graph::Graph;
 
@@ -23,22 +25,28 @@ const STEPS: &[Step] = &[
     tips::remove_mirrored,
     bubbles::pop,
     strays::cut_strays,
-    strays::remove_chimeras,
     strays::cut_distant,
     bubbles::pop_either,
     strays::cut_outdone,
     tangles::pass_through,
     crossings::lay_out_copies,
     crossings::keep_to_the_deeper,
+    haplotypes::purge,
 ];
 
 pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
-    let mut haplotypes = haplotypes::Haplotypes::default();
-    let is_on = |at: &(usize, &Step)| !super::knob(&format!("S{}", at.0));
-    while STEPS.iter().enumerate().filter(is_on).any(|(_, step)| step(graph, evidence)) || (!super::knob("NOPURGE") && haplotypes.purge(graph, evidence)) {
+    settle(graph, evidence);
+    if graph.branchings != Branchings::default() && graph.bridge_dead_ends() {
         graph.merge();
+        settle(graph, evidence);
     }
     if arrays::split_collapsed(graph, evidence) && tangles::pass_through(graph, evidence) {
+        graph.merge();
+    }
+}
+
+fn settle(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
+    while STEPS.iter().any(|step| step(graph, evidence)) {
         graph.merge();
     }
 }

@@ -5,7 +5,7 @@ use super::contigs::draft::Finished;
 use super::order::Order;
 use super::order::matrix::Matrix;
 use super::path::Path;
-use super::{Contig, ContigEnd, Layout, StageCount, Verdict};
+use super::{ContigEnd, Layout, StageCount, Verdict};
 use crate::overlap::{Overlaps, Reads};
 use crate::{Error, Progress, Result};
 
@@ -39,14 +39,7 @@ impl Stage {
 const MANY_UNPLACED: f64 = 0.2;
 
 /// Below this depth, reads leave gaps in a bacterial genome by chance.
-const SHALLOW: f64 = 10.0;
-
-/// A contig on which more than this share of the reads match badly gets a warning. In a pure sample,
-/// under one in a hundred does.
-const MANY_MISMATCHED: f64 = 0.05;
-
-/// Fewer such reads may be chance on a small contig.
-const FEWEST_MISMATCHED: usize = 5;
+pub(super) const SHALLOW: f64 = 10.0;
 
 #[derive(Clone)]
 pub(super) struct Stages {
@@ -114,7 +107,7 @@ impl Stages {
         finished: Finished,
         progress: &dyn Progress,
     ) -> Result<Layout> {
-        let Finished { contigs, links, branchings, unplaced, findings, mismatched } = finished;
+        let Finished { contigs, links, branchings, unplaced, findings } = finished;
         let joins = contigs
             .iter()
             .map(|contig| contig.tiles.len() - usize::from(contig.ends[0] != ContigEnd::Circular));
@@ -138,7 +131,7 @@ impl Stages {
             thresholds,
             matrix,
         };
-        layout.warnings.extend(cautions(&layout, &mismatched));
+        layout.warnings.extend(cautions(&layout));
         progress.note(&outline(&layout));
         Ok(layout)
     }
@@ -185,7 +178,7 @@ fn outline(layout: &Layout) -> String {
     )
 }
 
-fn cautions(layout: &Layout, mismatched: &[usize]) -> Vec<String> {
+fn cautions(layout: &Layout) -> Vec<String> {
     let mut cautions = Vec::new();
     let (unplaced, reads) = (layout.unplaced.len(), layout.reads.len());
     if unplaced as f64 > MANY_UNPLACED * reads as f64 {
@@ -204,23 +197,6 @@ fn cautions(layout: &Layout, mismatched: &[usize]) -> Vec<String> {
         count => {
             cautions.push(format!("contig ends at repeats that no read resolves: {count}{advice}"))
         }
-    }
-    let is_mixed = |&(contig, &count): &(&Contig, &usize)| {
-        count >= FEWEST_MISMATCHED
-            && count as f64 > MANY_MISMATCHED * contig.placements.len() as f64
-    };
-    let mut mixed = layout.contigs.iter().zip(mismatched).filter(is_mixed);
-    if let Some((contig, count)) = mixed.next() {
-        let others = match mixed.count() {
-            0 => String::new(),
-            more => format!(", as may {more} more"),
-        };
-        cautions.push(format!(
-            "{} may mix two molecules{others}: {count} of its {} reads match it clearly worse than \
-             their accuracy predicts, and have a low confidence",
-            contig.name,
-            contig.placements.len(),
-        ));
     }
     cautions
 }

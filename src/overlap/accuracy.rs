@@ -54,7 +54,8 @@ impl Accuracy {
         let mean = known.clone().map(|&share| f64::from(share)).sum::<f64>() / known.count() as f64;
         let scale = mean.max(f64::MIN_POSITIVE).sqrt() as f32;
         matching.iter_mut().for_each(|share| *share /= scale.max(f32::MIN_POSITIVE));
-        let mut accuracy = Self { factors: matching, variance: 0.0, usual: mean as f32, heterozygosity: 0.0 };
+        let mut accuracy =
+            Self { factors: matching, variance: 0.0, usual: mean as f32, heterozygosity: 0.0 };
         // The fewer bases match, the more their share scatters, and the less a high one means.
         let squarings = 1 + usize::from(mean >= 0.35) + usize::from(mean >= 0.5);
         for _ in 0..CLIMBING_ROUNDS {
@@ -72,7 +73,7 @@ impl Accuracy {
             });
         }
         accuracy.variance = accuracy.scatter(records, min_overlap);
-        accuracy.heterozygosity = if crate::layout::knob("NOHET") { 0.0 } else { accuracy.usual_loss(records) };
+        accuracy.heterozygosity = accuracy.usual_loss(records);
         accuracy
     }
 
@@ -111,6 +112,23 @@ impl Accuracy {
     fn is_short(&self, [bases, matches, expected]: [f32; 3], deviations: f32) -> bool {
         let missing = expected * (1.0 - self.heterozygosity) - matches;
         missing * missing.abs() > deviations * deviations * self.variance(bases, expected)
+    }
+
+    /// By how many standard deviations some alignments fall short together. They share the errors of
+    /// one read, and so tell no more than this `most` bases would.
+    pub(crate) fn shortfall<'a>(
+        &self,
+        overlaps: impl Iterator<Item = &'a Overlap>,
+        most: u32,
+    ) -> f32 {
+        let (mut bases, mut matches, mut expected) = (0.0, 0.0, 0.0);
+        for overlap in overlaps {
+            bases += overlap.len() as f32;
+            matches += overlap.matches() as f32;
+            expected += self.expected(overlap);
+        }
+        let loss = 1.0 - self.heterozygosity - matches / f32::max(expected, 1.0);
+        loss / self.relative_error(f32::min(bases, most as f32))
     }
 
     /// Asks for a read's factor.
@@ -182,7 +200,7 @@ impl Accuracy {
         let losses = short.map(|it| 1.0 - it.matches() as f32 / self.expected(it));
         // Positive floats sort as their bits do.
         let mut losses: Vec<_> = losses.filter(|&loss| loss < CLOSE).map(f32::to_bits).collect();
-        if crate::layout::knob("TRACE") { eprintln!("het {} of {}: {}", losses.len(), long.len(), f32::from_bits(quantile(&mut losses, 0.5))); }
+
         if 5 * losses.len() < long.len() { 0.0 } else { f32::from_bits(quantile(&mut losses, 0.5)) }
     }
 

@@ -8,7 +8,7 @@ use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
-use super::{Flanks, Index, Overlap, ReadId, Reads, Side, Span, Thresholds};
+use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
 use crate::machine::cache::prefetch_entry;
 use crate::machine::ranking::greatest_first;
 
@@ -36,28 +36,27 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     /// Trims the reads, derives the thresholds and marks the repeats.
-    pub(crate) fn new(reads: &Reads, mut records: Vec<Overlap>, given: &Overrides) -> Self {
+    pub(crate) fn new(lengths: Vec<u32>, mut records: Vec<Overlap>, given: &Overrides) -> Self {
         let meaningless = Meaningless::of(&records);
         if meaningless.is_some() {
             records.iter_mut().for_each(Overlap::match_throughout);
         }
         let min_match_percent = min_match_percent(&records, given);
-        let index = Index::new(reads.len(), records, min_match_percent);
-        let rule = trim_rule(reads, given);
-        let lengths: Vec<_> = reads.ids().map(|read| reads.length(read)).collect();
+        let index = Index::new(lengths.len(), records, min_match_percent);
+        let rule = trim_rule(&lengths, given);
         let folds = Folds::find(&lengths, &index, rule.margin);
-        let (trimmed, matching) = trim(reads, &index, &folds, rule);
-        let thresholds = Thresholds::derive(reads, &index, &trimmed, min_match_percent, given);
+        let (trimmed, matching) = trim(lengths.len(), &index, &folds, rule);
+        let thresholds = Thresholds::derive(&lengths, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
         let solid: Vec<_> =
             trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
         let accuracy = match meaningless {
             None => Accuracy::fit(index.records(), matching, thresholds.min_overlap),
-            Some(_) => Accuracy::unknown(reads.len()),
+            Some(_) => Accuracy::unknown(lengths.len()),
         };
         let (stops, plainly_contained) = sweep(&index, &spans, &solid, &thresholds, &accuracy);
-        let identity = Identity::new(accuracy, reads.len());
-        let repeats = Repeats::new(stops, reads.len(), thresholds.end_slack);
+        let identity = Identity::new(accuracy, lengths.len());
+        let repeats = Repeats::new(stops, lengths.len(), thresholds.end_slack);
         Self {
             index,
             thresholds,
@@ -98,8 +97,34 @@ impl Geometry {
             .all(|side| flanks.overhang(side) <= longest && !self.parts_on(overlap, &flanks, side))
     }
 
+    /// Whether an alignment is one between two reads of the same place, as far as it shows.
+    #[inline]
+    pub(crate) fn is_kin(&self, overlap: &Overlap) -> bool {
+        self.reaches_the_ends(overlap) && !self.is_outmatched(overlap)
+    }
+
+    /// The depth of a read's overlaps with its kin, itself included, at some of its `bases`.
+    pub(crate) fn kin_over<const N: usize>(&self, read: ReadId, bases: [u32; N]) -> [f32; N] {
+        let mut depths = [1.0; N];
+        for overlap in self.index.fetch_others(read).iter().filter(|it| self.is_kin(it)) {
+            let over = bases.map(|base| (overlap.on_a.start <= base) & (base < overlap.on_a.end));
+            depths.iter_mut().zip(over).for_each(|(depth, is_over)| *depth += f32::from(is_over));
+        }
+        depths
+    }
+
     pub(crate) fn read_count(&self) -> usize {
         self.trimmed.len()
+    }
+
+    pub(crate) fn reads(&self) -> impl ExactSizeIterator<Item = ReadId> + Clone + use<> {
+        (0..self.read_count() as u32).map(ReadId)
+    }
+
+    /// A read's bases before trimming.
+    #[inline]
+    pub(crate) fn length(&self, read: ReadId) -> u32 {
+        self.lengths[read.index()]
     }
 
     #[inline]

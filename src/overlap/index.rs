@@ -35,8 +35,9 @@ impl Index {
                 least => retain(block, |overlap| overlap.matches_at_least(least)),
             };
             thin_pairs(&mut block[..kept], |pair| {
- let distinct = drop_restatements(pair);
- if crate::layout::knob("NOCHAIN") { distinct } else { chain(&mut pair[..distinct]) } })
+                let distinct = drop_restatements(pair);
+                chain(&mut pair[..distinct])
+            })
         });
         let by_second = seconds.fill(|share, (), mut filler| {
             for (record, number) in records[share.clone()].iter().zip(share.start as u32..) {

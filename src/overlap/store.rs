@@ -21,19 +21,21 @@ use crate::machine::cache::prefetch;
 /// The longest read, in bases. Sums and differences of two positions then fit 32 bits.
 pub(crate) const MAX_READ_LENGTH: u32 = 1 << 30;
 
+/// A read has about 60 overlaps at 30x, a depth beyond which a layout gains little.
+pub(super) const OVERLAPS_PER_READ: u32 = 96;
+
 /// How overlaps are read.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// An overlap is kept if it is among this many longest of either of its reads, which bounds
-    /// memory at any depth. `None` keeps all.
+    /// memory at any depth. A read of over 25 kb keeps more, in proportion. `None` keeps all.
     pub overlaps_per_read: Option<NonZero<u32>>,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        // A read has about 60 overlaps at 30x, a depth beyond which a layout gains little.
-        Self { overlaps_per_read: NonZero::new(96) }
+        Self { overlaps_per_read: NonZero::new(OVERLAPS_PER_READ) }
     }
 }
 
@@ -124,6 +126,9 @@ impl Reads {
 #[derive(Debug, Clone, Default)]
 pub struct Overlaps {
     pub(crate) reads: Reads,
+    /// The records number the reads by what the overlaps show of them, so that no name decides
+    /// anything. By that number: the read's id among `reads`.
+    pub(crate) ids: Vec<ReadId>,
     /// Sorted and distinct, each with `(a, on_a) <= (b, on_b)`. A read's match with itself is kept
     /// only off the diagonal, where it shows a concatemer or a fold-back.
     pub(crate) records: Vec<Overlap>,
@@ -141,6 +146,11 @@ impl Overlaps {
     /// The reads that the input names, also those that match only themselves.
     pub fn reads(&self) -> &Reads {
         &self.reads
+    }
+
+    /// Each read's length, by its number in the records.
+    pub(crate) fn lengths(&self) -> Vec<u32> {
+        self.ids.iter().map(|&read| self.reads.length(read)).collect()
     }
 
     /// The number of distinct overlaps kept.

@@ -1,7 +1,7 @@
 //! The thresholds of the geometry, derived from the reads and their overlaps.
 
 use super::trim::{Rule, Trimmed, depth_needed};
-use super::{Flanks, Index, Overlap, ReadId, Reads, Side};
+use super::{Flanks, Index, Overlap, ReadId, Side};
 use crate::{Error, Result};
 
 /// Thresholds that the user has set. Each one left `None` is derived from the data.
@@ -67,9 +67,8 @@ const SAMPLE: usize = 4000;
 
 /// A tenth of the median read, within what overlappers find (100 bases) and what chance repeats
 /// reach in a bacterium (1,000).
-fn min_overlap(reads: &Reads) -> u32 {
-    let mut lengths: Vec<_> =
-        reads.ids().step_by(stride(reads.len())).map(|read| reads.length(read)).collect();
+fn min_overlap(lengths: &[u32]) -> u32 {
+    let mut lengths: Vec<_> = sample(lengths).copied().collect();
     (quantile(&mut lengths, 0.5) / 10).clamp(100, 1000)
 }
 
@@ -88,22 +87,22 @@ pub(crate) fn min_match_percent(records: &[Overlap], given: &Overrides) -> u32 {
 }
 
 /// The rule for trimming, which comes before the other thresholds can be measured.
-pub(crate) fn trim_rule(reads: &Reads, given: &Overrides) -> Rule {
-    let margin = (given.min_overlap.unwrap_or_else(|| min_overlap(reads)) / 4).clamp(1, 150);
+pub(crate) fn trim_rule(lengths: &[u32], given: &Overrides) -> Rule {
+    let margin = (given.min_overlap.unwrap_or_else(|| min_overlap(lengths)) / 4).clamp(1, 150);
     Rule { min_depth: given.min_depth, margin }
 }
 
 impl Thresholds {
     pub(crate) fn derive(
-        reads: &Reads,
+        lengths: &[u32],
         index: &Index,
         trimmed: &[Trimmed],
         min_match_percent: u32,
         given: &Overrides,
     ) -> Self {
-        let min_overlap = given.min_overlap.unwrap_or_else(|| min_overlap(reads));
+        let min_overlap = given.min_overlap.unwrap_or_else(|| min_overlap(lengths));
         let end_slack = given.end_slack.unwrap_or_else(|| end_slack(index, trimmed));
-        let depth = median_depth(reads, index, trimmed);
+        let depth = median_depth(index, trimmed);
         Self {
             min_match_percent,
             min_overlap,
@@ -165,14 +164,17 @@ fn end_slack(index: &Index, trimmed: &[Trimmed]) -> u32 {
     high.min(3 * usual) + 100
 }
 
-fn median_depth(reads: &Reads, index: &Index, trimmed: &[Trimmed]) -> u32 {
+fn median_depth(index: &Index, trimmed: &[Trimmed]) -> u32 {
     let depth = |read: ReadId| {
         let span = trimmed[read.index()].loose;
         let bases = index.of(read).map(|overlap| u64::from(overlap.on_a.intersection(span).len()));
         bases.sum::<u64>().checked_div(u64::from(span.len())).map(|depth| depth as u32)
     };
-    let mut depths: Vec<_> =
-        reads.ids().step_by(stride(8 * reads.len())).filter_map(depth).collect();
+    let mut depths: Vec<_> = (0..trimmed.len() as u32)
+        .map(ReadId)
+        .step_by(stride(8 * trimmed.len()))
+        .filter_map(depth)
+        .collect();
     quantile(&mut depths, 0.5)
 }
 

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::depth::Depth;
 use super::folds::Folds;
-use super::{Index, Overlap, ReadId, Reads, Span};
+use super::store::OVERLAPS_PER_READ;
+use super::{Index, Overlap, ReadId, Span};
 use crate::machine::vectors::vectorised;
 
 /// Reads that a thread takes at a time.
@@ -51,13 +52,13 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
 
 /// Trims every read, and finds the share of bases that match in its overlaps while they are at hand.
 pub(crate) fn trim(
-    reads: &Reads,
+    reads: usize,
     index: &Index,
     folds: &Folds,
     rule: Rule,
 ) -> (Vec<Trimmed>, Vec<f32>) {
-    let mut trimmed = vec![Trimmed::default(); reads.len()];
-    let mut matching = vec![0.0; reads.len()];
+    let mut trimmed = vec![Trimmed::default(); reads];
+    let mut matching = vec![0.0; reads];
     let batches = trimmed.par_chunks_mut(BATCH).zip(matching.par_chunks_mut(BATCH)).enumerate();
     batches.for_each_init(Trimmer::default, |trimmer, (batch, (trimmed, matching))| {
         vectorised(
@@ -133,6 +134,7 @@ impl Trimmer {
             start: place.saturating_sub(rule.margin),
             end: place + rule.margin,
         };
+        let is_crowded = self.spans.len() >= OVERLAPS_PER_READ as usize;
         self.depth.measure(&self.spans, rule.margin);
         self.depth.stretches(FEWEST_KIN, &mut self.spans);
         self.covered = self.spans.iter().map(|span| span.len()).max().unwrap_or(0);
@@ -146,7 +148,8 @@ impl Trimmer {
                 while let Some(notch) = self.notch(usual, rule.margin) {
                     self.depth.cut(around(notch));
                 }
-                depth_needed(usual).max(fewest)
+                // Of a deep chimera's shorter part, the cap may have left only what spans the junction.
+                depth_needed(usual).max(fewest).max(1 + u32::from(is_crowded))
             }
         };
         let longest = |spans: &[Span]| spans.iter().copied().max_by_key(|span| span.len());

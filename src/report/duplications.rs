@@ -33,6 +33,7 @@ pub(crate) fn duplications(
     ];
     sections.extend(loss::section([("residual".into(), &*found.residual_by_round)].into_iter())?);
     Ok(Page {
+        verdict: None,
         command: "duplications",
         headline: format!(
             "{} of {} ordered in {}, with a residual of {}",

@@ -31,6 +31,7 @@ pub(crate) fn evaluation(assembly: &Assembly, score: &Evaluation) -> Result<Page
     let mut sections = score_sections(score)?;
     sections.extend([depth, contig_table(score), left_out_table(score)]);
     Ok(Page {
+        verdict: None,
         command: "evaluate",
         headline: format!(
             "{}, covering {} of the reference, with {}",

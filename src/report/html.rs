@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use super::page::{Body, Page, Section, Table, Value};
 use super::words::{counted, escaped};
-use crate::layout::Verdict;
 
 const PROGRAM: &str = env!("CARGO_PKG_NAME");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -19,14 +18,20 @@ impl Page {
         writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
         writeln!(out, "<title>{title}</title>\n<style>\n{}</style>", include_str!("style.css"))?;
         writeln!(out, "</head>\n<body>\n<header>\n<p>{title}</p>")?;
+        if let Some((verdict, grounds)) = &self.verdict {
+            let word = verdict.as_str();
+            writeln!(
+                out,
+                "<p class=\"verdict {word}\"><b>Verdict: {word}.</b> {}</p>",
+                escaped(grounds)
+            )?;
+        }
         writeln!(out, "<h1>{}</h1>\n<dl>", escaped(&self.headline))?;
-        for fact in self.facts.iter().filter(|fact| fact.is_known) {
+        for fact in
+            self.facts.iter().filter(|it| it.is_known && !matches!(it.value, Value::Verdict(_)))
+        {
             let class =
-                if matches!(fact.value, Value::Faults(1..) | Value::Verdict(Verdict::Doubtful)) {
-                    " class=\"fault\""
-                } else {
-                    ""
-                };
+                if matches!(fact.value, Value::Faults(1..)) { " class=\"fault\"" } else { "" };
             writeln!(out, "<div{class}><dt>{}</dt><dd>{}</dd></div>", fact.title, fact.value)?;
         }
         writeln!(out, "</dl>\n</header>")?;

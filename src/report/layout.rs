@@ -63,11 +63,12 @@ pub(crate) fn layout(layout: &Layout, score: Option<&Evaluation>) -> Result<Page
     } else {
         String::new()
     };
-    let (verdict, length, placed) = (layout.verdict.as_str(), bases(length), percent(placed));
-    let verdict = verdict[..1].to_uppercase() + &verdict[1..];
-    let headline =
-        format!("{verdict}: {what} of {length}{beside}, {placed} of reads placed{judged}");
-    Ok(Page { command: "layout", headline, facts, warnings, sections })
+    let (length, placed) = (bases(length), percent(placed));
+    let headline = format!("{what} of {length}{beside}, {placed} of reads placed{judged}");
+    let grounds = layout.grounds();
+    let verdict =
+        Some((layout.verdict, format!("{}{}.", grounds[..1].to_uppercase(), &grounds[1..])));
+    Ok(Page { command: "layout", verdict, headline, facts, warnings, sections })
 }
 
 fn finding_table(layout: &Layout) -> Option<Section> {

@@ -11,6 +11,8 @@ const MAX_ROWS: usize = 100;
 pub(crate) struct Page {
     /// The subcommand.
     pub(super) command: &'static str,
+    /// A layout's verdict, and what that rests on.
+    pub(super) verdict: Option<(Verdict, String)>,
     /// The result in a sentence.
     pub(super) headline: String,
     pub(super) facts: Vec<Fact>,

@@ -38,6 +38,7 @@ pub(crate) fn seriation(
     let histories = components.iter().zip(1..).map(|(c, number)| (name(number), &*c.loss_by_round));
     sections.extend(loss::section(histories)?);
     Ok(Page {
+        verdict: None,
         command: "seriate",
         headline: format!(
             "{} ordered in {}, {outcome}",

@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use super::{Audit, Auditor};
 use crate::layout::evidence::chance::{DECISIVE, surprise, surprise_of_run};
+use crate::layout::evidence::pileup::Laid;
 use crate::layout::path::position::Position;
 use crate::layout::{FindingKind, WeakestJoin};
-use crate::overlap::Side;
+use crate::overlap::ends::is_pile;
+use crate::overlap::{Side, Span};
 
 impl Auditor<'_> {
     /// Where one read of the contig hands over to another. The depth tapers beyond that.
@@ -38,12 +40,8 @@ impl Auditor<'_> {
             let is_dip = reads < usual && surprise(reads, usual) > places + DECISIVE;
             reads <= 1.0 || (reads <= 2.0 + self.noise.chimeras * usual && is_dip)
         };
-        // The reads of an alternate that passes the place bear it out too.
-        let is_passed = |at: i64| {
-            let holds = |at| self.alternates.iter().any(|it| it.contains(&at));
-            holds(at) || holds(at + self.pileup.extent.length)
-        };
-        profile.retain(|it| is_weak(it.1) && self.steps.len() > 1 && !is_passed(it.0.start));
+        profile
+            .retain(|it| is_weak(it.1) && self.steps.len() > 1 && !self.has_alternate(it.0.start));
         let reach = self.noise.read_length as i64;
         for dip in profile.chunk_by(|one, next| next.0.start - one.0.end < reach) {
             let reads = dip.iter().map(|it| it.1).min().unwrap_or(0);
@@ -57,14 +55,20 @@ impl Auditor<'_> {
     }
 
     /// Finds the places where reads leave the contig although other reads bear out the rest of them.
-    pub(super) fn departures(&self, audit: &mut Audit) {
+    pub(super) fn departures(&self, is_amplicon: bool, audit: &mut Audit) {
         let slack = self.geometry.tolerance(0);
         for side in Side::BOTH {
             let mut leaving: Vec<_> = self.leaving(side).collect();
             leaving.sort_unstable_by_key(|at| at.facing(side).1);
             let is_near =
                 |one: &Position, next: &Position| next.facing(side).1 - one.facing(side).1 <= slack;
-            leaving.chunk_by(is_near).for_each(|pile| self.judge_departure(pile, side, audit));
+            let needed = DECISIVE + (self.depths.len() as f64).ln();
+            leaving
+                .chunk_by(is_near)
+                .for_each(|pile| self.judge_departure(pile, side, needed, false, audit));
+            if let Some(pile) = self.stopping(side).filter(|_| !is_amplicon) {
+                self.judge_departure(&pile, side, DECISIVE, true, audit);
+            }
         }
     }
 
@@ -76,17 +80,55 @@ impl Auditor<'_> {
             let point = if side == Side::Left { at.start } else { at.end };
             let is_inside = self.pileup.extent.circular || inner.contains(&point);
             let rest = || at.over(solid).facing(side).1 - at.facing(side).1;
-            (is_inside && !solid.is_empty() && !place.is_mismatched && rest() > leeway)
-                .then_some(at)
+            // A read that goes all round a circle aligns in parts.
+            let is_part = (1..self.pileup.extent.length * 9 / 10).contains(&solid.len().into());
+            (is_inside && is_part && !place.is_mismatched && rest() > leeway).then_some(at)
         })
+    }
+
+    /// The reads that stop together shortly before one end of a line, if they are more than chance
+    /// gives. The molecule may end there, in a repeat whose other copies go on.
+    fn stopping(&self, side: Side) -> Option<Vec<Position>> {
+        let (extent, slack) = (self.pileup.extent, self.geometry.tolerance(0));
+        let end = if side == Side::Left { 0 } else { extent.length };
+        let near = self.geometry.thresholds.leeway()..2 * self.noise.read_length as i64;
+        let stops = |&(read, place): &Laid| {
+            let (at, whole) = (place.position, Span { start: 0, end: self.geometry.length(read) });
+            let rest = || at.over(whole).facing(side).1 - at.facing(side).1;
+            (near.contains(&(end - at.facing(side).1))
+                && rest() <= self.geometry.thresholds.max_overhang.into())
+            .then_some(at)
+        };
+        let mut reads: Vec<_> = self.pileup.reads.iter().filter_map(stops).collect();
+        reads.sort_unstable_by_key(|at| at.facing(side).1);
+        let window = |first: usize| {
+            let last = reads
+                .partition_point(|at| at.facing(side).1 <= reads[first].facing(side).1 + 2 * slack);
+            first..last
+        };
+        let pile = &reads[(0..reads.len()).map(window).max_by_key(|it| it.len())?];
+        let expected = (reads.len() - pile.len() + 1) as f64 * 2.0 * slack as f64
+            / near.end.min(extent.length) as f64;
+        let mut pile = pile.to_vec();
+        // The reads of one amplicon count as one.
+        pile.sort_unstable_by_key(|at| at.facing(side).0);
+        pile.dedup_by(|next, kept| next.facing(side).0 - kept.facing(side).0 <= slack);
+        (is_pile(pile.len(), expected) && !extent.circular).then_some(pile)
     }
 
     /// Where the genome goes two ways, as two haplotypes do, the reads that leave and those that stay
     /// come from equally far back. Where the contig has passed from one copy of a repeat to another,
     /// only those that leave come from before the repeat.
-    fn judge_departure(&self, pile: &[Position], side: Side, audit: &mut Audit) {
+    fn judge_departure(
+        &self,
+        pile: &[Position],
+        side: Side,
+        needed: f64,
+        have_ended: bool,
+        audit: &mut Audit,
+    ) {
         let (slack, sign) = (self.geometry.tolerance(0), if side == Side::Left { -1 } else { 1 });
-        let point = pile[pile.len() / 2].facing(side).1;
+        let point = pile.iter().map(|at| at.facing(side).1).sum::<i64>() / pile.len() as i64;
         let at = sign * point;
         let staying: Vec<_> = self
             .pileup
@@ -97,9 +139,9 @@ impl Auditor<'_> {
         let alike = staying.iter().filter(|(from, to)| point - from > to - point).count();
         let origin = staying.iter().map(|it| it.0).min().unwrap_or(point);
         let earlier = pile.iter().filter(|it| it.facing(side).0 < origin - slack).count();
-        let is_other_copy = surprise_of_run(earlier, pile.len(), alike) > DECISIVE;
+        let is_other_copy = surprise_of_run(earlier, pile.len(), alike) > needed;
         let (leave, stay) = (pile.len() as f64, staying.len() as f64);
-        let is_minority = leave > stay && surprise(stay, leave) > DECISIVE;
+        let is_minority = leave > stay && (have_ended || surprise(stay, leave) > needed);
         if is_other_copy || is_minority {
             let back = sign * origin;
             let range = at.min(back) - slack..at.max(back) + slack;
@@ -107,7 +149,10 @@ impl Auditor<'_> {
             let text = format!("{leave} reads leave the contig here, and {stay} go on along it");
             let shown = range.start - turn..range.end - turn;
             audit.findings.push(self.finding(FindingKind::ReadsDisagree, shown, text));
-            audit.false_joins.push(range);
+            let steps =
+                self.steps.iter().map(|step| step.facing(side).1 > sign * (at - turn) + slack);
+            let before = steps.filter(|&passes| passes == (side == Side::Left)).count();
+            audit.false_joins.extend((is_other_copy || have_ended).then_some(before));
         }
     }
 }

@@ -12,7 +12,7 @@ use super::groups::{Group, Likeness, groups};
 use crate::layout::path::Path;
 use crate::machine::bit_set::BitSet;
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span, Strand};
+use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
 
 /// Fewer reads than this may have one length by chance.
 const FEWEST: usize = 4;
@@ -40,12 +40,12 @@ fn is_once_round(length: u32, period: u32) -> bool {
 }
 
 impl WholeReads {
-    pub(crate) fn find(reads: &Reads, geometry: &Geometry) -> Self {
+    pub(crate) fn find(geometry: &Geometry) -> Self {
         let pairs =
             geometry.index.records().par_chunk_by(|one, next| (one.a, one.b) == (next.a, next.b));
         let rotations: Vec<_> = pairs
             .filter(|pair| pair.len() > 1)
-            .filter_map(|pair| rotation(pair, reads, geometry))
+            .filter_map(|pair| rotation(pair, geometry))
             .collect();
         let likeness = |rotation: &Rotation| {
             let [first, second] = rotation.parts;
@@ -55,7 +55,7 @@ impl WholeReads {
             Likeness { reads: [first.a, first.b], strand: first.strand(), share }
         };
         let rotated = rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]);
-        let rotated = BitSet::new(reads.len(), rotated);
+        let rotated = BitSet::new(geometry.read_count(), rotated);
         let mut whole = Self::default();
         for Group { pairs: group, is_doubtful } in
             groups(&rotations.iter().map(likeness).collect::<Vec<_>>())
@@ -67,19 +67,20 @@ impl WholeReads {
             members.dedup();
             group.short_sort_by_key(|rotation| rotation.period);
             let period = group[group.len() / 2].period;
-            if members.len() >= FEWEST && !is_outrun(&members, period, &rotated, reads, geometry) {
+            if members.len() >= FEWEST && !is_outrun(&members, period, &rotated, geometry) {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
                     (Reverse(it.period.abs_diff(period) / (period / 500 + 1)), matches)
                 };
                 whole.circles.extend(group.iter().max_by_key(merit).map(|it| it.circle()));
-                let mut lengths: Vec<_> = members.iter().map(|&read| reads.length(read)).collect();
+                let mut lengths: Vec<_> =
+                    members.iter().map(|&read| geometry.length(read)).collect();
                 lengths.sort_unstable();
                 let [short, long] = [1, 9].map(|tenths| lengths[lengths.len() * tenths / 10]);
                 whole
                     .doubtful
                     .extend((is_doubtful || !is_once_round(short, long)).then_some(period));
-                whole.reads.extend(with_equals(members, period, reads, geometry));
+                whole.reads.extend(with_equals(members, period, geometry));
             }
         }
         whole.reads.sort_unstable();
@@ -100,8 +101,8 @@ impl Rotation {
 }
 
 /// The best two of a pair's alignments that make its reads one circle.
-fn rotation(pair: &[Overlap], reads: &Reads, geometry: &Geometry) -> Option<Rotation> {
-    let lengths = [pair[0].a, pair[0].b].map(|read| reads.length(read));
+fn rotation(pair: &[Overlap], geometry: &Geometry) -> Option<Rotation> {
+    let lengths = [pair[0].a, pair[0].b].map(|read| geometry.length(read));
     if pair[0].a == pair[0].b || !is_once_round(lengths[0], lengths[1]) {
         return None;
     }
@@ -129,19 +130,13 @@ fn rotation(pair: &[Overlap], reads: &Reads, geometry: &Geometry) -> Option<Rota
     let best = all.max_by_key(|it| it.parts.iter().map(Overlap::matches).sum::<u32>())?;
     (![pair[0].a, pair[0].b]
         .iter()
-        .any(|&read| is_concatemer(read, reads, geometry) || is_folded(read, reads, geometry)))
+        .any(|&read| is_concatemer(read, geometry) || is_folded(read, geometry)))
     .then_some(best)
 }
 
 /// Whether as many reads go on past a circle of this `period` as go once round it. In a tandem
 /// repeat, the reads that happen to be as long as its unit also seem to go round.
-fn is_outrun(
-    members: &[ReadId],
-    period: u32,
-    rotated: &BitSet,
-    reads: &Reads,
-    geometry: &Geometry,
-) -> bool {
+fn is_outrun(members: &[ReadId], period: u32, rotated: &BitSet, geometry: &Geometry) -> bool {
     let is_longer = |read| {
         let length = geometry.span(read).len();
         length > period && !is_once_round(length, period) && !rotated.contains(read)
@@ -151,20 +146,19 @@ fn is_outrun(
         2 * it.len() > period && geometry.reaches_the_ends(it) && !geometry.is_outmatched(it)
     };
     let longer: HashSet<_> = overlaps.filter(is_sound).map(|overlap| overlap.b).collect();
-    longer.into_iter().filter(|&read| !is_concatemer(read, reads, geometry)).count()
-        >= members.len()
+    longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count() >= members.len()
 }
 
 /// Whether most of a read is its own mirror image, as when it runs round a hairpin.
-fn is_folded(read: ReadId, reads: &Reads, geometry: &Geometry) -> bool {
+fn is_folded(read: ReadId, geometry: &Geometry) -> bool {
     let mirrored = geometry.index.with_itself(read).iter().filter(|it| it.strand().is_reverse());
     let mirrored = Span::union_len(mirrored.flat_map(|it| [it.on_a, it.on_b]).collect());
-    mirrored > reads.length(read) / 4 * 3
+    mirrored > geometry.length(read) / 4 * 3
 }
 
 /// Whether a read repeats itself from end to end, as one of a plasmid's dimer does.
-fn is_concatemer(read: ReadId, reads: &Reads, geometry: &Geometry) -> bool {
-    let length = reads.length(read);
+fn is_concatemer(read: ReadId, geometry: &Geometry) -> bool {
+    let length = geometry.length(read);
     geometry.index.between(read, |other| other == read).any(|it| {
         !it.strand().is_reverse()
             && it.len() > length / 3
@@ -174,17 +168,12 @@ fn is_concatemer(read: ReadId, reads: &Reads, geometry: &Geometry) -> bool {
 
 /// Adds the reads of the same length that overlap the `members` in turn. At great depth, and where
 /// a read is opened within a repeat, only one of its two alignments is at hand.
-fn with_equals(
-    mut members: Vec<ReadId>,
-    period: u32,
-    reads: &Reads,
-    geometry: &Geometry,
-) -> Vec<ReadId> {
+fn with_equals(mut members: Vec<ReadId>, period: u32, geometry: &Geometry) -> Vec<ReadId> {
     let mut seen: HashSet<_> = members.iter().copied().collect();
     let mut next = 0;
     while let Some(&member) = members.get(next) {
         let equals =
-            geometry.index.between(member, |other| is_once_round(reads.length(other), period));
+            geometry.index.between(member, |other| is_once_round(geometry.length(other), period));
         let equals = equals.filter(|it| 3 * it.len() > period && !geometry.is_outmatched(it));
         members.extend(equals.map(|overlap| overlap.b).filter(|&read| seen.insert(read)));
         next += 1;

@@ -34,11 +34,13 @@ pub(crate) struct Description {
     pub(crate) alternate_of: Option<Stretch>,
     pub(crate) copies: u32,
     pub(crate) terminal_repeat: Option<TerminalRepeat>,
+    /// Of all the reads that fit it, wherever they are placed.
+    pub(crate) depth: f64,
 }
 
 impl Description {
     pub(crate) fn plain(ends: [ContigEnd; 2]) -> Self {
-        Self { ends, alternate_of: None, copies: 1, terminal_repeat: None }
+        Self { ends, alternate_of: None, copies: 1, terminal_repeat: None, depth: 0.0 }
     }
 }
 
@@ -58,17 +60,23 @@ pub(crate) struct Finished {
     pub(crate) branchings: Branchings,
     pub(crate) unplaced: Vec<Unplaced>,
     pub(crate) findings: Vec<Finding>,
-    /// By contig: how many of its reads match it clearly worse than they should.
-    pub(crate) mismatched: Vec<usize>,
 }
 
 /// An entry of a contig's own matrix, between two ranks of its backbone.
 type RankedEntry = (usize, usize, f64);
 
 impl Drafts {
-    /// The sum of the squares of the lengths, which every join raises and every break lowers.
-    pub(crate) fn contiguity(&self) -> u128 {
-        self.drafts.iter().map(|draft| (draft.extent.length as u128).pow(2)).sum()
+    /// Fewer findings are better, and then a greater sum of the squares of the lengths, which every
+    /// join raises and every break lowers. A circle counts as twice its length.
+    pub(crate) fn merit(&self) -> (Reverse<usize>, u128) {
+        let findings = self.drafts.iter().map(|draft| draft.audit.findings.len()).sum();
+        (
+            Reverse(findings),
+            self.drafts
+                .iter()
+                .map(|it| (it.extent.length as u128 * (1 + u128::from(it.extent.circular))).pow(2))
+                .sum(),
+        )
     }
 
     /// Keeps the drafts that hold `min_reads`, longest first.
@@ -93,7 +101,6 @@ impl Drafts {
             unplaced
                 .extend(few.drain(..).map(|placement| Unplaced { read: placement.read, reason }));
         }
-        unplaced.sort_unstable_by_key(|unplaced| unplaced.read);
 
         let mut matrices = vec![Vec::new(); self.drafts.len()];
         for &(a, b, value) in &order.matrix {
@@ -111,9 +118,6 @@ impl Drafts {
         kept.retain(|(_, ((_, placements), _))| !placements.is_empty());
         kept.short_sort_by_key(|(_, ((draft, _), _))| Reverse(draft.extent.length));
         kept.iter().enumerate().for_each(|(number, (draft, _))| numbers[*draft] = Some(number));
-        let mut mismatched = vec![0; kept.len()];
-        let places = self.outcomes.iter().flatten().filter(|place| place.is_mismatched);
-        places.filter_map(|place| numbers[place.position.path]).for_each(|it| mismatched[it] += 1);
         let mut findings = Vec::new();
         for (contig, (_, ((draft, _), _))) in kept.iter_mut().enumerate() {
             findings.extend(draft.audit.findings.drain(..).map(|it| Finding { contig, ..it }));
@@ -133,7 +137,7 @@ impl Drafts {
         };
         let mut links: Vec<_> = self.links.iter().filter_map(renumber).collect();
         links.sort_unstable();
-        Ok(Finished { contigs, links, branchings: self.branchings, unplaced, findings, mismatched })
+        Ok(Finished { contigs, links, branchings: self.branchings, unplaced, findings })
     }
 
     /// By read: its draft and its rank in that draft's backbone.
@@ -195,12 +199,16 @@ impl Draft {
         let losses = score(&Similarity::from_entries(items.len(), matrix)?, &items, shape, delta)?;
         let pieces = self.backbone.iter().filter_map(|&read| order.piece_of(read));
         let largest = pieces.max_by_key(|piece| piece.reads.len());
-        let Description { ends, alternate_of, copies, terminal_repeat } = self.description;
+        let Description { ends, alternate_of, copies, terminal_repeat, depth } = self.description;
         Ok(Contig {
             name: format!("ctg{:06}{letter}", number + 1),
             shape,
             length,
-            depth: bases as f64 / length as f64,
+            // Many reads of a repeat are placed on the ends of its flanks, or fit several contigs.
+            depth: f64::max(
+                bases as f64 / length as f64,
+                if ends == [ContigEnd::Repeat; 2] { depth } else { 0.0 },
+            ),
             role: if alternate_of.is_some() { Role::Alternate } else { Role::Primary },
             alternate_of,
             copies,

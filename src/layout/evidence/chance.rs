@@ -3,6 +3,12 @@
 /// One in a thousand. Evidence of this weight decides a question that is asked once.
 pub(crate) const DECISIVE: f64 = 6.9;
 
+/// Standard errors that chance exceeds one time in forty.
+pub(crate) const NOTABLE: f64 = 2.0;
+
+/// Standard errors that chance exceeds about one time in a thousand.
+pub(crate) const CLEAR: f64 = 3.0;
+
 /// The surprise of a Poisson count that is `found` where `expected` is usual, by Chernoff's bound.
 /// It is also the log odds of that count's own rate against the usual one.
 pub(crate) fn surprise(found: f64, expected: f64) -> f64 {

@@ -1,7 +1,10 @@
 //! A depth with its error, and the depth along a path.
 
+use super::chance::{CLEAR, NOTABLE};
 use super::noise::Noise;
+use super::pileup::Pileup;
 use crate::layout::path::position::{Extent, Position};
+use crate::overlap::Span;
 
 /// The error that no length averages out, as a share of the depth: reads are lost, or go to
 /// another path, a little more often in some places than in others.
@@ -19,6 +22,9 @@ pub(crate) struct Depth {
 }
 
 impl Depth {
+    /// Less than any read gives.
+    pub(crate) const NONE: Self = Self { mean: f64::MIN_POSITIVE, error: LEAST_ERROR };
+
     /// The `mean` over this many `bases`. Its error is that of the number of reads that touch them.
     pub(crate) fn new(mean: f64, bases: i64, noise: &Noise) -> Self {
         let mean = mean.max(1.0);
@@ -27,14 +33,49 @@ impl Depth {
     }
 
     /// By how many standard errors it exceeds `ratio` times the `other`.
-    pub(crate) fn excess(self, ratio: f64, other: Self) -> f64 {
+    fn excess(self, ratio: f64, other: Self) -> f64 {
         (self.mean / (ratio * other.mean)).ln() / self.error.hypot(other.error)
     }
 
-    /// The log odds that it equals the `other`, against being `ratio` times as deep or more.
-    pub(crate) fn odds_against(self, ratio: f64, other: Self) -> f64 {
-        let (over, short) = (self.excess(1.0, other).max(0.0), self.excess(ratio, other).min(0.0));
-        (short * short - over * over) / 2.0
+    /// Whether the two are within two standard errors of each other.
+    pub(crate) fn is_same(self, other: Self) -> bool {
+        self.excess(1.0, other).abs() <= NOTABLE
+    }
+
+    /// Whether it is deeper by three standard errors, and so not the same molecule's.
+    pub(crate) fn exceeds(self, other: Self) -> bool {
+        self.excess(1.0, other) >= CLEAR
+    }
+
+    /// Whether it is more likely two copies of the `other`, or more, than one.
+    pub(crate) fn is_twice(self, other: Self) -> bool {
+        self.mean >= std::f64::consts::SQRT_2 * other.mean
+    }
+
+    /// Whether it is more likely a quarter of the `other`, or less, than the half of one haplotype.
+    pub(crate) fn is_rare(self, other: Self) -> bool {
+        other.is_twice(self.plus(self))
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let mean = self.mean + other.mean;
+        Self { mean, error: (self.mean * self.error).hypot(other.mean * other.error) / mean }
+    }
+
+    pub(crate) fn min(self, other: Self) -> Self {
+        if self.mean <= other.mean { self } else { other }
+    }
+
+    pub(crate) fn max(self, other: Self) -> Self {
+        if self.mean >= other.mean { self } else { other }
+    }
+
+    /// The log odds that it equals the `other`, against being any one of some `ratios` to it.
+    pub(crate) fn odds_against(self, ratios: &[f64], other: Self) -> f64 {
+        let fit = |ratio: f64| -self.excess(ratio, other).powi(2) / 2.0;
+        let best = ratios.iter().map(|&ratio| fit(ratio)).fold(f64::MIN, f64::max);
+        let others: f64 = ratios.iter().map(|&ratio| (fit(ratio) - best).exp()).sum();
+        fit(1.0) - best - (others / ratios.len() as f64).ln()
     }
 }
 
@@ -49,6 +90,15 @@ impl Track {
     pub(crate) fn new(extent: Extent, noise: &Noise) -> Self {
         let windows = (extent.length as f64 / noise.read_length).ceil() as usize;
         Self { extent, depths: vec![0.0; windows * POINTS] }
+    }
+
+    /// A read that fits several places alike counts by its share.
+    pub(crate) fn of(pileup: &Pileup, noise: &Noise) -> Self {
+        let mut track = Self::new(pileup.extent, noise);
+        for (_, place) in &pileup.reads {
+            track.add(place.position.start, place.position.end, 1.0 / f32::from(place.contenders));
+        }
+        track
     }
 
     /// The number of the first point from a place on. On a circle they count on past the last.
@@ -67,7 +117,7 @@ impl Track {
 
     /// The depth where one base of a read lies. It is 0 off the end of a line.
     pub(crate) fn under(&self, read: &Position, base: u32) -> f32 {
-        let at = read.locate(crate::overlap::Span { start: base, end: base }).0;
+        let at = read.locate(Span { start: base, end: base }).0;
         let Extent { length, circular } = self.extent;
         let at = if circular { at.rem_euclid(length) } else { at };
         let point = at as f64 * self.depths.len() as f64 / length as f64;

@@ -54,7 +54,13 @@ impl Homolog {
 impl Evidence<'_> {
     /// The homologs that start within a read's length of one end of path `number`, the best covered
     /// first. The time that this takes follows their lengths, not the path's.
-    pub(crate) fn homologs(&self, path: &Path, number: usize, end: Side, coordinates: &Coordinates) -> Vec<Homolog> {
+    pub(crate) fn homologs(
+        &self,
+        path: &Path,
+        number: usize,
+        end: Side,
+        coordinates: &Coordinates,
+    ) -> Vec<Homolog> {
         let near = self.reach(&coordinates.positions[number]);
         let gap = LONGEST_GAP * near;
         let mut homologs: Vec<Homolog> = Vec::new();
@@ -65,7 +71,8 @@ impl Evidence<'_> {
                 break;
             }
             for (host, towards, hit) in self.hits(path, number, step, end.opposite(), coordinates) {
-                let alike = homologs.iter_mut().filter(|it| (it.host, it.towards) == (host, towards));
+                let alike =
+                    homologs.iter_mut().filter(|it| (it.host, it.towards) == (host, towards));
                 let mut is_taken = false;
                 for homolog in alike {
                     is_taken |= self.extend(homolog, hit, gap, coordinates);
@@ -88,7 +95,14 @@ impl Evidence<'_> {
     }
 
     /// The alignments of one step that its own place does not explain, in the order of a walk.
-    fn hits(&self, path: &Path, number: usize, step: usize, walk: Side, coordinates: &Coordinates) -> Vec<(usize, Side, Hit)> {
+    fn hits(
+        &self,
+        path: &Path,
+        number: usize,
+        step: usize,
+        walk: Side,
+        coordinates: &Coordinates,
+    ) -> Vec<(usize, Side, Hit)> {
         let (geometry, here) = (self.geometry, &coordinates.positions[number][step]);
         let hit = |&overlap: &Overlap| {
             let (host, other) = coordinates.address(overlap.b)?;
@@ -102,21 +116,29 @@ impl Evidence<'_> {
                 && !coordinates.is_at(there, &here.follow(&overlap, there.span), geometry);
             is_telling.then_some((host, towards, Hit { overlap, steps: [step, other], stretches }))
         };
-        let overlaps = geometry.index.fetch(path.steps[step].0, |it| coordinates.members.contains(it));
+        let overlaps =
+            geometry.index.fetch(path.steps[step].0, |it| coordinates.members.contains(it));
         let mut hits: Vec<_> = overlaps.iter().filter_map(hit).collect();
         hits.sort_by_key(|(.., hit)| (hit.stretches[0].0, -hit.stretches[0].1));
         hits
     }
 
     /// Tells whether a hit lies in a row with those of a homolog, and adds it if it leads farther.
-    fn extend(&self, homolog: &mut Homolog, mut hit: Hit, longest_gap: i64, coordinates: &Coordinates) -> bool {
+    fn extend(
+        &self,
+        homolog: &mut Homolog,
+        mut hit: Hit,
+        longest_gap: i64,
+        coordinates: &Coordinates,
+    ) -> bool {
         let last = *homolog.last();
         let jump = hit.offsets().0 - last.offsets().1;
         let turns = coordinates.extents[homolog.host].shortest(jump) - jump;
         hit.stretches[1] = (hit.stretches[1].0 + turns, hit.stretches[1].1 + turns);
         let gaps = [0, 1].map(|on| hit.stretches[on].0 - last.stretches[on].1);
         let bases = i64::from(hit.overlap.len());
-        let is_level = (jump + turns).abs() <= self.geometry.tolerance(hit.overlap.len().max(last.overlap.len()));
+        let is_level = (jump + turns).abs()
+            <= self.geometry.tolerance(hit.overlap.len().max(last.overlap.len()));
         let is_next = is_level || gaps.iter().all(|&gap| 2 * gap > -bases);
         if !is_next || gaps.iter().any(|&gap| gap > longest_gap) {
             return false;

@@ -1,7 +1,8 @@
 //! What a library does by chance, measured from its own reads.
 
+use super::READS;
 use super::depth::Track;
-use crate::overlap::{Geometry, ReadId, Reads};
+use crate::overlap::{Geometry, ReadId};
 
 /// For a normal variable, the median of its square is this share of the mean.
 const MEDIAN_SQUARE: f64 = 0.455;
@@ -18,11 +19,11 @@ pub(crate) struct Noise {
 
 impl Noise {
     /// As far as the overlaps show it.
-    pub(crate) fn new(reads: &Reads, geometry: &Geometry) -> Self {
+    pub(crate) fn new(geometry: &Geometry) -> Self {
         let (mut solid, mut cut, mut bases, mut squares) = (0.0, 0.0, 0.0, 0.0);
-        for read in reads.ids().filter(|&read: &ReadId| geometry.is_solid(read)) {
+        for read in geometry.reads().filter(|&read: &ReadId| geometry.is_solid(read)) {
             let kept = geometry.trimmed(read).loose.len();
-            let lost = i64::from(reads.length(read).saturating_sub(kept));
+            let lost = i64::from(geometry.length(read).saturating_sub(kept));
             solid += 1.0;
             cut += f64::from(lost > geometry.thresholds.leeway());
             bases += f64::from(kept);
@@ -42,6 +43,8 @@ impl Noise {
         squares.sort_unstable_by(f64::total_cmp);
         // Reads that start at random give a window of their own length half the variance of a point.
         let found = squares.get(squares.len() / 2).map_or(1.0, |it| 2.0 * it / MEDIAN_SQUARE);
-        Self { dispersion: found.max(1.0), ..self }
+        // A few windows show little but the taper at the ends of paths.
+        let trust = squares.len() as f64 / (squares.len() + READS * READS) as f64;
+        Self { dispersion: 1.0 + trust * (found - 1.0).max(0.0), ..self }
     }
 }

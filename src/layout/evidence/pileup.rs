@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::place::{Outcome, Place};
 use crate::layout::path::position::{Extent, Position};
 use crate::overlap::ReadId;
@@ -17,17 +19,21 @@ pub(crate) struct Pileup {
     longest: i64,
 }
 
-/// By path: the reads that are placed on it.
-pub(crate) fn reads_by_path(outcomes: &[Outcome], paths: usize) -> Vec<Vec<ReadId>> {
-    let mut reads = vec![Vec::new(); paths];
-    for (outcome, read) in outcomes.iter().zip((0..).map(ReadId)) {
-        outcome.iter().for_each(|place| reads[place.position.path].push(read));
-    }
-    reads
-}
-
 impl Pileup {
-    pub(crate) fn new(reads: &[ReadId], outcomes: &[Outcome], extent: Extent) -> Self {
+    /// One for each path, given every read's outcome.
+    pub(crate) fn by_path(outcomes: &[Outcome], extents: &[Extent]) -> Vec<Self> {
+        let mut reads = vec![Vec::new(); extents.len()];
+        for (outcome, read) in outcomes.iter().zip((0..).map(ReadId)) {
+            outcome.iter().for_each(|place| reads[place.position.path].push(read));
+        }
+        reads
+            .into_par_iter()
+            .zip(extents)
+            .map(|(reads, &it)| Self::new(&reads, outcomes, it))
+            .collect()
+    }
+
+    fn new(reads: &[ReadId], outcomes: &[Outcome], extent: Extent) -> Self {
         let laid = |&read: &ReadId| {
             let place = outcomes[read.index()].ok()?;
             let turns = place.position.start.div_euclid(extent.length);
@@ -41,7 +47,7 @@ impl Pileup {
 
     /// The reads that share a base with a range. On a circle, each is moved by whole turns to meet
     /// it, and one that goes round several times comes several times.
-    pub(crate) fn over(&self, range: Range<i64>) -> impl Iterator<Item = Laid> + Clone {
+    fn over(&self, range: Range<i64>) -> impl Iterator<Item = Laid> + Clone {
         let (length, earliest) = (self.extent.length, range.start - self.longest);
         let turns = match self.extent.circular {
             true => earliest.div_euclid(length)..=range.end.div_euclid(length),

@@ -8,7 +8,7 @@ use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::machine::bit_set::BitSet;
 use crate::machine::cache::prefetch_whole;
-use crate::overlap::{Geometry, Overlap, ReadId, Reads, Side, Span};
+use crate::overlap::{Geometry, Overlap, ReadId, Side, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
 /// overlaps with the paths were missed or dropped at great depth, and sort the reads of a repeat
@@ -55,6 +55,8 @@ pub(crate) type Outcome = Result<Place, UnplacedReason>;
 pub(crate) struct Prior {
     pub(crate) depth: f32,
     pub(crate) is_alternate: bool,
+    /// Whether it stands for several copies.
+    pub(crate) is_repeat: bool,
     /// Whether a molecule ends at its start, and at its end.
     pub(crate) is_molecule_end: [bool; 2],
 }
@@ -63,13 +65,13 @@ pub(crate) struct Prior {
 /// `priors`, the reads that fit several places alike are shared out among them.
 pub(crate) fn place_reads(
     mut outcomes: Vec<Outcome>,
-    reads: &Reads,
     coordinates: &Coordinates,
     priors: Option<&[Prior]>,
     geometry: &Geometry,
 ) -> Vec<Outcome> {
-    let voter = Voter { reads, coordinates, priors, geometry };
-    let mut open: Vec<_> = reads.ids().filter(|read| outcomes[read.index()].is_err()).collect();
+    let voter = Voter { coordinates, priors, geometry };
+    let mut open: Vec<_> =
+        geometry.reads().filter(|read| outcomes[read.index()].is_err()).collect();
     let on_path = |other| coordinates.position(other);
     let announce = |other| on_path(other).into_iter().for_each(|it| prefetch_whole(it));
     // In parts, so that no second table of all reads is needed.
@@ -90,7 +92,10 @@ pub(crate) fn place_reads(
             let place = outcomes[other.index()].as_ref().ok()?;
             (place.contenders == 1 || shares_out).then_some(&place.position)
         };
-        let voters = BitSet::new(reads.len(), reads.ids().filter(|&read| placed(read).is_some()));
+        let voters = BitSet::new(
+            geometry.read_count(),
+            geometry.reads().filter(|&read| placed(read).is_some()),
+        );
         let found = voter
             .place_each(&open, &voters, placed, |other| prefetch_whole(&outcomes[other.index()]));
         let doubted = |place| if shares_out { Place { confidence: 0.0, ..place } } else { place };
@@ -100,7 +105,6 @@ pub(crate) fn place_reads(
 }
 
 struct Voter<'a> {
-    reads: &'a Reads,
     coordinates: &'a Coordinates,
     geometry: &'a Geometry,
     priors: Option<&'a [Prior]>,
@@ -202,14 +206,17 @@ impl Voter<'_> {
         let mut sites: Vec<_> = scored.iter().filter(|it| it.0 >= least).map(|it| it.1).collect();
         let shared_out = |mut sites: Vec<&'s Site>| {
             sites.sort_by_key(|site| (site.position.path, site.position.start));
-            Ok(sites[self.reads.length(read) as usize % sites.len()])
+            Ok(sites[read.index() % sites.len()])
         };
         let Some(priors) = self.priors else { return shared_out(sites) };
         let prior = |site: &Site| priors[site.position.path];
         if sites.iter().any(|site| !prior(site).is_alternate) {
             sites.retain(|site| !prior(site).is_alternate);
         }
-        let deepest = sites.iter().map(|site| prior(site).depth).fold(0.0, f32::max);
+        let keep_deep = |sites: &mut Vec<&Site>| {
+            let deepest = sites.iter().map(|site| prior(site).depth).fold(0.0, f32::max);
+            sites.retain(|site| 2.0 * prior(site).depth >= deepest);
+        };
         // Molecules that end alike each have all of that stretch, as if it had been copied.
         let at_molecule_end = |site: &&Site| {
             let shortfall = |side| self.coordinates.shortfall(side, &site.position);
@@ -219,18 +226,24 @@ impl Voter<'_> {
         let ends_alike = sites.iter().any(is_near_end)
             && sites.iter().filter(|it| is_near_end(it)).all(at_molecule_end);
         if is_copied || ends_alike {
-            sites.retain(|site| 2.0 * prior(site).depth > deepest);
+            keep_deep(&mut sites);
             return shared_out(sites);
         }
-        // Where a contig ends in a repeat, that end stands for all of the copies. Gathering their
-        // reads at one site keeps the outermost reads of each end its own.
+        // A contig of a repeat stands for all of its copies. Where there is none, a contig that ends
+        // in one does, beyond its last read: under that, the reads must be of its own copy.
+        if sites.iter().any(|site| prior(site).is_repeat) {
+            sites.retain(|site| prior(site).is_repeat);
+        }
         if sites.iter().any(is_near_end) {
-            let farthest = sites.iter().max_by_key(|site| self.coordinates.margin(&site.position));
-            return Ok(farthest.unwrap_or(&sites[0]));
+            let margin = |site: &&&Site| self.coordinates.margin(&site.position);
+            let farthest = *sites.iter().max_by_key(margin).unwrap_or(&sites[0]);
+            let is_shared = sites.iter().any(|site| site.position.path != farthest.position.path);
+            let is_own = prior(farthest).is_repeat || !is_shared || !is_near_end(&farthest);
+            return if is_own { Ok(farthest) } else { Err(UnplacedReason::Ambiguous) };
         }
         // A guess between copies on one contig costs little, but one between replicons would mix
         // their reads.
-        sites.retain(|site| 2.0 * prior(site).depth > deepest);
+        keep_deep(&mut sites);
         let is_one_contig = sites.iter().all(|site| site.position.path == sites[0].position.path);
         if is_one_contig { Ok(sites[0]) } else { Err(UnplacedReason::Ambiguous) }
     }
@@ -283,7 +296,8 @@ impl Voter<'_> {
     /// The share of the read that its place accounts for, scaled down to zero as another place
     /// accounts for as much.
     fn confidence(&self, best: &Site, sites: &[Site]) -> f32 {
-        let is_alternate = |site: &Site| self.priors.is_some_and(|it| it[site.position.path].is_alternate);
+        let is_alternate =
+            |site: &Site| self.priors.is_some_and(|it| it[site.position.path].is_alternate);
         // An alternate that has the same sequence is no other place, nor is a diverged copy.
         let is_rival = |site: &&Site| {
             !std::ptr::eq(*site, best)
@@ -302,7 +316,8 @@ impl Voter<'_> {
         let trimmed = self.geometry.trimmed(read);
         let (covered, whole) = (u64::from(site.covered()), u64::from(site.position.span.len()));
         let tenths_needed = if site.is_foreign() { 8 } else { 3 };
-        let is_scrap = trimmed.solid.is_empty() && 8 * covered < u64::from(self.reads.length(read));
+        let is_scrap =
+            trimmed.solid.is_empty() && 8 * covered < u64::from(self.geometry.length(read));
         if is_scrap || 10 * covered < tenths_needed * whole {
             return Err(UnplacedReason::NoFit);
         }

@@ -20,9 +20,12 @@ const FEWEST: usize = 4;
 /// At great depth errors recur, so a variant must also be in one of this many reads.
 const RAREST: usize = 8;
 
+/// A repeat with more reads has too many copies to tell apart, and would take gigabytes.
+const MOST_READS: usize = 4000;
+
 /// Where the bases of the reads come from.
 pub(crate) trait Bases {
-    /// The bases of the `wanted` reads, which are sorted; `None` if they cannot be read twice.
+    /// The bases of the `wanted` reads; `None` if they cannot be read twice.
     fn of(&self, reads: &Reads, wanted: &[ReadId]) -> Result<Option<Vec<Vec<u8>>>>;
 }
 
@@ -38,18 +41,26 @@ struct Kmer {
     position: u32,
 }
 
-/// The pairs of reads that overlap but come from different copies. Each of the `crossings` lists
-/// its reads, sorted. `None` if there are no bases to be had.
+/// The pairs of reads that overlap but come from different copies. They are sought among the reads
+/// that overlap those of one of the `places`. `None` if there are no bases to be had.
 pub(crate) fn distinct_pairs(
-    crossings: &[Vec<ReadId>],
-    source: &dyn Bases,
-    reads: &Reads,
+    places: &[Vec<ReadId>],
+    bases_of: impl Fn(&[ReadId]) -> Result<Option<Vec<Vec<u8>>>>,
     geometry: &Geometry,
 ) -> Result<Option<Vec<(ReadId, ReadId)>>> {
+    let around = |place: &Vec<ReadId>| {
+        let overlaps = place.iter().flat_map(|&read| geometry.index.of(read));
+        let others = overlaps.filter(|it| geometry.reaches_the_ends(it)).map(|it| it.b);
+        let mut reads: Vec<_> = others.chain(place.iter().copied()).collect();
+        reads.sort_unstable();
+        reads.dedup();
+        (reads.len() <= MOST_READS).then_some(reads)
+    };
+    let crossings: Vec<_> = places.par_iter().filter_map(around).collect();
     let mut wanted = crossings.concat();
     wanted.sort_unstable();
     wanted.dedup();
-    let Some(bases) = source.of(reads, &wanted)? else { return Ok(None) };
+    let Some(bases) = bases_of(&wanted)? else { return Ok(None) };
     let at_crossing = |members: &Vec<ReadId>| {
         let bases_of = |read: &ReadId| &bases[wanted.partition_point(|other| other < read)][..];
         let variants = variants(&members.iter().map(bases_of).collect::<Vec<_>>());

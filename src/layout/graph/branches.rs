@@ -1,7 +1,7 @@
 //! The joins that the paths do not explain, one for each place where the graph branches.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
@@ -10,13 +10,11 @@ use super::join::Join;
 use crate::layout::order::Order;
 use crate::layout::order::matrix::Dovetail;
 use crate::layout::path::Path;
+use crate::layout::path::SHORT;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::overlap::ends::{is_terminal, reads_stop_at};
 use crate::overlap::{Geometry, ReadId, Side};
-
-/// A step this near the end of a path may only lead to a tip, so it proves no join to be a stray.
-const TIP_READS: usize = 3;
 
 /// A read's end by its place on the paths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,46 +52,31 @@ impl Paths<'_> {
         };
         let mut all: Vec<_> = dovetails.par_iter().filter_map(unexplained).collect();
         let lines = (0..self.paths.len()).filter(|&path| !self.paths[path].is_circle());
-        let sound =
-            all.iter().filter(|branch| branch.join.anchored).flat_map(|branch| branch.stops);
+        let sound = all
+            .iter()
+            .filter(|branch| branch.join.support.anchored)
+            .flat_map(|branch| branch.stops);
         let sound: BTreeSet<_> =
             sound.filter(|&it| self.beyond(it) == 0).map(|it| (it.path, it.side)).collect();
         let ends = lines.flat_map(|path| Side::BOTH.map(|side| (path, side)));
         let ends: Vec<_> = ends.filter(|end| !sound.contains(end)).collect();
         all.par_extend(ends.into_par_iter().flat_map_iter(|(path, side)| self.bridges(path, side)));
 
-        let (strays, mut branches): (Vec<_>, Vec<_>) =
+        let (strays, branches): (Vec<_>, Vec<_>) =
             self.distinct(all).into_par_iter().partition(|branch| self.is_bypassed(branch));
-        self.mark_guesses(&mut branches);
+
         let is_far = |branch: &&Branch| !order.is_near(branch.join.ends().map(|end| end.0));
         (branches, strays.iter().filter(is_far).count() as u64)
     }
 
-    /// A bridge within a repeat is proof only between two ends that have no other open end to go to.
-    fn mark_guesses(&self, branches: &mut [Branch]) {
-        let end = |stop: Stop| {
-            let shortfall = self.coordinates.shortfall(stop.side, &self.position(stop));
-            (shortfall <= self.geometry.thresholds.leeway()).then_some((stop.path, stop.side))
-        };
-        let anchored = branches.iter().filter(|branch| branch.join.anchored);
-        let settled: BTreeSet<_> =
-            anchored.flat_map(|branch| branch.stops).filter_map(end).collect();
-        let open_ends = |branch: &Branch| {
-            let [from, to] =
-                branch.stops.map(|stop| end(stop).filter(|end| !settled.contains(end)));
-            from.zip(to)
-        };
-        let mut ways: BTreeMap<_, u32> = BTreeMap::new();
-        for (from, to) in branches.iter().filter_map(open_ends) {
-            [from, to].into_iter().for_each(|end| *ways.entry(end).or_default() += 1);
-        }
-        // One whose overlaps are all as long as an ordinary read is as good as a dovetail.
-        let long = 10 * self.geometry.thresholds.min_overlap;
-        let is_weak = |join: &Join| join.is_bridge && !join.anchored && join.weakest < long;
-        for branch in branches.iter_mut().filter(|branch| is_weak(&branch.join)) {
-            branch.join.is_guess =
-                open_ends(branch).is_none_or(|(from, to)| ways[&from] + ways[&to] > 2);
-        }
+    /// The anchored bridges from one of some `ends` to another, each once.
+    pub(super) fn bridges_between(&self, ends: &BTreeSet<(usize, Side)>) -> Vec<Branch> {
+        let all = ends.par_iter().flat_map_iter(|&(path, side)| self.bridges(path, side));
+        let is_open =
+            |&stop: &Stop| self.beyond(stop) == 0 && ends.contains(&(stop.path, stop.side));
+        self.distinct(
+            all.filter(|it| it.join.support.anchored && it.stops.iter().all(is_open)).collect(),
+        )
     }
 
     fn bridges(&self, path: usize, side: Side) -> Vec<Branch> {
@@ -117,6 +100,7 @@ impl Paths<'_> {
             Search { coordinates, geometry, side, is_piled, leeway }.bridges(last.into_iter());
         let mut bridges =
             self.distinct(bridges.into_iter().filter_map(|join| self.branch(join)).collect());
+        bridges.retain(|bridge| !bridge.join.is_belied(geometry));
         bridges.retain(|bridge| {
             let mut ends = bridge.stops.into_iter().zip(bridge.join.ends());
             !ends.any(|(stop, (read, side))| {
@@ -164,17 +148,17 @@ impl Paths<'_> {
         };
         let merit = |Branch { join, stops, .. }: &Branch| {
             let at_ends = stops.iter().filter(|&&stop| self.beyond(stop) == 0).count();
-            let anchored = join.is_bridge && join.anchored;
+            let anchored = join.support.is_bridge && join.support.anchored;
             // One join may land on a read that has already left a repeat, and another before that.
             let open = stops.iter().filter(|&&stop| !self.goes_on_better(stop, join)).count();
             Reverse((
                 open > 0,
-                open > 1 && join.weakest >= 4 * self.geometry.thresholds.min_overlap,
-                !join.is_bridge,
+                open > 1 && join.support.bases >= 4 * self.geometry.thresholds.min_overlap,
+                !join.support.is_bridge,
                 anchored,
                 open,
                 at_ends,
-                join.weakest,
+                join.support.bases,
                 Reverse(join.overlaps.len()),
             ))
         };
@@ -209,10 +193,10 @@ impl Paths<'_> {
         kept
     }
 
-    /// Whether both of its reads go on without it, by better overlaps.
+    /// Whether both of its reads go on without it, by better overlaps that lead to more than a tip.
     fn is_bypassed(&self, branch: &Branch) -> bool {
         let bypasses =
-            |&stop: &Stop| self.beyond(stop) > TIP_READS && self.goes_on_better(stop, &branch.join);
+            |&stop: &Stop| self.beyond(stop) >= SHORT && self.goes_on_better(stop, &branch.join);
         branch.stops.iter().all(bypasses)
     }
 
@@ -222,6 +206,7 @@ impl Paths<'_> {
         let step = (stop.step + count - usize::from(stop.side == Side::Left)) % count;
         self.beyond(stop) > 0
             && Join::of_step(path.links[step], path.steps[step].1, self.geometry)
-                .beats(join, self.geometry)
+                .support
+                .beats(join.support, self.geometry)
     }
 }

@@ -6,6 +6,7 @@
 use hashbrown::HashMap;
 
 use super::join::Join;
+use crate::layout::evidence::support::Support;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::machine::ranking::greatest_first;
@@ -55,14 +56,8 @@ impl Search<'_> {
     pub(super) fn bridges(&self, last: impl Iterator<Item = (ReadId, Position)>) -> Vec<Join> {
         let start = |(read, position): (ReadId, Position)| {
             let (exit, overlaps) = (self.side.across(position.strand), Vec::new());
-            let join = Join {
-                overlaps,
-                exit,
-                weakest: u32::MAX,
-                anchored: true,
-                is_bridge: true,
-                is_guess: false,
-            };
+            let support = Support::new(u32::MAX, true, true);
+            let join = Join { overlaps, exit, support, is_refuted: false };
             Reached { read, position, join }
         };
         let mut frontier: Vec<_> = last.take(BREADTH).map(start).collect();
@@ -108,15 +103,15 @@ impl Search<'_> {
         let known = arrivals.by_reads.entry((first, overlap.b)).or_insert(usize::MAX);
         let is_outdone = |anchored: bool| {
             arrivals.all.get(*known).is_some_and(|known| {
-                known.join.anchored >= anchored
-                    && known.join.weakest >= from.join.weakest.min(overlap.len())
+                known.join.support.anchored >= anchored
+                    && known.join.support.bases >= from.join.support.bases.min(overlap.len())
                     && known.position.strand == position.strand
                     && (known.position.middle() - position.middle()).abs() <= geometry.tolerance(0)
             })
         };
-        if !is_outdone(from.join.anchored)
+        if !is_outdone(from.join.support.anchored)
             && let Some(reached) = self.step(from, overlap, position)
-            && !is_outdone(reached.join.anchored)
+            && !is_outdone(reached.join.support.anchored)
         {
             *known = arrivals.all.len();
             arrivals.all.push(reached);
@@ -136,7 +131,7 @@ impl Search<'_> {
     /// The reads with the strongest ways there, and then those that reach farthest. One way to each.
     fn strongest(&self, onward: &[(&Reached, Overlap, Position)]) -> Vec<Reached> {
         let strength = |(from, overlap, _): &(&Reached, Overlap, Position)| {
-            (from.join.anchored, from.join.weakest.min(overlap.len()))
+            (from.join.support.anchored, from.join.support.bases.min(overlap.len()))
         };
         let mut reached: Vec<Reached> = Vec::new();
         let mut take = |best: &mut dyn Iterator<Item = &(&Reached, Overlap, Position)>, most| {
@@ -156,13 +151,12 @@ impl Search<'_> {
     }
 
     fn step(&self, from: &Reached, overlap: Overlap, position: Position) -> Option<Reached> {
-        let Join { overlaps, weakest, anchored, .. } = &from.join;
+        let Join { overlaps, support, .. } = &from.join;
         let is_new = overlap.b != overlap.a && overlaps.iter().all(|it| it.a != overlap.b);
         (is_new && self.geometry.is_plausible(&overlap)).then(|| {
             let join = Join {
                 overlaps: [overlaps, &[overlap][..]].concat(),
-                weakest: overlap.len().min(*weakest),
-                anchored: *anchored && !self.geometry.is_confined(&overlap),
+                support: support.and(&overlap, self.geometry),
                 ..from.join
             };
             Reached { read: overlap.b, position, join }

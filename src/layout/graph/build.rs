@@ -1,21 +1,26 @@
 //! Making the graph of an order.
 
+use rayon::prelude::*;
+
 use super::branches::{Paths, Stop};
 use super::contained::drop_contained;
 use super::join::Join;
-use super::{End, Graph, Kind};
+use super::{End, Graph, Kind, Link};
 use crate::layout::Branchings;
-use crate::layout::circles::close_circles;
+use crate::layout::circles::periods;
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::chance::NOTABLE;
+use crate::layout::evidence::support::shortfall;
 use crate::layout::order::Order;
 use crate::layout::order::matrix::Matrix;
 use crate::layout::path::Path;
-use crate::layout::evidence::Evidence;
+use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::{Geometry, Side};
 
 /// The paths of an order that no other holds, after the `circles` that whole reads have shown.
 pub(crate) fn distinct_paths(order: &Order, circles: &[Path], geometry: &Geometry) -> Vec<Path> {
     let mut paths = drop_contained([circles, &order.paths].concat(), circles.len(), geometry);
-    if close_circles(&mut paths, geometry, |_| true) {
+    if periods::reduce(&mut paths, geometry, |_| true) {
         paths = drop_contained(paths, circles.len(), geometry);
     }
     paths
@@ -29,7 +34,13 @@ impl<'a> Graph<'a> {
             Paths { paths, coordinates, geometry }.branches(&matrix.dovetails, order);
         branches.retain(|branch| branch.stops.iter().all(|stop| stop.path >= circles));
         let branchings = Branchings { strays, ..Branchings::default() };
-        let mut graph = Self { geometry, nodes: Vec::new(), links: Vec::new(), branchings };
+        let mut graph = Self {
+            geometry,
+            nodes: Vec::new(),
+            links: Vec::new(),
+            branchings,
+            duplicates: Vec::new(),
+        };
 
         // By path: the steps at which unitigs start.
         let mut starts = vec![vec![0]; paths.len()];
@@ -53,20 +64,52 @@ impl<'a> Graph<'a> {
             graph.link(branch.stops.map(end), branch.join);
         }
         graph.merge();
+        graph.links.par_iter_mut().flatten().for_each(|Link { join, .. }| {
+            let ends = join.ends().map(|end| end.0);
+            join.support.weigh(&join.overlaps, ends, order, geometry);
+        });
         graph
     }
 
-    /// Cuts a unitig before each of these steps, and leaves guesses in place of the links.
+    /// Searches again for bridges between dead ends. While a false link held two places on one path,
+    /// a true bridge to the one passed for the same as a false bridge to the other.
+    pub(crate) fn bridge_dead_ends(&mut self) -> bool {
+        let mut nodes = self.nodes();
+        nodes.retain(|&node| self.unitig(node).kind == Kind::Ordinary);
+        let paths: Vec<_> = nodes.iter().map(|&node| self.unitig(node).path.clone()).collect();
+        let ends = (0..nodes.len()).flat_map(|path| Side::BOTH.map(|side| (path, side)));
+        let ends = ends
+            .filter(|&(path, side)| {
+                !self.is_short(nodes[path]) && self.degree(End { node: nodes[path], side }) == 0
+            })
+            .collect();
+        let (geometry, coordinates) = (self.geometry, &Coordinates::new(&paths, self.geometry));
+        let mut bridges = Paths { paths: &paths, coordinates, geometry }.bridges_between(&ends);
+        bridges
+            .retain(|it| it.join.overlaps.iter().all(|step| shortfall(step, geometry) < NOTABLE));
+        let is_any = !bridges.is_empty();
+        for bridge in bridges {
+            self.link(
+                bridge.stops.map(|stop| End { node: nodes[stop.path], side: stop.side }),
+                bridge.join,
+            );
+        }
+        is_any
+    }
+
+    /// Cuts a unitig before each of these steps, and leaves refuted links there.
     pub(crate) fn split(&mut self, node: usize, steps: &[usize]) {
         let first = self.nodes.len();
-        self.add_parts(&self.unitig(node).path.clone(), &[&[0], steps].concat(), true);
+        let path = self.unitig(node).path.clone();
+        let inner = steps.iter().copied().filter(|step| (1..path.steps.len()).contains(step));
+        self.add_parts(&path, &Vec::from_iter([0].into_iter().chain(inner)), true);
         let new = [End::both(first)[0], End::both(self.nodes.len() - 1)[1]];
         self.move_links(End::both(node), new);
         self.remove(node);
     }
 
     /// Adds a path as unitigs that start at these steps, linked in a row.
-    fn add_parts(&mut self, path: &Path, starts: &[usize], is_guess: bool) {
+    fn add_parts(&mut self, path: &Path, starts: &[usize], is_refuted: bool) {
         let lasts: Vec<_> =
             starts[1..].iter().chain([&path.steps.len()]).map(|it| it - 1).collect();
         let first = self.nodes.len();
@@ -77,7 +120,7 @@ impl<'a> Graph<'a> {
             let from = End { node: first + part, side: Side::Right };
             let to = End { node: first + (part + 1) % starts.len(), side: Side::Left };
             let join = Join::of_step(path.links[last], path.steps[last].1, self.geometry);
-            self.link([from, to], Join { is_guess, ..join });
+            self.link([from, to], Join { is_refuted, ..join });
         }
     }
 }

@@ -9,13 +9,14 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
+use crate::layout::evidence::points;
 use crate::layout::evidence::vote::{Ballot, Site};
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Extent;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::ends::reads_stop_at;
-use crate::overlap::{Coverage, Geometry, Overlap, ReadId, Side, Strand};
+use crate::overlap::{Geometry, Overlap, ReadId, Side, Strand};
 
 /// Paths that are judged at once, on several threads. Each has a bit in [`Settled::asked`].
 const BATCH: usize = 30;
@@ -27,7 +28,8 @@ const ABSENT: u8 = KEPT + 1;
 /// The first paths, up to `certain`, stay in any case. A path that runs on beside a longer one, through
 /// other reads of the same repeat, is cut short there.
 pub(crate) fn drop_contained(paths: Vec<Path>, certain: usize, geometry: &Geometry) -> Vec<Path> {
-    let parts = settle(&paths, geometry, |path| path >= certain, |it, path| it.own_part(path));
+    let parts =
+        settle(&paths, geometry, |path| path >= certain, |_| false, |it, path| it.own_part(path));
     let own = |(path, steps): (Path, Option<Steps>)| {
         steps.map(|steps| if steps == all_steps(&path) { path } else { path.part(steps) })
     };
@@ -39,12 +41,13 @@ pub(crate) fn uncontained(
     paths: &[Path],
     geometry: &Geometry,
     suspect: impl Fn(usize) -> bool,
+    is_alternate: impl Fn(usize) -> bool,
 ) -> Vec<bool> {
     let judge: Judge = |settled, path| {
         let is_held = path.steps.iter().all(|&(read, _)| settled.holds(read, path));
         (!is_held).then(|| all_steps(path))
     };
-    settle(paths, geometry, suspect, judge).iter().map(Option::is_some).collect()
+    settle(paths, geometry, suspect, is_alternate, judge).iter().map(Option::is_some).collect()
 }
 
 type Steps = RangeInclusive<usize>;
@@ -56,11 +59,12 @@ fn all_steps(path: &Path) -> Steps {
     0..=path.steps.len() - 1
 }
 
-/// Judges the `suspect` paths as if one at a time, the longest first.
+/// Judges the `suspect` paths as if one at a time, the longest first and alternates last.
 fn settle(
     paths: &[Path],
     geometry: &Geometry,
     suspect: impl Fn(usize) -> bool,
+    is_alternate: impl Fn(usize) -> bool,
     judge: Judge,
 ) -> Vec<Option<Steps>> {
     let coordinates = &Coordinates::new(paths, geometry);
@@ -74,7 +78,8 @@ fn settle(
     certain.into_iter().for_each(|path| mark(&mut marks, path, KEPT));
     // A line that has gone round a circle more than once is longer than that circle.
     let size = |extent: Extent| extent.length * if extent.circular { 3 } else { 1 };
-    suspects.short_sort_by_key(|&path| Reverse(size(coordinates.extents[path])));
+    suspects
+        .short_sort_by_key(|&path| (is_alternate(path), Reverse(size(coordinates.extents[path]))));
     let judged = |marks: &[u8], path: usize| {
         let (ballot, asked) = Default::default();
         let mut settled = Settled { geometry, coordinates, marks, asked: &asked, ballot };
@@ -146,8 +151,10 @@ impl Settled<'_> {
         let inferred = geometry.inferred(read, |other| self.has(other));
         let covered = self.covered_with(&inferred);
         // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
-        let is_feeble =
-            || Coverage::of(read, geometry).least < geometry.thresholds.min_reads() as f32;
+        let is_feeble = || {
+            let depths = geometry.kin_over(read, points(geometry.span(read)));
+            depths.iter().any(|&depth| depth < geometry.thresholds.min_reads() as f32)
+        };
         let is_suspect =
             (covered > 0 && !own.is_substantial()) || (own.steps.len() <= 6 && is_feeble());
         covered >= most || (is_suspect && self.holds_neighbours(read))

@@ -8,15 +8,6 @@ impl Graph<'_> {
     /// Where a link bridges a gap, adds the bridge's reads to the unitig before it. A link of a GFA
     /// can state an overlap, but has no sequence of its own.
     pub(crate) fn fill_gaps(&mut self) {
-        // A guess that jumps over sequence says nothing where both ends have a surer link.
-        let is_needless = |link: &Link| {
-            let has_another =
-                |&end: &End| self.links(end).any(|(_, other, _)| !other.join.is_guess);
-            link.join.is_guess && link.shared <= 0 && link.ends.iter().all(has_another)
-        };
-        let needless: Vec<_> =
-            self.all_links().filter(|it| is_needless(it.1)).map(|it| it.0).collect();
-        needless.into_iter().for_each(|number| drop(self.cut(number)));
         let mut number = 0;
         while number < self.links.len() {
             let gap =

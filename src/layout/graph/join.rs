@@ -1,5 +1,6 @@
 //! A way from the end of one read into another read.
 
+use crate::layout::evidence::support::Support;
 use crate::layout::order::matrix::Dovetail;
 use crate::layout::path::position::Position;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Strand};
@@ -11,14 +12,9 @@ pub(crate) struct Join {
     pub(crate) overlaps: Vec<Overlap>,
     /// The end by which it leaves the first read.
     pub(crate) exit: Side,
-    /// The bases of its shortest overlap.
-    pub(crate) weakest: u32,
-    /// Whether every overlap reaches outside repeats.
-    pub(crate) anchored: bool,
-    pub(crate) is_bridge: bool,
-    /// Whether it is one of several bridges within a repeat, or skips units of an array. It is then
-    /// no proof of a join, even when all the others have gone.
-    pub(crate) is_guess: bool,
+    pub(crate) support: Support,
+    /// Whether the reads on a contig have contradicted it.
+    pub(crate) is_refuted: bool,
 }
 
 impl Join {
@@ -27,10 +23,8 @@ impl Join {
         Self {
             overlaps: vec![overlap],
             exit: side,
-            weakest: shared,
-            anchored,
-            is_bridge: false,
-            is_guess: false,
+            support: Support::new(shared, anchored, false),
+            is_refuted: false,
         }
     }
 
@@ -70,34 +64,28 @@ impl Join {
         -self.follow(first, geometry).over(geometry.trimmed(last).loose).start
     }
 
-    /// Whether this one is so much better than a `rival` from the same read end that the reads
-    /// decide for it. Within a repeat, the lengths of overlaps are mere chance.
-    pub(crate) fn beats(&self, rival: &Self, geometry: &Geometry) -> bool {
-        let fewest_matches = |join: &Self| join.overlaps.iter().map(Overlap::matches).min();
-        if !self.is_bridge && rival.is_bridge && self.weakest / 3 > rival.weakest {
-            return true;
-        }
-        let is_sound = self.anchored && self.weakest >= geometry.thresholds.min_overlap;
-        is_sound
-            && match (self.is_bridge, rival.is_bridge) {
-                // A dovetail that leaves a repeat is longer than any that stays within it.
-                _ if !rival.anchored => rival.is_bridge || self.weakest > rival.weakest,
-                (false, true) if self.weakest >= rival.weakest => true,
-                (true, false) => self.weakest / 2 > rival.weakest,
-                // Within frequent repeats, whose seeds are skipped, long alignments match little.
-                _ => {
-                    self.weakest / 2 > rival.weakest
-                        || fewest_matches(self).map(|it| it / 3) > fewest_matches(rival)
-                }
-            }
+    /// The same join, once other evidence has shown that it passes no repeat.
+    pub(crate) fn anchored(mut self) -> Self {
+        (self.support.anchored, self.is_refuted) = (true, false);
+        self
+    }
+
+    /// Whether its two reads would share far more bases than it rests on, and yet do not align.
+    pub(crate) fn is_belied(&self, geometry: &Geometry) -> bool {
+        let [(first, _), (last, _)] = self.ends();
+        let (shared, mut direct) =
+            (self.shared(geometry), geometry.index.between(first, move |it| it == last));
+        shared > 4 * i64::from(self.support.bases) + geometry.thresholds.leeway()
+            && !direct.any(|it| 2 * i64::from(it.len()) > shared && geometry.is_plausible(&it))
     }
 
     /// Whether it may join two contigs where neither has another way.
     pub(crate) fn is_passable(&self, geometry: &Geometry) -> bool {
         let least = geometry.thresholds.min_overlap;
-        self.anchored
-            || (self.weakest >= least
-                && !self.is_guess
-                && !self.overlaps.iter().any(|overlap| geometry.can_slide(overlap)))
+        let is_only_way = || {
+            self.support.bases >= least
+                && !self.overlaps.iter().any(|overlap| geometry.can_slide(overlap))
+        };
+        !self.is_refuted && (self.support.anchored || is_only_way())
     }
 }

@@ -40,7 +40,8 @@ impl Graph<'_> {
         for pair in entries.windows(2) {
             if let Some((link, _)) = self.only_way(pair[0].other()) {
                 let join = link.leaving(pair[0].other());
-                self.branchings.only_ways += u64::from(join.is_bridge || !join.anchored);
+                self.branchings.only_ways +=
+                    u64::from(join.support.is_bridge || !join.support.anchored);
                 join.overlaps.into_iter().for_each(|overlap| path.push(overlap));
             }
             let next = self.unitig(pair[1].node).path.entered_by(pair[1].side);

@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 use petgraph::unionfind::UnionFind;
 
 use super::{End, Graph, Link};
+use crate::layout::path::SHORT;
 use crate::overlap::ReadId;
 
 impl Graph<'_> {
@@ -12,14 +13,11 @@ impl Graph<'_> {
         self.all_links().map(|(_, link)| link).filter(|link| self.only_way(link.ends[0]).is_none())
     }
 
-    /// The reads at each group of crossings: those of the short unitigs between them and of the ends
-    /// of the long ones, and all that overlap these from end to end. Each list is sorted.
+    /// The reads that spell each group of crossings: those of the short unitigs between them, and of
+    /// the ends of the long ones.
     pub(crate) fn reads_at_crossings(&self) -> Vec<Vec<ReadId>> {
-        /// Reads of a unitig that reach from its end into a repeat, or through a whole repeat.
-        const END_READS: usize = 4;
+        /// Reads of a unitig that reach through a whole repeat.
         const REPEAT_READS: usize = 64;
-        /// A repeat with more reads has too many copies to tell apart, and would take gigabytes.
-        const MOST_READS: usize = 4000;
         let is_inner = |end: End| self.degree(end) > 1 && self.reads(end).len() <= REPEAT_READS;
         let mut seen = std::collections::BTreeSet::new();
         let mut crossings = Vec::new();
@@ -29,20 +27,13 @@ impl Graph<'_> {
             while let Some(end) = open.pop() {
                 let next = self.neighbours(end).chain(is_inner(end).then_some(end.other()));
                 open.extend(next.filter(|&next| seen.insert(next)));
-                for read in
-                    self.reads(end).take(if is_inner(end) { REPEAT_READS } else { END_READS })
-                {
-                    let overlaps = self
-                        .geometry
-                        .index
-                        .of(read)
-                        .filter(|it| self.geometry.reaches_the_ends(it));
-                    reads.extend(overlaps.map(|overlap| overlap.b).chain([read]));
-                }
+                reads.extend(self.reads(end).take(if is_inner(end) {
+                    REPEAT_READS
+                } else {
+                    SHORT
+                }));
             }
-            reads.sort_unstable();
-            reads.dedup();
-            crossings.extend((1..=MOST_READS).contains(&reads.len()).then_some(reads));
+            crossings.extend((!reads.is_empty()).then_some(reads));
         }
         crossings
     }

@@ -5,16 +5,11 @@
 //! lie interleaved too, but run the same way and meet again.
 
 use super::cover::{Edge, Walk};
-
-/// A walk of fewer reads is a stray read or two, which folds nothing by itself.
-const LONG: usize = 4;
+use crate::layout::path::{END_READS, SHORT};
 
 /// Two walks that merely follow each other, or of which one lies in a gap of the other, take fewer
 /// turns than this in the order.
 const INTERLEAVED: usize = 3;
-
-/// How many reads from the end of a walk, or from a hinge, count as being there.
-const NEAR: usize = 3;
 
 /// Tells for each edge whether it is a hinge, if any is. `walks` cover the order, the longest first.
 pub(super) fn hinges(walks: &[Walk], edges: &[Edge]) -> Option<Vec<bool>> {
@@ -38,8 +33,8 @@ pub(super) fn hinges(walks: &[Walk], edges: &[Edge]) -> Option<Vec<bool>> {
         {
             is_hinge[taken] = true;
             let (walk, step) = cover.steps[edges[taken].ranks[0] as usize];
-            let near = walks[walk].states.iter().skip(step.saturating_sub(NEAR));
-            near.take(2 * NEAR + 2).for_each(|state| is_mending[state / 2] = true);
+            let near = walks[walk].states.iter().skip(step.saturating_sub(END_READS));
+            near.take(2 * END_READS + 2).for_each(|state| is_mending[state / 2] = true);
         }
     }
     for (number, edge) in edges.iter().enumerate().filter(|(_, edge)| across(edge)) {
@@ -66,8 +61,9 @@ impl<'a> Cover<'a> {
         Self { walks, edges, steps }
     }
 
+    /// A walk of fewer reads is a stray read or two, which folds nothing by itself.
     fn is_long(&self, walk: usize) -> bool {
-        self.walks[walk].states.len() >= LONG
+        self.walks[walk].states.len() >= SHORT
     }
 
     /// By walk: whether it lies interleaved with a longer one, and is not a branch of a bubble.
@@ -83,10 +79,10 @@ impl<'a> Cover<'a> {
             let [(from, left), (to, entered)] = edge.ranks.map(|rank| self.steps[rank as usize]);
             let along = [self.walks[from].states[left], self.walks[to].states[entered]];
             if from != to && along == edge.states() {
-                if entered < NEAR {
+                if entered < END_READS {
                     meets[to][0] = meets[to][0].min(from);
                 }
-                if left + NEAR >= self.walks[from].states.len() {
+                if left + END_READS >= self.walks[from].states.len() {
                     meets[from][1] = meets[from][1].min(to);
                 }
             }

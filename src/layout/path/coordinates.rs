@@ -72,25 +72,42 @@ impl Coordinates {
 
     /// Where a position on one of the paths lies on `later` ones, unless it is near an end of either
     /// or the reads under it have been parted or copied.
-    pub(crate) fn carry(&self, path: &Path, at: &Position, later: &Self, geometry: &Geometry) -> Option<Position> {
+    pub(crate) fn carry(
+        &self,
+        path: &Path,
+        at: &Position,
+        later: &Self,
+        geometry: &Geometry,
+    ) -> Option<Position> {
         let (steps, length) = (&self.positions[at.path], self.extents[at.path].length);
         let at = at.moved(-at.start.div_euclid(length) * length);
         let first = steps.partition_point(|step| step.start <= at.start).checked_sub(1)?;
         let last = (first..steps.len()).find(|&step| steps[step].end >= at.end)?;
         let by = |step: usize| {
             let read = path.steps[step].0;
-            let (old, new) = (&steps[step], later.position(read).filter(|_| later.copies(read).is_empty())?);
+            let (old, new) =
+                (&steps[step], later.position(read).filter(|_| later.copies(read).is_empty())?);
             let flip = old.strand ^ new.strand;
             let moved = |point: i64| {
                 let offset = (point - old.start) * new.len() / old.len();
                 if flip.is_reverse() { new.end - offset } else { new.start + offset }
             };
             let (one, other) = (moved(at.start), moved(at.end));
-            Some(Position { path: new.path, strand: at.strand ^ flip, start: one.min(other), end: one.max(other), ..at })
+            Some(Position {
+                path: new.path,
+                strand: at.strand ^ flip,
+                start: one.min(other),
+                end: one.max(other),
+                ..at
+            })
         };
         let moved = by(first)?;
         let is_whole = last == first || later.is_at(&moved, &by(last)?, geometry);
-        (is_whole && moved.len() > 0 && !self.is_under_end_read(&at) && !later.is_under_end_read(&moved)).then_some(moved)
+        (is_whole
+            && moved.len() > 0
+            && !self.is_under_end_read(&at)
+            && !later.is_under_end_read(&moved))
+        .then_some(moved)
     }
 
     /// How far short of one end of its path a position stops.

@@ -1,13 +1,12 @@
 //! The pieces of reads that spell a contig.
 
 use crate::layout::Tile;
-use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span};
+use crate::overlap::{Geometry, Overlap, ReadId, Span};
 
 /// Hands the last bases of a lone tile to another read, if an `eligible` one has them. Minipolish
 /// aborts on a contig of one read.
 pub(crate) fn shared_out(
     tiles: Vec<Tile>,
-    reads: &Reads,
     geometry: &Geometry,
     eligible: impl Fn(ReadId) -> bool,
 ) -> Vec<Tile> {
@@ -19,7 +18,7 @@ pub(crate) fn shared_out(
         let (here, start) = (overlap.on_a.along(lone.strand), overlap.on_b.along(strand).0);
         let end = start + exit - here.0;
         let reaches = here.1 + i64::from(geometry.thresholds.fuzz()) >= exit;
-        let has_them = end <= Span { start: 0, end: reads.length(read) }.along(strand).1;
+        let has_them = end <= Span { start: 0, end: geometry.length(read) }.along(strand).1;
         (entry < here.0 && here.0 < exit && reaches && has_them).then(|| {
             let used = Span::from_along((start, end), strand);
             Tile { read, strand, used, bases: used.len() }

@@ -7,17 +7,12 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::branches::{HALF_WAY};
+use crate::layout::evidence::chance::CLEAR;
 use crate::layout::graph::{Graph, Kind};
+use crate::layout::path::END_READS;
 use crate::layout::path::Path;
 use crate::layout::path::position::Extent;
 use crate::overlap::{Geometry, Overlap, ReadId, Span};
-
-/// The length that the depth gives may exceed the order's by this ratio.
-const MOST_COLLAPSED: f32 = 1.25;
-
-/// How many reads of a flank the array may reach back into.
-pub(super) const FLANK_READS: usize = 3;
 
 /// The length that the reads of an array need, in bases.
 pub(super) struct Room {
@@ -25,8 +20,6 @@ pub(super) struct Room {
     pub(super) needed: f32,
     /// Its standard error.
     pub(super) error: f32,
-    /// The part of the array that lies on the flanks.
-    on_flanks: f32,
 }
 
 impl Room {
@@ -50,23 +43,14 @@ impl Room {
             aligned.entry(read).or_default().push(stretch);
             for overlap in geometry.index.of(read).filter(|it| geometry.reaches_the_ends(it)) {
                 let part = overlap.on_a.intersection(stretch);
-                if !part.is_empty() && !geometry.is_outmatched(&overlap) {
+                if !part.is_empty() {
                     aligned.entry(overlap.b).or_default().push(overlap.carry(part));
                 }
             }
         }
         let lengths = aligned.into_values().map(|spans| u64::from(Span::union_len(spans)));
         let (bases, squares) = lengths.fold((0, 0), |sums, it| (sums.0 + it, sums.1 + it * it));
-        Self {
-            needed: bases as f32 / usual - on_flanks,
-            error: (squares as f32).sqrt() / usual,
-            on_flanks,
-        }
-    }
-
-    /// Whether this many bases `between` the flanks may be enough.
-    pub(super) fn fits(&self, between: f32) -> bool {
-        self.needed + self.on_flanks <= MOST_COLLAPSED * (between + self.on_flanks)
+        Self { needed: bases as f32 / usual - on_flanks, error: (squares as f32).sqrt() / usual }
     }
 }
 
@@ -86,8 +70,9 @@ pub(super) fn split_collapsed(graph: &mut Graph<'_>, evidence: &Evidence<'_>) ->
 /// The steps by which a line enters and leaves each such array.
 fn collapsed_steps(path: &Path, evidence: &Evidence<'_>) -> Vec<usize> {
     let (geometry, links) = (evidence.geometry, &path.links);
-    let confined: Vec<_> =
-        (0..links.len()).filter(|&it| geometry.is_confined(&links[it])).collect();
+    let confined: Vec<_> = (0..links.len())
+        .filter(|&it| geometry.is_confined(&links[it]) || geometry.can_slide(&links[it]))
+        .collect();
     let runs = confined.chunk_by(|one, next| one + 1 == *next);
     let cuts = |run: &[usize]| {
         let unit = run.iter().filter_map(|&link| unit_under(&links[link], geometry)).min()?;
@@ -112,16 +97,21 @@ fn unit_under(link: &Overlap, geometry: &Geometry) -> Option<u64> {
 }
 
 /// Whether too many reads lie over the steps of a path from the `first` to the `last`.
-fn lacks_a_unit(path: &Path, [first, last]: [usize; 2], unit: u64, evidence: &Evidence<'_>) -> bool {
+fn lacks_a_unit(
+    path: &Path,
+    [first, last]: [usize; 2],
+    unit: u64,
+    evidence: &Evidence<'_>,
+) -> bool {
     let (geometry, line) = (evidence.geometry, path.part(first..=last));
-    let before = path.part(first.saturating_sub(FLANK_READS - 1)..=first).reversed();
-    let after = path.part(last..=(last + FLANK_READS - 1).min(path.links.len()));
+    let before = path.part(first.saturating_sub(END_READS - 1)..=first).reversed();
+    let after = path.part(last..=(last + END_READS - 1).min(path.links.len()));
     let reads: Vec<_> = line.steps.iter().map(|step| step.0).collect();
     let outer = [reads[0], reads[last - first]].map(|read| geometry.trimmed(read).loose.len());
     let between = line.length(geometry) - i64::from(outer[0] + outer[1]);
-    let usual = evidence.usual_with(reads.iter().copied());
+    let usual = evidence.usual_depth(reads.iter().copied(), |it| it.total()).mean as f32;
     let room = Room::of([before, after], &reads[1..last - first], usual, geometry);
     // Half a unit is missing where the other haplotype has one more, and both are right.
-    let least = (3.0 * room.error).max(HALF_WAY * unit as f32);
-    !room.fits(between as f32) && room.needed - between as f32 > least
+    let least = (CLEAR as f32 * room.error).max(0.75 * unit as f32);
+    room.needed - between as f32 > least
 }

@@ -6,34 +6,33 @@
 use std::collections::VecDeque;
 
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::branches::{HALF_WAY, SHORT};
+use crate::layout::evidence::depth::Depth;
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
 
 /// The most unitigs that are looked at for a way past one branch.
 const MOST_NODES: usize = 64;
 
-/// Branches whose depths are within this ratio may be the two haplotypes of one individual.
-const ALIKE: f32 = 1.6;
-
 /// Cuts off each branch that has a deeper one beside it. Tells whether there was any.
 pub(super) fn pop(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
-    pop_up_to(graph, evidence, 1.0)
+    pop_unless(graph, evidence, |own, rival| own.mean > rival.mean)
 }
 
 /// Where the shallower branch is tied to something else, the other one goes, if they are alike.
 pub(super) fn pop_either(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
-    pop_up_to(graph, evidence, ALIKE)
+    pop_unless(graph, evidence, Depth::exceeds)
 }
 
-fn pop_up_to(graph: &mut Graph<'_>, evidence: &Evidence<'_>, ratio: f32) -> bool {
+/// Tells whether a branch is too deep to give way to its rival.
+type Stays = fn(Depth, Depth) -> bool;
+
+fn pop_unless(graph: &mut Graph<'_>, evidence: &Evidence<'_>, stays: Stays) -> bool {
     let mut nodes = graph.nodes();
     nodes.short_sort_by_key(|&node| graph.unitig(node).length);
     let before = graph.branchings.bubbles;
     for node in nodes {
         let way = bypass(graph, evidence, node);
-        if let Some(way) = way.filter(|way| is_bubble(graph, evidence, node, way, ratio)) {
-            way.into_iter().flat_map(End::both).for_each(|end| graph.confirm(end));
+        if way.is_some_and(|way| is_bubble(graph, evidence, node, &way, stays)) {
             graph.detach(node);
             graph.branchings.bubbles += 1;
         }
@@ -72,19 +71,21 @@ fn way_between(
     let (order, from, to) = (evidence.order, graph.outermost(source), graph.outermost(sink));
     let width = order.distance(from, to);
     let lies_between = |entry: End| {
-        [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
-            match (width, order.distance(from, read), order.distance(read, to)) {
-                // A circle that was ordered as a line may have been opened at the bubble.
-                (Some(width), Some(out), Some(back)) if source.node != sink.node => {
-                    out + back <= width + 2 * order.band(read)
+        {
+            [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
+                match (width, order.distance(from, read), order.distance(read, to)) {
+                    // A circle that was ordered as a line may have been opened at the bubble.
+                    (Some(width), Some(out), Some(back)) if source.node != sink.node => {
+                        out + back <= width + 2 * order.band(read)
+                    }
+                    // A branch that was cut off as a fold has no rank here, but must span the bubble.
+                    _ => {
+                        graph.neighbours(entry.other()).any(|far| far == sink)
+                            && graph.neighbours(entry).any(|far| far == source)
+                    }
                 }
-                // A branch that was cut off as a fold has no rank here, but must span the bubble.
-                _ => {
-                    graph.neighbours(entry.other()).any(|far| far == sink)
-                        && graph.neighbours(entry).any(|far| far == source)
-                }
-            }
-        })
+            })
+        }
     };
     // Round a repeat that is left by one end and entered by the other, the genome itself is a way.
     let is_branch = |entry: End| {
@@ -109,14 +110,13 @@ fn way_between(
     direct
 }
 
-/// Whether `node` and the `way` past it are two versions of one place, and `node` is at most
-/// `ratio` times as deep.
+/// Whether `node` and the `way` past it are two versions of one place, and `node` may go.
 fn is_bubble(
     graph: &Graph<'_>,
     evidence: &Evidence<'_>,
     node: usize,
     way: &[usize],
-    ratio: f32,
+    stays: Stays,
 ) -> bool {
     let ends = End::both(node);
     let flanks = ends.map(|end| evidence.of_flank(graph, end));
@@ -124,25 +124,24 @@ fn is_bubble(
     let Some((own, rival)) = evidence.compare(graph, node, way) else {
         // A bare link past a sound branch joins two copies of a repeat, on either side of it.
         // But a bridge has reads of its own, and the branch may be a rarer strain's.
-        let is_bridged =
-            |far: End| graph.links(far).any(|(_, link, _)| link.shared < 0 && !link.join.is_guess);
+        let is_bridged = |far: End| graph.links(far).any(|(_, link, _)| link.shared < 0);
         let is_rare =
-            || 3.0 * evidence.of_branch(graph, node) <= flank.min(evidence.usual(graph, ends[0]));
+            || evidence.of_branch(graph, node).is_rare(flank.min(evidence.usual(graph, ends[0])));
         return evidence.is_feeble(graph, ends[0], flank)
             || (graph.neighbours(ends[0]).all(is_bridged) && is_rare());
     };
-    if own > ratio * rival {
+    if stays(own, rival) {
         return false;
     }
     if evidence.is_feeble(graph, ends[0], rival) {
         return true;
     }
-    let adds_up = graph.reads(ends[0]).len() <= SHORT
-        || own + rival <= 1.5 * flank.max(evidence.usual(graph, ends[0]));
+    let adds_up = graph.is_short(node)
+        || !own.plus(rival).is_twice(flank.max(evidence.usual(graph, ends[0])));
     let length = |node: &usize| graph.unitig(*node).length;
     let is_as_long = way.iter().map(length).max() <= Some(2 * length(&node));
     // A loop between two copies of a repeat has the full depth, and the rest of a circle beside it.
-    if !is_as_long && evidence.of_branch(graph, node) >= HALF_WAY * evidence.usual(graph, ends[0]) {
+    if !is_as_long && !evidence.usual(graph, ends[0]).is_twice(evidence.of_branch(graph, node)) {
         return false;
     }
     match evidence.share_as_deep(graph, ends[0], flank) {

@@ -1,19 +1,9 @@
 //! Crossings that depth decides.
 
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::branches::{HALF_WAY, SHORT};
+use crate::layout::evidence::depth::Depth;
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
-
-/// Depths that differ by less than this ratio may be one molecule's.
-const SAME: f32 = 1.3;
-
-/// Depths that differ by more than this ratio are not one molecule's.
-const DIFFERENT: f32 = 1.5;
-
-fn ratio(one: f32, other: f32) -> f32 {
-    one.max(other) / one.min(other)
-}
 
 /// Lays each repeat out once for each of its copies, where their number leaves only one way through
 /// the graph. This is seriation with duplications, for one repeat at a time.
@@ -39,8 +29,8 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
         let flanks = graph.neighbours(end).map(|far| (evidence.of_start(graph, far), far));
         flanks.collect::<Vec<_>>()
     });
-    let is_plain = |&(_, end): &(f32, End)| {
-        end.node != entry.node && graph.degree(end) == 1 && graph.reads(end).len() > SHORT
+    let is_plain = |&(_, end): &(Depth, End)| {
+        end.node != entry.node && graph.degree(end) == 1 && !graph.is_short(end.node)
     };
     if ins.len() < 2 || !ins.iter().chain(&outs).all(is_plain) {
         return None;
@@ -50,9 +40,8 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     if outs.is_empty() {
         // Molecules that end alike, as chromosomes do in their telomeres.
         let is_repeat = graph.reads_stop_at(entry.other())
-            || evidence.median(graph.reads(entry).take(20))
-                >= HALF_WAY * 2.0 * ins[0].0.max(ins[1].0);
-        let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.is_bridge);
+            || evidence.of_all(graph, entry.node).is_twice(ins[0].0.max(ins[1].0));
+        let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.support.is_bridge);
         return (is_shorter && is_repeat && is_plain)
             .then(|| ins.iter().map(|&(_, end)| (end, None)).collect());
     }
@@ -60,25 +49,26 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
         return None;
     }
     for flanks in [&mut ins, &mut outs] {
-        flanks.short_sort_by(|one, other| one.0.total_cmp(&other.0));
+        flanks.short_sort_by(|one, other| one.0.mean.total_cmp(&other.0.mean));
     }
-    let total: f32 = ins.iter().chain(&outs).map(|flank| flank.0).sum();
-    let adds_up = ratio(evidence.median(graph.reads(entry).take(20)), total / 2.0) <= SAME;
-    let are_paired = ins.iter().zip(&outs).all(|(from, to)| ratio(from.0, to.0) <= SAME);
-    let is_step = |pair: &[(f32, End)]| pair[1].0 >= DIFFERENT * pair[0].0;
+    let total = ins.iter().chain(&outs).map(|flank| flank.0).fold(Depth::NONE, Depth::plus);
+    let own = evidence.of_all(graph, entry.node);
+    let adds_up = own.plus(own).is_same(total);
+    let are_paired = ins.iter().zip(&outs).all(|(from, to)| from.0.is_same(to.0));
+    let is_step = |pair: &[(Depth, End)]| pair[1].0.exceeds(pair[0].0);
     if are_paired && is_shorter && ins.windows(2).chain(outs.windows(2)).all(is_step) {
         // Molecules at different evidence, unless the deeper branches are repeats themselves.
         let (&(depth, from), &(_, to)) = (ins.last()?, outs.last()?);
         // A short loop is the unit of a tandem array.
         let is_one_copy = from.node == to.node && length(from) > 2 * length(entry)
-            || ratio(evidence.of_branch(graph, from.node), depth) <= SAME
+            || evidence.of_branch(graph, from.node).is_same(depth)
                 && length(from).min(length(to)) > 4 * length(entry);
         return is_one_copy.then(|| ins.iter().zip(&outs).map(|(a, b)| (a.1, Some(b.1))).collect());
     }
     let (&[(_, one), (_, two)], &[(_, three), (_, four)]) = (&ins[..], &outs[..]) else {
         return None;
     };
-    let alike = ratio(ins[0].0.min(outs[0].0), ins[1].0.max(outs[1].0)) <= DIFFERENT;
+    let alike = !ins[1].0.max(outs[1].0).exceeds(ins[0].0.min(outs[0].0));
     let orders = [
         [one, two, three, four],
         [two, one, three, four],
@@ -112,7 +102,6 @@ fn duplicate(graph: &mut Graph<'_>, entry: End, passages: &[Passage]) {
             let link = graph.links(end).find(|it| it.2 == flank);
             if let Some(join) = link.map(|(_, link, _)| link.leaving(end)) {
                 graph.link([End { node: copy, ..end }, flank], join);
-                graph.confirm(flank);
             }
         }
     }
@@ -129,15 +118,14 @@ pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, evidence: &Evidence<'_>)
         let branches =
             graph.links(flank).map(|(link, _, far)| (evidence.of_start(graph, far), link, far));
         let mut branches: Vec<_> = branches.collect();
-        branches.short_sort_by(|one, other| other.0.total_cmp(&one.0));
+        branches.short_sort_by(|one, other| other.0.mean.total_cmp(&one.0.mean));
         let (deepest, _, main) = branches[0];
-        let is_one_copy = ratio(deepest, evidence.usual(graph, main)) <= DIFFERENT;
-        let has_the_flank = evidence.of_end(graph, flank) >= deepest / DIFFERENT;
+        let usual = evidence.usual(graph, main);
+        let is_one_copy = !deepest.is_twice(usual) && !usual.is_twice(deepest);
+        let has_the_flank = !deepest.is_twice(evidence.of_end(graph, flank));
         for &(depth, link, _) in &branches[1..] {
-            if is_one_copy && has_the_flank && 2.0 * depth <= deepest.min(evidence.usual(graph, main))
-            {
+            if is_one_copy && has_the_flank && 2.0 * depth.mean <= deepest.min(usual).mean {
                 graph.cut(link);
-                graph.confirm(flank);
                 graph.branchings.resolved_crossings += 1;
             }
         }

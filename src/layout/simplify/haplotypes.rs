@@ -15,29 +15,31 @@ use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::Side;
 
-/// Strains whose depths are within this ratio cannot be told from haplotypes in a short stretch.
-const STRAIN_RATIO: f64 = 1.5;
+/// The depths that one strain may have for another's. Closer ones cannot be told from haplotypes.
+const STRAIN_RATIOS: [f64; 4] = [1.0 / 3.0, 1.0 / 1.5, 1.5, 3.0];
 
 /// Two versions have this share of the matches of one where they differ by about a base in a hundred.
 const DIVERGED: f32 = 0.85;
 
 /// How a unitig lies against another version of one of its ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Shape {
+enum Shape {
     /// All of it lies within the other.
     Within,
     /// The other ends within it, and leads on from it.
     Staggered,
+    /// It is a circle that goes round twice, once on each version.
+    Doubled,
 }
 
 /// Two versions of what the depth shows to be one place.
-pub(crate) struct Pair {
+struct Pair {
     /// The end that the homolog starts from, and the end of the host that it runs towards.
-    pub(crate) ends: [End; 2],
-    pub(crate) shape: Shape,
-    pub(crate) homolog: Homolog,
+    ends: [End; 2],
+    shape: Shape,
+    homolog: Homolog,
     /// The log odds of one place against two.
-    pub(crate) single: f64,
+    single: f64,
     /// The log odds of equal depths against those of two strains.
     even: f64,
     /// Whether most of the alignments show them to differ.
@@ -45,65 +47,69 @@ pub(crate) struct Pair {
     is_diverged: bool,
 }
 
-/// What the pairs that were met so far say of the sample.
-#[derive(Default)]
-pub(super) struct Haplotypes {
-    /// The log odds that it is one individual, rather than a mixture of strains.
-    individual: f64,
-}
+/// Sets aside each unitig that lies within another version, or else joins the staggered ones. Tells
+/// whether it changed the graph.
+pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
+    let mut pairs = pairs(graph, evidence);
+    // The log odds that the sample is one individual, rather than a mixture of strains.
+    let individual: f64 =
+        pairs.iter().filter(|pair| pair.is_distinct).map(|pair| pair.even.max(-DECISIVE)).sum();
 
-impl Haplotypes {
-    /// Sets aside each unitig that lies within another version, or else joins the staggered ones.
-    /// Tells whether it changed the graph.
-    pub(super) fn purge(&mut self, graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
-        let mut pairs = pairs(graph, evidence);
-        let distinct = || pairs.iter().filter(|pair| pair.is_distinct);
-        let individual = self.individual + distinct().map(|pair| pair.even).sum::<f64>();
-        pairs.retain(|pair| {
-            let prior = if pair.is_diverged { 0.0 } else { DECISIVE };
-            let is_one = individual + prior > 0.0 && (!pair.is_distinct || pair.even > -DECISIVE);
-            if crate::layout::knob("TRACE") {
-                eprintln!("{:?} {:?} {:?} cov {} single {:.1} even {:.1} ind {individual:.1} {} {}", pair.ends.map(|e| (e.node, graph.unitig(e.node).length)), pair.ends.map(|e| e.side), pair.shape, pair.homolog.covered, pair.single, pair.even, pair.is_distinct, pair.is_diverged);
-            }
-            match pair.shape {
-                Shape::Within => is_one,
-                // The other flanks of a repeat would be linked to its ends.
-                Shape::Staggered if pair.ends.iter().all(|&end| graph.degree(end) == 0) && !crate::layout::knob("STRICT") => is_one,
-                Shape::Staggered => is_one && pair.single > DECISIVE,
-            }
-        });
-        if pairs.iter().any(|pair| pair.shape == Shape::Within) {
-            pairs.retain(|pair| pair.shape == Shape::Within);
-            pairs.sort_by_key(|pair| graph.unitig(pair.ends[0].node).length);
-        } else {
-            pairs.sort_by_key(|pair| -pair.homolog.covered);
-        }
-        let mut changed = std::collections::BTreeSet::new();
-        for pair in pairs {
-            let nodes = pair.ends.map(|end| end.node);
-            if nodes.iter().any(|node| changed.contains(node)) {
-                continue;
-            }
-            if pair.shape == Shape::Within {
-                graph.set_aside(nodes[0]);
-                changed.insert(nodes[0]);
-            } else if splice(graph, &pair) {
-                changed.extend(nodes);
-            } else {
-                continue;
-            }
-            self.individual += if pair.is_distinct { pair.even } else { 0.0 };
-            graph.branchings.bubbles += 1;
-        }
-        !changed.is_empty()
+    pairs.retain(|pair| {
+        let prior = match pair.shape {
+            _ if !pair.is_diverged => DECISIVE,
+            Shape::Within => 0.0,
+            _ => -DECISIVE / 2.0,
+        };
+        let is_one = individual + prior > 0.0 && (!pair.is_distinct || pair.even > -DECISIVE);
+        // Neither passes from one strain to another.
+        let is_copy = !pair.is_distinct
+            && (pair.shape == Shape::Within || pair.ends[0].node == pair.ends[1].node);
+        graph.unitig(pair.ends[0].node).kind == Kind::Ordinary && (is_one || is_copy)
+    });
+    graph.duplicates =
+        pairs.iter().map(|it| [it.homolog.first().overlap, it.homolog.last().overlap]).collect();
+    pairs.retain(|pair| {
+        // The other flanks of a repeat would be linked to its ends.
+        let is_linked = pair.ends.iter().any(|&end| graph.degree(end) > 0);
+        pair.shape != Shape::Staggered
+            || pair.single > if is_linked { DECISIVE } else { DECISIVE / 2.0 }
+    });
+    if pairs.iter().any(|pair| pair.shape == Shape::Within) {
+        pairs.retain(|pair| pair.shape == Shape::Within);
+        pairs.sort_by_key(|pair| graph.unitig(pair.ends[0].node).length);
+    } else {
+        pairs.sort_by_key(|pair| -pair.homolog.covered);
     }
+    let mut changed = std::collections::BTreeSet::new();
+    for pair in pairs {
+        let nodes = pair.ends.map(|end| end.node);
+        if nodes.iter().any(|node| changed.contains(node)) {
+            continue;
+        }
+        if pair.shape == Shape::Within {
+            graph.set_aside(nodes[0]);
+            changed.insert(nodes[0]);
+        } else if splice(graph, &pair) {
+            changed.extend(nodes);
+        } else {
+            continue;
+        }
+        graph.branchings.bubbles += 1;
+    }
+    !changed.is_empty()
 }
 
 /// Passes from one version to the other by their best alignment.
 fn splice(graph: &mut Graph<'_>, pair: &Pair) -> bool {
     let [from, to] = pair.ends;
     let leaves_a_read = |hit: &&Hit| {
-        from.node != to.node || (hit.steps[0] >= hit.steps[1]) == (from.side == Side::Right)
+        // A circle's path may go on through the reads of the link that closes it.
+        let is_own =
+            pair.ends.iter().zip(hit.steps).all(|(&end, step)| step < graph.reads(end).len());
+        is_own
+            && (from.node != to.node
+                || (hit.steps[0] >= hit.steps[1]) == (from.side == Side::Right))
     };
     let merit = |hit: &&Hit| hit.overlap.len().saturating_sub(2 * hit.overlap.imbalance());
     let Some(hit) = pair.homolog.hits.iter().filter(leaves_a_read).max_by_key(merit) else {
@@ -115,17 +121,24 @@ fn splice(graph: &mut Graph<'_>, pair: &Pair) -> bool {
     cuts.sort_by_key(|(end, _)| end.side == Side::Left);
     cuts.into_iter().for_each(|(end, step)| graph.shorten(end, step));
     let join = Join::of_step(hit.overlap, strand, graph.geometry);
-    graph.link(pair.ends, Join { anchored: true, ..join });
+    graph.link(pair.ends, join.anchored());
     true
 }
 
 /// The best pair at each end of a unitig.
-pub(crate) fn pairs(graph: &Graph<'_>, evidence: &Evidence<'_>) -> Vec<Pair> {
+fn pairs(graph: &Graph<'_>, evidence: &Evidence<'_>) -> Vec<Pair> {
     let mut nodes = graph.nodes();
-    nodes.retain(|&node| graph.unitig(node).kind == Kind::Ordinary);
-    let paths: Vec<_> = nodes.iter().map(|&node| graph.take_path(node)).collect();
+    nodes.retain(|&node| graph.unitig(node).kind != Kind::Molecule);
+    let path = |&node: &usize| {
+        let [start, end] = End::both(node);
+        let closing =
+            graph.links(end).filter(|it| it.2 == start && it.1.join.is_passable(graph.geometry));
+        graph.closed_by(node, closing.map(|it| it.1).max_by_key(|link| link.join.support.bases))
+    };
+    let paths: Vec<_> = nodes.iter().map(path).collect();
     let coordinates = Coordinates::new(&paths, graph.geometry);
-    let search = Search { graph, evidence, nodes: &nodes, paths: &paths, coordinates: &coordinates };
+    let search =
+        Search { graph, evidence, nodes: &nodes, paths: &paths, coordinates: &coordinates };
     let at_ends = |number| {
         let first = search.pair(number, Side::Left);
         let is_within = first.as_ref().is_some_and(|pair| pair.shape == Shape::Within);
@@ -146,7 +159,8 @@ struct Search<'a> {
 impl Search<'_> {
     fn pair(&self, number: usize, side: Side) -> Option<Pair> {
         let homologs = self.evidence.homologs(&self.paths[number], number, side, self.coordinates);
-        let (shape, ends, homolog) = homologs.into_iter().find_map(|homolog| {
+        let is_host = |it: &Homolog| self.graph.unitig(self.nodes[it.host]).kind == Kind::Ordinary;
+        let (shape, ends, homolog) = homologs.into_iter().filter(is_host).find_map(|homolog| {
             let ends = [(number, side), (homolog.host, homolog.towards)];
             let ends = ends.map(|(path, side)| End { node: self.nodes[path], side });
             Some((self.shape(number, ends, &homolog)?, ends, homolog))
@@ -155,40 +169,60 @@ impl Search<'_> {
         let reads = |on: usize| homolog.hits.iter().map(move |it| [it.overlap.a, it.overlap.b][on]);
         let depth = |on, measure| evidence.depth(evenly(reads(on), 200), homolog.covered, measure);
         let near = ends.into_iter().flat_map(|end| End::both(end.node));
-        let near = near.flat_map(|end| self.graph.neighbours(end).chain([end]));
-        let usual = evidence.usual_depth(near.flat_map(|end| evenly(self.graph.reads(end), 3)), |it| it.total);
-        let single = depth(0, |it| it.total).odds_against(2.0, usual);
+        let usual =
+            evidence.usual_depth(near.flat_map(|end| self.graph.reads_near(end)), |it| it.total());
+        let parts = evenly(homolog.hits.iter(), 200).map(|hit| hit.overlap);
+        let total = evidence
+            .total_over(parts.flat_map(|it| [(it.a, it.on_a), (it.b, it.on_b)]), homolog.covered);
+        let single = total.odds_against(&[2.0], usual);
         let [one, other] = [0, 1].map(|on| depth(on, |it| it.own));
-        let even = one.odds_against(STRAIN_RATIO, other).min(other.odds_against(STRAIN_RATIO, one));
+        let even = one.odds_against(&STRAIN_RATIOS, other);
         let sum = |value: &dyn Fn(&Hit) -> f32| homolog.hits.iter().map(value).sum::<f32>();
         let expected = |hit: &Hit| geometry.identity.accuracy.expected(&hit.overlap);
-        let outmatched = sum(&|hit| f32::from(geometry.is_outmatched(&hit.overlap)) * expected(hit));
+        let outmatched =
+            sum(&|hit| f32::from(geometry.is_outmatched(&hit.overlap)) * expected(hit));
         let is_distinct = 2.0 * outmatched > sum(&expected);
-        let is_diverged = is_distinct && sum(&|hit| hit.overlap.matches() as f32) < DIVERGED * sum(&expected);
+        let is_diverged =
+            is_distinct && sum(&|hit| hit.overlap.matches() as f32) < DIVERGED * sum(&expected);
         // Two whole circles that differ so much are two organisms, whatever their depths.
         let are_two = is_diverged && self.paths[number].is_circle();
-        if crate::layout::knob("TRACE") && single <= 0.0 {
-            eprintln!("  no {:?} {shape:?} cov {} total {:?} usual {usual:?}", ends.map(|e| (e.node, self.graph.unitig(e.node).length)), homolog.covered, depth(0, |it| it.total));
-        }
-        (single > 0.0 && !are_two).then_some(Pair { ends, shape, homolog, single, even, is_distinct, is_diverged })
+
+        ((single > 0.0 || shape == Shape::Doubled) && !are_two).then_some(Pair {
+            ends,
+            shape,
+            homolog,
+            single,
+            even,
+            is_distinct,
+            is_diverged,
+        })
     }
 
     /// `None` if both go on where the homolog stops, or if it passes the end of a molecule.
     fn shape(&self, number: usize, ends: [End; 2], homolog: &Homolog) -> Option<Shape> {
         let extents = [number, homolog.host].map(|path| self.coordinates.extents[path]);
-        let endless = |on: usize, bases| if on == 1 && extents[1].circular { i64::MAX / 2 } else { bases };
+        let endless =
+            |on: usize, bases| if on == 1 && extents[1].circular { i64::MAX / 2 } else { bases };
         let before = [0, 1].map(|on| endless(on, homolog.first().stretches[on].0));
-        let after = [0, 1].map(|on| endless(on, extents[on].length - homolog.last().stretches[on].1));
+        let after =
+            [0, 1].map(|on| endless(on, extents[on].length - homolog.last().stretches[on].1));
         let leeway = self.graph.geometry.thresholds.leeway();
-        let margin = self.evidence.reach(&self.coordinates.positions[number]).min(homolog.covered / 2);
+        let margin =
+            self.evidence.reach(&self.coordinates.positions[number]).min(homolog.covered / 2);
         let is_dense = 3 * homolog.covered > extents[0].length - before[0] - after[0];
         let is_folded = ends[0] == ends[1];
         if !is_dense || is_folded || before[0].max(after[0].min(after[1])) > margin {
             return None;
         }
-        let stops = |end: End| self.graph.reads_stop_at(end);
-        let passes = |end: End, bases: [i64; 2]| bases[1] > bases[0] + margin + leeway && stops(end);
-        if number != homolog.host && before[0] <= before[1] + leeway && after[0] <= after[1] + leeway {
+        // Over several reads, the depth alone tells a terminal repeat.
+        let is_long = homolog.covered > 3 * self.evidence.noise.read_length as i64;
+        let stops = |end: End| !is_long && self.graph.reads_stop_at(end);
+        let passes =
+            |end: End, bases: [i64; 2]| bases[1] > bases[0] + margin + leeway && stops(end);
+        if number != homolog.host
+            && before[0] <= before[1] + leeway
+            && after[0] <= after[1] + leeway
+        {
             let is_whole = match extents.map(|extent| extent.circular) {
                 [true, true] => 10 * extents[0].length > 9 * extents[1].length,
                 [true, false] => false,
@@ -197,8 +231,10 @@ impl Search<'_> {
             return is_whole.then_some(Shape::Within);
         }
         if extents[0].circular {
-            // It goes round twice, once on each haplotype.
-            return (number == homolog.host && after[0] <= margin).then_some(Shape::Staggered);
+            return (number == homolog.host
+                && after[0] <= margin
+                && self.graph.only_way(ends[0]).is_some())
+            .then_some(Shape::Doubled);
         }
         let is_new = self.graph.neighbours(ends[0]).all(|far| far != ends[1]);
         let leads_on = before[1] > before[0] + leeway && after[0] > after[1] + leeway;

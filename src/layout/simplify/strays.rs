@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::branches::{HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 
 /// Fewer are judged sooner than another thread wakes.
@@ -17,7 +16,7 @@ fn cut_where(graph: &mut Graph<'_>, is_cut: impl Fn(&Graph<'_>, &Link) -> bool +
 }
 
 /// Cuts each link that only jumps over a short unitig.
-pub(super) fn cut_transitive(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
+pub(super) fn cut_transitive(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
     let is_transitive = |graph: &Graph<'_>, link: &Link| {
         let [from, to] = link.ends;
         graph.links(from).any(|(_, first, entry)| {
@@ -25,20 +24,13 @@ pub(super) fn cut_transitive(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> 
             let agrees = |(_, second, far): (usize, &Link, End)| {
                 let error = first.shared + second.shared - length - link.shared;
                 let tolerance = graph.geometry.tolerance(length.min(1 << 15) as u32);
-                let is_as_good =
-                    !link.join.anchored || (first.join.anchored && second.join.anchored);
+                let is_as_good = !link.join.support.anchored
+                    || (first.join.support.anchored && second.join.support.anchored);
                 let will_stay =
                     || !graph.is_beaten(first, entry) && !graph.is_beaten(second, entry.other());
-                // Reads of one strain may be contained in a long read of a rarer one.
-                let is_detour = || {
-                    [link, first, second].iter().all(|it| it.join.is_bridge && !it.join.anchored)
-                        && 2.0 * evidence.of_branch(graph, entry.node)
-                            < evidence.of_end(graph, from).min(evidence.of_end(graph, to))
-                };
                 far == to
                     && is_as_good
                     && will_stay()
-                    && !is_detour()
                     && error.abs() <= tolerance + graph.geometry.tolerance(0)
             };
             ![from.node, to.node].contains(&entry.node) && graph.links(entry.other()).any(agrees)
@@ -65,7 +57,7 @@ pub(super) fn cut_strays(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
 /// end: a read there spans the repeat. One near the diagonal waits, as it may lead into a bubble.
 pub(super) fn cut_distant(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let count = cut_where(graph, |graph, link| {
-        (!link.join.anchored || link.join.is_bridge)
+        (!link.join.support.anchored || link.join.support.is_bridge)
             && !evidence.order.is_near(link.ends.map(|end| graph.outermost(end)))
             && is_outdone(graph, evidence, link)
     });
@@ -78,7 +70,7 @@ pub(super) fn cut_distant(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> boo
 pub(super) fn cut_outdone(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     [false, true].into_iter().any(|anchored| {
         let count = cut_where(graph, |graph, link| {
-            link.join.anchored == anchored && is_outdone(graph, evidence, link)
+            link.join.support.anchored == anchored && is_outdone(graph, evidence, link)
         });
         graph.branchings.resolved_crossings += count;
         count > 0
@@ -91,35 +83,12 @@ fn is_outdone(graph: &Graph<'_>, evidence: &Evidence<'_>, link: &Link) -> bool {
         let depth_wants_it = || {
             let own = evidence.of_start(graph, far);
             // The next reads of a strain may be contained in a read of a rarer one.
-            let is_main_strain = evidence.of_end(graph, end) >= HALF_WAY * own
-                && graph
-                    .sound_neighbours(end)
-                    .all(|rival| 2.0 * evidence.of_start(graph, rival) <= own);
+            let is_main_strain = !own.is_twice(evidence.of_end(graph, end))
+                && own.exceeds(evidence.deepest(graph, graph.sound_neighbours(end)));
             is_main_strain || evidence.ends_in_repeat(graph, end, own)
         };
         let is_needed =
-            || graph.reads(far).len() > SHORT && !graph.is_beaten(link, far) && depth_wants_it();
+            || !graph.is_short(far.node) && !graph.is_beaten(link, far) && depth_wants_it();
         graph.is_beaten_for_good(link, end) && !is_needed()
     })
-}
-
-/// Takes out each feeble unitig that ties two places together, which is a chimeric read.
-pub(super) fn remove_chimeras(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
-    let before = graph.branchings.strays;
-    for node in graph.nodes() {
-        let is_needless = |end: End| {
-            let rivals = |flank| graph.sound_neighbours(flank).filter(|rival| rival.node != node);
-            let rival =
-                |flank| rivals(flank).map(|it| evidence.of_start(graph, it)).fold(0.0, f32::max);
-            graph.degree(end) > 0
-                && graph.neighbours(end).all(|flank| evidence.is_feeble(graph, end, rival(flank)))
-        };
-        if graph.unitig(node).path.steps.len() <= SHORT
-            && End::both(node).into_iter().any(is_needless)
-        {
-            graph.detach(node);
-            graph.branchings.strays += 1;
-        }
-    }
-    graph.branchings.strays > before
 }

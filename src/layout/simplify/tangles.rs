@@ -5,11 +5,11 @@
 //! array that holds them all. That is taken if the depth agrees with it, or else with one more
 //! unit if the depth rules out both fewer and more.
 
-use super::arrays::{FLANK_READS, Room};
+use super::arrays::Room;
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::branches::{SHORT};
-use crate::layout::graph::join::Join;
+use crate::layout::evidence::chance::CLEAR;
 use crate::layout::graph::{End, Graph};
+use crate::layout::path::{END_READS, SHORT};
 use crate::overlap::Side;
 
 /// With more reads than this a tangle is several reads long, and its depth, which is known within
@@ -31,7 +31,12 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bo
             let (excess, unit) = (room.needed - length(&looped), length(&looped) - length(&walk));
             (excess.abs() <= unit - 3.0 * room.error).then_some(looped)
         };
-        let fits = room.fits(length(&walk));
+        // Where the links can slide, the walk is one of many lengths, and the depth must favour it.
+        let links = walk.iter().filter_map(|step| graph.link_at(step.0));
+        let slides =
+            links.flat_map(|link| &link.join.overlaps).any(|it| graph.geometry.can_slide(it));
+        let fits =
+            room.needed - length(&walk) <= room.error * if slides { 1.0 } else { CLEAR as f32 };
         if let Some(walk) = if fits { Some(walk.clone()) } else { looped() } {
             tangle.keep(graph, &walk);
             graph.branchings.resolved_crossings += 1;
@@ -101,8 +106,9 @@ impl Tangle {
             let turns_back =
                 left(exit).zip(left(entry.other())).is_some_and(|(now, then)| then > now + SHORT);
             let is_rare = || {
-                3.0 * evidence.of_branch(graph, entry.node)
-                    <= evidence.of_end(graph, self.flanks[0]).min(evidence.usual(graph, entry))
+                evidence.of_branch(graph, entry.node).is_rare(
+                    evidence.of_end(graph, self.flanks[0]).min(evidence.usual(graph, entry)),
+                )
             };
             let rest = if entry == self.flanks[1] {
                 Some(Vec::new())
@@ -121,7 +127,7 @@ impl Tangle {
             let Some(rest) = rest else { continue };
             let walk = [vec![(number, entry)], rest].concat();
             let reads = walk.iter().map(|&(_, entry)| graph.reads(entry).len()).sum();
-            let merit = (reads, link.join.weakest);
+            let merit = (reads, link.join.support.bases);
             if best.as_ref().is_none_or(|best| merit > best.0) {
                 best = Some((merit, walk));
             }
@@ -164,12 +170,13 @@ impl Tangle {
     fn room(&self, graph: &Graph<'_>, evidence: &Evidence<'_>) -> Room {
         let flanks = self.flanks.map(|flank| {
             let path = &graph.unitig(flank.node).path;
-            let first = if flank.side == Side::Left { 0 } else { path.steps.len() - FLANK_READS };
-            path.part(first..=first + FLANK_READS - 1).entered_by(flank.side)
+            let first = if flank.side == Side::Left { 0 } else { path.steps.len() - END_READS };
+            path.part(first..=first + END_READS - 1).entered_by(flank.side)
         });
         let inner = self.inner.iter().flat_map(|&node| graph.reads(End::both(node)[0]));
-        let usual = evidence.usual(graph, self.flanks[0]).max(evidence.usual(graph, self.flanks[1]));
-        Room::of(flanks, &Vec::from_iter(inner), usual, graph.geometry)
+        let near = self.flanks.into_iter().flat_map(|flank| graph.reads_near(flank));
+        let usual = evidence.usual_depth(near, |it| it.total());
+        Room::of(flanks, &Vec::from_iter(inner), usual.mean as f32, graph.geometry)
     }
 
     /// Cuts all that is not on the walk, and copies what is on it twice.
@@ -185,7 +192,7 @@ impl Tangle {
             if walk[..step].iter().any(|earlier| earlier.1.node == entry.node) {
                 entry.node = graph.add(graph.unitig(entry.node).path.clone());
             }
-            graph.link([exit, entry], Join { anchored: true, ..join });
+            graph.link([exit, entry], join.anchored());
             exit = entry.other();
         }
         let is_passed = |node: &&usize| walk.iter().all(|(_, entry)| entry.node != **node);

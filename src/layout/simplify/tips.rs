@@ -1,10 +1,8 @@
 //! Tips: branches with a dead end, beside which the genome goes on.
 
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::branches::{HALF_WAY, SHORT};
 use crate::layout::graph::{End, Graph, Link};
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::Overlap;
 use crate::overlap::ends::ReadEnd;
 
 /// Cuts off the tips, the shortest first. Tells whether there was any.
@@ -42,27 +40,11 @@ pub(super) fn remove_mirrored(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
     !nodes.is_empty()
 }
 
-/// Whether a bridge from the `flank` leads through another read of a lone tip's sequence.
-fn is_bridged(graph: &Graph<'_>, root: End, flank: End) -> bool {
-    let (geometry, read) = (graph.geometry, graph.outermost(root));
-    let holds_it = |step: &Overlap| {
-        let mut overlaps = geometry.index.between(read, |other| other == step.a);
-        overlaps
-            .any(|it| it.len() > geometry.span(read).len() / 8 * 7 && geometry.is_plausible(&it))
-    };
-    let others = graph.links(flank).filter(|(.., far)| far.node != root.node);
-    let mut steps =
-        others.filter(|it| it.1.join.anchored).flat_map(|(_, link, _)| &link.join.overlaps[1..]);
-    graph.reads(root).len() == 1 && steps.any(holds_it)
-}
-
 /// Whether the unitig that is linked only at `root` can go. A dead end that has the depth and the
 /// sequence of a place of its own is a way out of a repeat, and stays.
 fn is_tip(graph: &Graph<'_>, evidence: &Evidence<'_>, root: End) -> bool {
     let length = graph.unitig(root.node).length;
-    if graph.neighbours(root).all(|flank| is_bridged(graph, root, flank)) {
-        return graph.degree(root) > 0;
-    }
+
     // The end of a molecule gives way only to another read of that end.
     let is_end = graph.reads_stop_at(root.other());
     let goes_farther = |rival: &End| {
@@ -82,19 +64,20 @@ fn is_tip(graph: &Graph<'_>, evidence: &Evidence<'_>, root: End) -> bool {
     if !graph.neighbours(root).all(|flank| rivals(flank).next().is_some()) {
         return false;
     }
-    let is_short = graph.reads(root).len() <= SHORT;
+    let is_short = graph.is_short(root.node);
     if is_short && length - shared <= graph.geometry.thresholds.leeway() {
         return true;
     }
     let rivals = graph.neighbours(root).flat_map(rivals);
-    let rival = rivals.map(|rival| evidence.of_start(graph, rival)).fold(0.0, f32::max);
-    if evidence.is_feeble(graph, root, rival) {
+    if evidence.is_feeble(graph, root, evidence.deepest(graph, rivals)) {
         return true;
     }
     // A sound dead end does not give way to a shorter overlap within a repeat.
     let is_as_good = |(_, own, flank): (usize, &Link, End)| {
         graph.links(flank).any(|(_, link, rival)| {
-            goes_farther(&rival) && (link.join.anchored || 2 * link.join.weakest > own.join.weakest)
+            goes_farther(&rival)
+                && (link.join.support.anchored
+                    || 2 * link.join.support.bases > own.join.support.bases)
         })
     };
     if !graph.links(root).all(is_as_good) {
@@ -105,7 +88,8 @@ fn is_tip(graph: &Graph<'_>, evidence: &Evidence<'_>, root: End) -> bool {
     }
     // One haplotype, whose reads have run out before the end of a bubble.
     let flank = evidence.of_flank(graph, root);
-    let is_thin = evidence.of_branch(graph, root.node) <= HALF_WAY * flank;
+    let is_thin = flank.is_twice(evidence.of_branch(graph, root.node));
+
     match evidence.share_as_deep(graph, root, flank) {
         0.5.. => (is_thin && is_short) || evidence.lies_alongside(graph, root),
         0.2.. => is_thin && evidence.lies_alongside(graph, root),

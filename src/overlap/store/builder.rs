@@ -3,14 +3,15 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashSet;
+use rayon::prelude::*;
 
-use super::cap::Cap;
+use super::cap::{Cap, signatures};
 use super::sort::sort;
 use super::{NameTable, Overlaps, ReadOptions, Reads};
 use crate::machine::census::{Runs, census};
 use crate::machine::compact::{compact, retain, thin_pairs};
 use crate::machine::lists::Tally;
-use crate::overlap::{Overlap, Span, Strand};
+use crate::overlap::{Overlap, ReadId, Span, Strand};
 use crate::{Error, Result};
 
 /// Fewer records than this (2 MB) are not worth compacting before the end.
@@ -81,21 +82,28 @@ impl Builder {
     pub(crate) fn compact(&mut self, reads: &Reads) {
         let counts = sort_distinct(&mut self.records, reads.len(), |record| record);
         if let Some(cap) = &mut self.cap {
-            cap.survey(&self.records, counts, reads);
+            cap.survey(&self.records, counts, &reads.lengths);
             compact(&mut self.records, || (), |(), block| cap.retain(block));
         }
         self.compacted = self.records.len();
     }
 
     pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
-        let (reads, places) = names.into_sorted();
+        let signatures = signatures(&self.records, names.reads());
+        let (reads, mut places) = names.into_sorted();
+        let mut order: Vec<_> =
+            (0..reads.len()).map(|at| (signatures[at], places[at], at as u32)).collect();
+        order.par_sort_unstable();
+        order.iter().zip(0..).for_each(|(read, number)| places[read.2 as usize] = ReadId(number));
+        let ids: Vec<_> = order.into_iter().map(|read| read.1).collect();
+        let lengths: Vec<_> = ids.iter().map(|&read| reads.length(read)).collect();
         let counts = sort_distinct(&mut self.records, reads.len(), |mut record| {
             (record.a, record.b) = (places[record.a.index()], places[record.b.index()]);
             record
         });
         // The floors so far are by the old ids, so the last cap starts afresh.
         let mut cap = Cap::new(self.cap.map_or(u32::MAX, |cap| cap.per_read()));
-        let capped_reads = cap.survey(&self.records, counts, &reads);
+        let capped_reads = cap.survey(&self.records, counts, &lengths);
         // Twins go after the cap, which has treated them as distinct all along.
         compact(&mut self.records, Twins::default, |twins, block| {
             let kept = cap.retain(block);
@@ -104,6 +112,7 @@ impl Builder {
         self.records.shrink_to_fit();
         Overlaps {
             reads,
+            ids,
             records_read: self.records_read,
             records_dropped: self.records_read - self.trivial - self.records.len() as u64,
             capped_reads: capped_reads as u64,
@@ -209,7 +218,14 @@ mod tests {
             builder.extend(&chunk).unwrap();
             builder.compact(names.reads());
         }
-        builder.finish(names)
+        let mut built = builder.finish(names);
+        let named = |it: &Overlap| {
+            let (a, b) = (built.ids[it.a.index()], built.ids[it.b.index()]);
+            oriented(Overlap::new((a, it.on_a), (b, it.on_b), it.strand(), it.matches()))
+        };
+        built.records = built.records.iter().map(named).collect();
+        built.records.sort_unstable();
+        built
     }
 
     fn random_records(lengths: impl Iterator<Item = u32>) -> Vec<Overlap> {

@@ -8,6 +8,9 @@
 //! within a sample of the reads, those of about the same length keep all their overlaps. A read's
 //! matches with itself stay too, as they show where it folds.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 
 use super::Reads;
@@ -15,10 +18,14 @@ use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::census::Runs;
 use crate::machine::compact::retain;
 use crate::machine::lists::{Filler, Tally};
-use crate::overlap::{Overlap, ReadId};
+use crate::overlap::{Overlap, ReadId, Span};
 
 /// A rank is a length and this many bits that break ties. Overlaps of a megabase or more rank alike.
 const TIE_BITS: u32 = 12;
+
+/// A longer read keeps more overlaps, in proportion. It costs no more memory a base, and an
+/// overlapper parts more of its alignments at insertions, whose pieces would otherwise be lost.
+const LONG_READ: u32 = 25_000;
 
 /// One read in this many is in that sample.
 const SAMPLED: u32 = 8;
@@ -26,7 +33,7 @@ const SAMPLED: u32 = 8;
 /// What the cap knows of one read.
 #[derive(Clone, Copy)]
 struct Cutoff {
-    /// A hash of its name, which breaks ties the same way however the reads are numbered.
+    /// A hash of its length, which breaks ties the same way however the reads are named.
     fingerprint: u32,
     /// The lowest rank that it keeps.
     floor: u32,
@@ -66,45 +73,51 @@ impl Cap {
                         (a.fingerprint | b.fingerprint) % SAMPLED == 0 && self.are_equals(record);
                     is_sampled
                         | (record.a == record.b)
-                        | (rank(record, a, b) >= a.floor.min(b.floor))
+                        | (rank(record, a.fingerprint, b.fingerprint) >= a.floor.min(b.floor))
                 }
                 _ => true,
             },
         )
     }
 
-    /// Whether the lengths of the two reads are within an eighth.
+    /// Whether the lengths of the two reads are within an eighth. Equal ones do not count: they
+    /// would all be in the sample together.
     fn are_equals(&self, record: &Overlap) -> bool {
         let [a, b] = [record.a, record.b].map(|read| self.lengths[read.index()]);
-        a.abs_diff(b) <= a.min(b) / 8
+        (1..=a.min(b) / 8).contains(&a.abs_diff(b))
     }
 
     /// Raises the floors by `records`, which must be sorted and distinct, and have been counted.
-    /// Returns how many of the `reads` are full.
+    /// Returns how many of the reads, which have these `lengths`, are full.
     pub(super) fn survey(
         &mut self,
         records: &[Overlap],
         (firsts, mut seconds): (Runs, Tally<()>),
-        reads: &Reads,
+        lengths: &[u32],
     ) -> usize {
-        let (per_read, mut full) = (self.per_read as usize, 0);
-        let mut is_crowded = vec![false; reads.len()];
-        for (is_crowded, read) in is_crowded.iter_mut().zip(reads.ids()) {
+        let ids = || (0..lengths.len() as u32).map(ReadId);
+        let allowed = |read: ReadId| {
+            let length = u64::from(lengths[read.index()].max(LONG_READ));
+            (u64::from(self.per_read) * length / u64::from(LONG_READ)) as usize
+        };
+        let mut full = 0;
+        let mut is_crowded = vec![false; lengths.len()];
+        for (is_crowded, read) in is_crowded.iter_mut().zip(ids()) {
             let count = firsts.of(read).len() + seconds.of(read);
-            full += usize::from(count >= per_read);
-            *is_crowded = count > per_read;
+            full += usize::from(count >= allowed(read));
+            *is_crowded = count > allowed(read);
             if !*is_crowded {
                 seconds.leave_out(read);
             }
         }
-        let crowded: Vec<_> = reads.ids().filter(|read| is_crowded[read.index()]).collect();
+        let crowded: Vec<_> = ids().filter(|read| is_crowded[read.index()]).collect();
         if crowded.is_empty() {
             return full;
         }
-        let new = (self.cutoffs.len() as u32..reads.len() as u32).into_par_iter().map(ReadId);
-        let cutoff = |read| Cutoff { fingerprint: fingerprint(reads.name(read)), floor: 0 };
-        self.lengths.extend(reads.ids().skip(self.lengths.len()).map(|read| reads.length(read)));
-        self.cutoffs.par_extend(new.map(cutoff));
+        let new = &lengths[self.cutoffs.len()..];
+        self.lengths.extend(new);
+        self.cutoffs
+            .extend(new.iter().map(|&it| Cutoff { fingerprint: fingerprint(it), floor: 0 }));
 
         let cutoffs = &self.cutoffs[..];
         let seconds = seconds.fill(|share, (), filler| {
@@ -116,9 +129,9 @@ impl Cap {
             ranks.extend_from_slice(seconds.of(read).as_flattened());
             ranks.extend(records[firsts.of(read)].iter().map(move |record| {
                 sweep_past(record);
-                rank(record, &own, &cutoffs[record.b.index()])
+                rank(record, own.fingerprint, cutoffs[record.b.index()].fingerprint)
             }));
-            let lowest = ranks.len() - per_read;
+            let lowest = ranks.len() - allowed(read);
             *ranks.select_nth_unstable(lowest).1
         };
         let floors: Vec<_> = crowded.par_iter().map_init(Vec::new, floor).collect();
@@ -152,28 +165,48 @@ fn rank_seconds(
         }
         for record in picked.filter(|record| record.a != record.b) {
             let (a, b) = (&cutoffs[record.a.index()], &cutoffs[record.b.index()]);
-            filler.push(record.b, [rank(record, a, b)]);
+            filler.push(record.b, [rank(record, a.fingerprint, b.fingerprint)]);
         }
     }
 }
 
 /// The same for a record's mirror image. Overlaps that still tie with a floor all stay.
 #[inline(always)]
-fn rank(record: &Overlap, a: &Cutoff, b: &Cutoff) -> u32 {
-    let sum = (a.fingerprint ^ record.on_a.start).wrapping_add(b.fingerprint ^ record.on_b.start);
-    let len = record.len().min(u32::MAX >> TIE_BITS);
-    len << TIE_BITS | scramble(sum.into()) as u32 & ((1 << TIE_BITS) - 1)
+fn rank(record: &Overlap, a: u32, b: u32) -> u32 {
+    let side = |fingerprint: u32, span: Span| fingerprint ^ span.start ^ span.end.rotate_left(16);
+    let sum = side(a, record.on_a).wrapping_add(side(b, record.on_b));
+    let hash = scramble(u64::from(record.matches()) << 32 | u64::from(sum));
+    record.len().min(u32::MAX >> TIE_BITS) << TIE_BITS | hash as u32 & ((1 << TIE_BITS) - 1)
 }
 
-/// Written out, unlike a library's hash, because the layout must be the same on every platform.
-fn fingerprint(name: &str) -> u32 {
-    let (words, rest) = name.as_bytes().as_chunks();
-    let last = rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    let words = words.iter().map(|&word| u64::from_be_bytes(word));
-    words.chain([last]).fold(0, |hash, word| scramble(hash ^ word)) as u32
+#[inline(always)]
+fn fingerprint(length: u32) -> u32 {
+    scramble(length.into()) as u32
 }
 
-/// Multiplies by 2^64 over the golden ratio, and folds the high half of the product into the low.
+/// By read: a number that only its length and its foremost overlap decide, which no cap drops.
+pub(super) fn signatures(records: &[Overlap], reads: &Reads) -> Vec<u64> {
+    let entry = |read| (fingerprint(reads.length(read)), AtomicU64::new(0));
+    let foremost: Vec<_> = reads.ids().map(entry).collect();
+    records.par_chunks(256).for_each(|block| {
+        block.iter().for_each(|record| prefetch_entry(&foremost, record.b));
+        for record in block {
+            let (a, b) = (&foremost[record.a.index()], &foremost[record.b.index()]);
+            let rank = u64::from(rank(record, a.0, b.0)) << 32;
+            for (best, span) in [(&a.1, record.on_a), (&b.1, record.on_b)] {
+                if best.load(Relaxed) < rank | u64::from(span.start) {
+                    best.fetch_max(rank | u64::from(span.start), Relaxed);
+                }
+            }
+        }
+    });
+    let signature =
+        |(own, best): (u32, AtomicU64)| scramble(scramble(best.into_inner()) ^ u64::from(own));
+    foremost.into_iter().map(signature).collect()
+}
+
+/// Multiplies by 2^64 over the golden ratio, and folds the high half of the product into the low. It
+/// is written out, unlike a library's hash, because the layout must be the same on every platform.
 #[inline]
 fn scramble(value: u64) -> u64 {
     let product = u128::from(value) * 0x9E37_79B9_7F4A_7C15;

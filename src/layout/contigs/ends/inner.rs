@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use crate::layout::evidence::place::Outcome;
+use crate::layout::evidence::pileup::Pileup;
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::{Extent, Position};
@@ -33,7 +33,7 @@ struct Pile {
 }
 
 /// The reads on one path.
-struct Pileup<'a> {
+struct Search<'a> {
     number: usize,
     path: &'a Path,
     /// On a circle, each starts within the first turn.
@@ -47,25 +47,22 @@ struct Pileup<'a> {
 pub(crate) fn false_joins(
     paths: &[Path],
     coordinates: &Coordinates,
-    outcomes: &[Outcome],
+    pileups: &[Pileup],
     geometry: &Geometry,
 ) -> Vec<(usize, Vec<Path>)> {
-    let mut placed = vec![Vec::new(); paths.len()];
-    for (outcome, read) in outcomes.iter().zip((0..).map(ReadId)) {
-        if let Ok(place) = outcome {
-            let at = place.position;
-            let start = at.start.rem_euclid(coordinates.extents[at.path].length);
-            placed[at.path].push((read, Position { start, end: start + at.end - at.start, ..at }));
-        }
-    }
-    let mended = paths.par_iter().zip(placed).enumerate().filter_map(|(number, (path, reads))| {
-        let extent = coordinates.extents[number];
-        Some((number, Pileup { number, path, reads, extent, coordinates, geometry }.molecules()?))
-    });
+    let mended =
+        paths.par_iter().zip(pileups).enumerate().filter_map(|(number, (path, pileup))| {
+            let reads = pileup.reads.iter().map(|(read, place)| (*read, place.position)).collect();
+            let extent = pileup.extent;
+            Some((
+                number,
+                Search { number, path, reads, extent, coordinates, geometry }.molecules()?,
+            ))
+        });
     mended.collect()
 }
 
-impl Pileup<'_> {
+impl Search<'_> {
     fn slack(&self) -> i64 {
         self.geometry.tolerance(0)
     }
@@ -206,7 +203,12 @@ impl Pileup<'_> {
         let is_long = |(_, at): &&Placed| at.end - at.start >= 2 * (shared + 2 * margin);
         let could_span =
             start.reads.iter().chain(&stop.reads).filter(is_long).count() >= COULD_SPAN;
-        // Where no read could span the stretch, the piles must be as deep as the molecules.
+        // Where no read could span the stretch, the piles must be as deep as the molecules, and it
+        // must hold the reads of both.
+        let is_doubled = || {
+            let outside = passing(start.at - 2 * margin, 0).min(passing(stop.at + 2 * margin, 0));
+            passing(start.at + shared / 2, 0) as f64 >= std::f64::consts::SQRT_2 * outside as f64
+        };
         let is_join = is_inside
             && (i64::from(self.geometry.thresholds.min_overlap / 4)..length * 3 / 4)
                 .contains(&shared)
@@ -214,7 +216,8 @@ impl Pileup<'_> {
             && is_shotgun(start)
             && is_shotgun(stop)
             && passing(start.at, shared) <= fewest / CHIMERAS
-            && (could_span || 3 * fewest >= passing(start.at, 0).max(passing(stop.at, 0)));
+            && (could_span
+                || (3 * fewest >= passing(start.at, 0).max(passing(stop.at, 0)) && is_doubled()));
         is_join.then_some(shared)
     }
 

@@ -1,0 +1,100 @@
+//! How far the reads bear out a link, as log odds beside the other links at the same end.
+
+use super::chance::DECISIVE;
+use crate::layout::order::Order;
+use crate::overlap::{Geometry, Overlap, ReadId};
+
+/// The log odds, before any read is asked, against a link that lies far from the order's diagonal.
+/// Like the Huber loss they rise with the distance, but a fold may be of any length, so only to this.
+const FAR: f64 = 2.0;
+
+/// The evidence for one link.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Support {
+    /// The bases of its shortest overlap.
+    pub(crate) bases: u32,
+    /// Whether every overlap reaches outside repeats.
+    pub(crate) anchored: bool,
+    /// Whether it was searched for, among many weak overlaps and reads that were set aside.
+    pub(crate) is_bridge: bool,
+    /// The log odds against it, from the order and from the matches of the reads that cross it.
+    doubt: f64,
+}
+
+impl Support {
+    /// By the shape of its overlaps alone.
+    pub(crate) fn new(bases: u32, anchored: bool, is_bridge: bool) -> Self {
+        Self { bases, anchored, is_bridge, doubt: 0.0 }
+    }
+
+    /// The support of a bridge that goes on by one more overlap.
+    pub(crate) fn and(self, overlap: &Overlap, geometry: &Geometry) -> Self {
+        let anchored = self.anchored && !geometry.is_confined(overlap);
+        Self { bases: self.bases.min(overlap.len()), anchored, ..self }
+    }
+
+    /// Adds what the order and the crossing reads say of the `overlaps` that lead between two `ends`.
+    pub(crate) fn weigh(
+        &mut self,
+        overlaps: &[Overlap],
+        ends: [ReadId; 2],
+        order: &Order,
+        geometry: &Geometry,
+    ) {
+        let band = order.band(ends[0]).max(1) as f64;
+        let beyond =
+            order.distance(ends[0], ends[1]).map_or(0.0, |ranks| ranks as f64 / band - 1.0);
+        let worst = overlaps.iter().map(|it| shortfall(it, geometry)).fold(0.0, f64::max);
+        // In a frequent repeat all rivals fall far short, as its seeds are skipped.
+        let mismatch = (worst * worst / 2.0).min(DECISIVE + FAR);
+        self.doubt = FAR * beyond.clamp(0.0, 1.0) + mismatch;
+    }
+
+    /// Repeats of twice the length are so much rarer that each doubling of an overlap is decisive.
+    /// Leaving the marked repeats counts as one, and having been searched for costs one.
+    fn shape(self) -> f64 {
+        let doublings = f64::from(self.bases.max(1)).log2();
+        DECISIVE * (doublings + f64::from(self.anchored) - f64::from(self.is_bridge))
+    }
+
+    /// The log odds that this link is the true one, rather than a `rival` from the same read end.
+    pub(crate) fn odds_against(self, rival: Self, geometry: &Geometry) -> f64 {
+        let lead = self.shape() - rival.shape();
+        let is_sound = self.anchored && self.bases >= geometry.thresholds.min_overlap;
+        // Within a repeat, the lengths of two dovetails are mere chance.
+        let lead = match (is_sound, rival.is_bridge && !self.is_bridge) {
+            (true, _) => lead,
+            (false, true) => lead - 1.5 * DECISIVE,
+            (false, false) => lead.min(0.0),
+        };
+        lead + rival.doubt - self.doubt
+    }
+
+    /// Whether the reads decide for this link against a `rival`.
+    pub(crate) fn beats(self, rival: Self, geometry: &Geometry) -> bool {
+        self.odds_against(rival, geometry) >= DECISIVE
+    }
+}
+
+/// By how many standard errors the two sides of an overlap match each other worse than they should.
+///
+/// One short overlap between two copies or strains may match well enough by chance. But the reads
+/// that go on from each of its two reads are of that one's copy, and together they show how well that
+/// copy matches the other read.
+pub(crate) fn shortfall(link: &Overlap, geometry: &Geometry) -> f64 {
+    let accuracy = &geometry.identity.accuracy;
+    let lists = [link.a, link.b].map(|read| geometry.index.fetch_others(read));
+    let side = |link: Overlap, own: &[Overlap], others: &[Overlap]| {
+        let goes_on = |it: &&Overlap| {
+            let inside = it.on_a.intersection(link.on_a).len();
+            2 * inside > link.on_a.len() && it.on_a.len() > inside + geometry.thresholds.end_slack
+        };
+        let with_other =
+            own.iter().filter(goes_on).filter(|it| geometry.is_kin(it)).filter_map(|it| {
+                let theirs = &others[others.partition_point(|other| other.b < it.b)..];
+                theirs.iter().take_while(|other| other.b == it.b).max_by_key(|other| other.len())
+            });
+        accuracy.shortfall(with_other.chain([&link]), 2 * link.len())
+    };
+    side(*link, &lists[0], &lists[1]).min(side(link.mirrored(), &lists[1], &lists[0])).into()
+}
