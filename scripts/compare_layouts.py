@@ -26,7 +26,8 @@ Json = dict[str, Any]
 
 # miniasm's defaults, and the setting that does best on shallow or noisy sets.
 MINIASM_SETTINGS: list[list[str]] = [[], ["-c2", "-s1000", "-e2"]]
-STAGE_SETS = ["ecoli-pb-15x", "human-5mb", "yeast", "strains"]
+STAGE_SETS = ["ecoli-pb-15x", "ecoli-dh1-12x", "hpylori-short", "human-12x", "yeast", "strains", "pylori-three"]
+CONTROLS = {"breadth-first": ["--breadth-first-order"], "shuffled": ["--shuffle-order"]}
 TABLES = ["sets", "mixtures", "stages"]
 # Two people's haplotypes differ by insertions of up to about 100 kb.
 HAPLOTYPE_OPTIONS = ["--max-insertion", "150000"]
@@ -117,7 +118,7 @@ def print_mixtures(runner: Runner, names: list[str]) -> None:
 def print_stages(runner: Runner, names: list[str]) -> None:
     print_header("ordered by", *names)
     methods = {method: ["--method", method] for method in runner.methods()}
-    for variant, options in {**methods, "shuffled": ["--shuffle-order"]}.items():
+    for variant, options in (methods | CONTROLS).items():
         print_row([variant, *(brief(runner.ours(name, options)) for name in names)])
     # The recipe orders every read, and is slow on the larger sets.
     print_row(["paper's recipe", brief(runner.ours(names[0], ["--no-geometry"])), *[""] * (len(names) - 1)])

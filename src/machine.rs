@@ -5,6 +5,7 @@ pub(crate) mod cache;
 pub(crate) mod census;
 pub(crate) mod compact;
 pub(crate) mod lists;
+pub(crate) mod memo;
 pub(crate) mod network;
 pub(crate) mod pair;
 pub(crate) mod ranking;

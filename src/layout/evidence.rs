@@ -14,9 +14,8 @@ pub(super) mod support;
 pub(super) mod variants;
 pub(super) mod vote;
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::UnplacedReason;
@@ -24,6 +23,7 @@ use super::order::Order;
 use super::path::Path;
 use super::path::coordinates::Coordinates;
 use crate::machine::bit_set::BitSet;
+use crate::machine::memo::Memo;
 use crate::overlap::{Geometry, Overlap, ReadId, Span};
 use depth::{Depth, POINTS, Track};
 use noise::Noise;
@@ -43,8 +43,6 @@ pub(crate) struct Coverage {
     /// At each point, with those on all paths that it aligns to: other haplotypes, and other copies
     /// of a repeat.
     totals: [f32; POINTS],
-    /// Of its kin, at its thinnest point: the reads that bear out all that sets it apart.
-    pub(crate) least: f32,
 }
 
 impl Coverage {
@@ -72,7 +70,8 @@ pub(crate) struct Evidence<'a> {
     outcomes: Vec<Outcome>,
     /// By path.
     tracks: Vec<Track>,
-    coverages: Mutex<HashMap<ReadId, Coverage>>,
+    coverages: Memo<ReadId, Coverage>,
+    leasts: Memo<ReadId, f32>,
     /// By piece of the order: a sample of its reads.
     pieces: Vec<OnceLock<Vec<Coverage>>>,
 }
@@ -90,8 +89,20 @@ impl<'a> Evidence<'a> {
             tracks[position.path].add(position.start, position.end, 1.0);
         }
         let noise = noise.with_dispersion(&tracks);
-        let (coverages, pieces) = (Mutex::default(), vec![OnceLock::new(); order.pieces.len()]);
-        Self { geometry, order, noise, paths, coordinates, outcomes, tracks, coverages, pieces }
+        let (coverages, leasts) = Default::default();
+        let pieces = vec![OnceLock::new(); order.pieces.len()];
+        Self {
+            geometry,
+            order,
+            noise,
+            paths,
+            coordinates,
+            outcomes,
+            tracks,
+            coverages,
+            leasts,
+            pieces,
+        }
     }
 
     /// Each read's place on `later` paths, where it is sure and the reads round it still lie as
@@ -118,13 +129,7 @@ impl<'a> Evidence<'a> {
     }
 
     pub(crate) fn coverage(&self, read: ReadId) -> Coverage {
-        let known = || self.coverages.lock().unwrap_or_else(PoisonError::into_inner);
-        let coverage = known().get(&read).copied();
-        coverage.unwrap_or_else(|| {
-            let coverage = self.measure(read);
-            known().insert(read, coverage);
-            coverage
-        })
+        self.coverages.get(read, || self.measure(read))
     }
 
     fn measure(&self, read: ReadId) -> Coverage {
@@ -157,13 +162,23 @@ impl<'a> Evidence<'a> {
             }
             depths
         };
-        let mean = |depths: [f32; POINTS]| depths.iter().sum::<f32>() / POINTS as f32;
-        let kin = mean(with_others(&|it| geometry.is_kin(it)));
-        let seen = geometry.kin_over(read, bases);
-        let (seen, least) = (mean(seen), seen.into_iter().fold(f32::INFINITY, f32::min));
-        // At great depth only some of a read's overlaps are kept.
-        let kept = if least > 2.0 { (seen / kin).min(1.0) } else { 1.0 };
-        Coverage { own: mean(own), kin, totals: with_others(&|_| true), least: least / kept }
+        let (kin, totals) = (with_others(&|it| geometry.is_kin(it)), with_others(&|_| true));
+        Coverage { own: mean(own), kin: mean(kin), totals }
+    }
+
+    /// The depth of a read's kin at its thinnest point: the reads that bear out all that sets it apart.
+    pub(crate) fn least(&self, read: ReadId) -> Depth {
+        let least = self.leasts.get(read, || {
+            let seen = self.geometry.kin_over(read, points(self.geometry.span(read)));
+            let least = seen.into_iter().fold(f32::INFINITY, f32::min);
+            // At great depth only some of a read's overlaps are kept.
+            if least > 2.0 {
+                least * (self.coverage(read).kin / mean(seen)).max(1.0)
+            } else {
+                least
+            }
+        });
+        Depth::new(least.into(), 0, &self.noise)
     }
 
     /// The depth over some `reads`, which lie over this many `bases`.
@@ -213,6 +228,10 @@ impl<'a> Evidence<'a> {
         let bases = sample.len() as f64 * self.noise.read_length / 2.0;
         Depth::new(median(sample.iter().map(measure).collect()).into(), bases as i64, &self.noise)
     }
+}
+
+fn mean(depths: [f32; POINTS]) -> f32 {
+    depths.iter().sum::<f32>() / POINTS as f32
 }
 
 /// Zero if there are no values.

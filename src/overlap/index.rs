@@ -327,4 +327,17 @@ mod tests {
         let records = vec![overlap(0, 0..1950, '+', 1, 3000..4950), longer, round_the_circle];
         assert_eq!(Index::new(2, records, 0).records(), [longer, round_the_circle]);
     }
+
+    #[test]
+    fn alignments_that_a_short_insertion_parts_are_one() {
+        let parted = |rest: u32| {
+            let second = overlap(0, 32_000..32_000 + rest, '+', 1, 30_000..30_000 + rest);
+            Index::new(2, vec![overlap(0, 20_000..30_000, '+', 1, 20_000..30_000), second], 0)
+        };
+        assert_eq!(parted(5000).records().len(), 2);
+        let spans = Vec::from_iter(
+            parted(15_000).records().iter().map(|it| (it.on_a.len(), it.on_b.len())),
+        );
+        assert_eq!(spans, [(27_000, 25_000)]);
+    }
 }

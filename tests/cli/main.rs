@@ -18,4 +18,5 @@ mod support;
 mod tables;
 mod trial;
 mod tumours;
+mod verdict;
 mod walks;

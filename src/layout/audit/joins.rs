@@ -6,6 +6,7 @@ use super::{Audit, Auditor};
 use crate::layout::evidence::chance::{DECISIVE, surprise, surprise_of_run};
 use crate::layout::evidence::pileup::Laid;
 use crate::layout::path::position::Position;
+use crate::layout::stages::SHALLOW;
 use crate::layout::{FindingKind, WeakestJoin};
 use crate::overlap::ends::is_pile;
 use crate::overlap::{Side, Span};
@@ -22,7 +23,8 @@ impl Auditor<'_> {
         }
     }
 
-    /// A join is weak if one read holds it, or if chimeras could and chance leaves no such dip.
+    /// A join is weak if chimeras could hold it and chance leaves no such dip. In a shallow contig,
+    /// whose many gaps a chimera may join, so is any that one read holds.
     pub(super) fn weak_joins(&self, is_amplicon: bool, audit: &mut Audit) {
         // Tiled amplicons share no more than their primers.
         let margin = if is_amplicon { 0 } else { self.geometry.tolerance(0) / 2 };
@@ -38,7 +40,8 @@ impl Auditor<'_> {
         let is_weak = |reads: u32| {
             let reads = f64::from(reads);
             let is_dip = reads < usual && surprise(reads, usual) > places + DECISIVE;
-            reads <= 1.0 || (reads <= 2.0 + self.noise.chimeras * usual && is_dip)
+            (reads <= 1.0 && usual < SHALLOW)
+                || (reads <= 2.0 + self.noise.chimeras * usual && is_dip)
         };
         profile
             .retain(|it| is_weak(it.1) && self.steps.len() > 1 && !self.has_alternate(it.0.start));

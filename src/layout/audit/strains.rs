@@ -31,15 +31,16 @@ impl Auditor<'_> {
     /// Where the contig's own reads may have run out, beside those of other strains, a
     /// join is as likely false as true until its matches are counted.
     pub(super) fn crossovers(&self, path: &Path, evidence: &Evidence<'_>, audit: &mut Audit) {
-        let is_thin = self.depths.iter().sum::<f64>() < SHALLOW * self.depths.len() as f64;
+        if self.depths.iter().sum::<f64>() >= SHALLOW * self.depths.len() as f64 {
+            return;
+        }
         let is_mixed = |read: ReadId| {
             let depth = |measure| evidence.depth([read].into_iter(), 0, measure);
             depth(|it| it.total()).is_twice(depth(|it| it.own))
         };
         let is_false = |&(link, step): &(&Overlap, usize)| {
             let at = self.steps[step - 1].locate(link.on_a).0;
-            is_thin
-                && (is_mixed(link.a) || is_mixed(link.b))
+            (is_mixed(link.a) || is_mixed(link.b))
                 && shortfall(link, self.geometry) > NOTABLE
                 && !self.has_alternate(at)
         };

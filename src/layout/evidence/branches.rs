@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::depth::Depth;
-use super::{Coverage, Evidence, READS, evenly};
+use super::{Coverage, Evidence, READS, evenly, median};
 use crate::layout::graph::{End, Graph};
 use crate::layout::path::SHORT;
 use crate::overlap::{Overlap, ReadId, Span};
@@ -29,8 +29,8 @@ impl Evidence<'_> {
         if !graph.is_short(node) {
             return self.of_all(graph, node);
         }
-        let least = graph.reads(End::both(node)[0]).map(|read| self.coverage(read).least);
-        Depth::new(least.fold(f32::INFINITY, f32::min).into(), 0, &self.noise)
+        let least = graph.reads(End::both(node)[0]).map(|read| self.least(read));
+        least.reduce(Depth::min).unwrap_or(Depth::NONE)
     }
 
     /// The depths of a unitig and of the shallowest of its `rivals`, by one measure. The thinnest
@@ -43,7 +43,11 @@ impl Evidence<'_> {
     ) -> Option<(Depth, Depth)> {
         let any_is_short = rivals.iter().chain([&node]).any(|&node| graph.is_short(node));
         let depth = |node: usize| match any_is_short && !graph.is_short(node) {
-            true => self.depth(evenly(graph.reads(End::both(node)[0]), READS), 0, |it| it.least),
+            true => {
+                let least = evenly(graph.reads(End::both(node)[0]), READS)
+                    .map(|it| self.least(it).mean as f32);
+                Depth::new(median(least.collect()).into(), 0, &self.noise)
+            }
             false => self.of_branch(graph, node),
         };
         Some((depth(node), rivals.iter().map(|&rival| depth(rival)).reduce(Depth::min)?))
@@ -79,8 +83,7 @@ impl Evidence<'_> {
     /// Whether even the thinnest point of the last read at `end` is deeper than one copy of this
     /// `depth`. That read then lies wholly in a repeat, marked or not.
     pub(crate) fn ends_in_repeat(&self, graph: &Graph<'_>, end: End, depth: Depth) -> bool {
-        let least = self.depth([graph.outermost(end)].into_iter(), 0, |it| it.least);
-        least.is_twice(depth.max(self.usual(graph, end)))
+        self.least(graph.outermost(end)).is_twice(depth.max(self.usual(graph, end)))
     }
 
     /// The usual depth round the branching at `end`.

@@ -134,3 +134,17 @@ impl Track {
         self.depths.iter().sum::<f32>() / self.depths.len() as f32
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NOISE: Noise = Noise { chimeras: 0.0, read_length: 10_000.0, dispersion: 1.0 };
+
+    #[test]
+    fn a_difference_of_a_third_shows_only_over_many_reads() {
+        let both = |bases| [40.0, 30.0].map(|mean| Depth::new(mean, bases, &NOISE));
+        assert!(both(0)[0].is_same(both(0)[1]));
+        assert!(both(1_000_000)[0].exceeds(both(1_000_000)[1]));
+    }
+}
