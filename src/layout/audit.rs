@@ -61,6 +61,9 @@ pub(crate) fn audit(
     let audit = |(number, subject): (usize, &Subject<'_>)| {
         let (pileup, steps) = (&pileups[number], &coordinates.positions[number][..]);
         let (alternates, depths) = (&alternates[number][..], &tracks[number].windows()[..]);
+        let reads = subject.path.steps.iter().zip(steps);
+        let copied = reads.filter(|(step, _)| !coordinates.copies(step.0).is_empty());
+        let copied = &Vec::from_iter(copied.map(|(_, at)| at.start..at.end));
         let here = |link: &Overlap| {
             Some(coordinates.position(link.a).filter(|at| at.path == number)?.locate(link.on_a))
         };
@@ -68,7 +71,7 @@ pub(crate) fn audit(
             let (one, other) = (here(first)?, here(last)?);
             Some(one.0.min(other.0)..one.1.max(other.1))
         });
-        Auditor { pileup, steps, alternates, depths, noise, geometry }
+        Auditor { pileup, steps, alternates, copied, depths, noise, geometry }
             .audit(subject, twice, evidence)
     };
     subjects.par_iter().enumerate().map(audit).collect()
@@ -81,6 +84,8 @@ struct Auditor<'a> {
     steps: &'a [Position],
     /// The stretches that have an alternate.
     alternates: &'a [Range<i64>],
+    /// The stretches of repeats that are laid out elsewhere too, and may have left their reads there.
+    copied: &'a [Range<i64>],
     /// By window, the reads on its alternates included.
     depths: &'a [f64],
     noise: Noise,

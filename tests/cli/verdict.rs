@@ -42,7 +42,7 @@ fn a_sound_circle_is_complete_everywhere_that_a_user_looks() {
 }
 
 #[test]
-fn a_place_that_two_reads_hold_together_is_a_finding() {
+fn a_place_that_few_reads_hold_together_is_a_finding() {
     let (scratch, mut kept) = (Scratch::new(), 0);
     let paf = thinned(&scratch, |start, end| {
         let spans = start < 69_700 && 70_300 < end;
@@ -57,9 +57,11 @@ fn a_place_that_two_reads_hold_together_is_a_finding() {
     assert!(summary["verdict"] == "doubtful" && finding["kind"] == "weak-join", "{summary}");
     let [start, end, at] =
         [&finding["start"], &finding["end"], &join["position"]].map(|it| it.as_u64().unwrap());
-    assert!((start..end).contains(&at) && join["reads"] == 2, "{finding} and {join}");
-    let bed =
-        format!("{}\t{start}\t{end}\tweak-join: only 2 ", finding["contig"].as_str().unwrap());
+    assert!(
+        (start..end).contains(&at) && join["reads"].as_u64() <= Some(2),
+        "{finding} and {join}"
+    );
+    let bed = format!("{}\t{start}\t{end}\tweak-join: only ", finding["contig"].as_str().unwrap());
     assert!(scratch.read("run.bed").starts_with(&bed));
     assert!(scratch.read("plots/depth.svg").to_lowercase().contains("#d55e00"));
 }

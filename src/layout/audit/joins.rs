@@ -31,6 +31,7 @@ impl Auditor<'_> {
         let inner = self.inner();
         let mut profile = self.pileup.profile(margin);
         profile.retain(|(range, _)| range.start < inner.end && inner.start < range.end);
+        profile.retain(|(range, _)| !self.copied.iter().any(|it| it.contains(&range.start)));
         audit.weakest_join = profile.iter().min_by_key(|it| it.1).map(|(range, reads)| {
             let position = range.start.max(inner.start).midpoint(range.end.min(inner.end));
             WeakestJoin { position: position as u64, reads: *reads }

@@ -148,12 +148,13 @@ fn depth_decides_a_crossing_between_two_molecules() {
 }
 
 /// ```text
-/// A ─┬─ R ─┬─ C      R is 12 kb
+/// A ─┬─ R ─┬─ C      R is 20 kb
 ///    └─ B ─┘         and B leads from its end back to its start
 /// ```
 #[test]
 fn a_repeat_round_a_loop_is_laid_out_twice() {
-    draw(&[("ARBRC", 25)], &[('R', 12)]).gives(&["ARBRC"], Verdict::Complete);
+    draw(&[("ARBRC", 25)], &[('R', 20), ('A', 70), ('B', 70), ('C', 70)])
+        .gives(&["ARBRC"], Verdict::Complete);
 }
 
 /// ```text
