@@ -106,10 +106,10 @@ impl Auditor<'_> {
             is_amplicon && !self.pileup.extent.circular && 2 * length > 3 * self.steps[0].len();
         let mut audit = Audit { is_tiled, ..Audit::default() };
         self.weak_joins(is_amplicon, &mut audit);
-        self.crossovers(subject.path, evidence, &mut audit);
         if subject.alternate_of.is_some() {
-            return Audit { findings: Vec::new(), is_tiled: false, ..audit };
+            return Audit { weakest_join: audit.weakest_join, ..Audit::default() };
         }
+        self.crossovers(subject.path, evidence, &mut audit);
         self.departures(is_amplicon, &mut audit);
         if !is_amplicon {
             self.collapses(&mut audit);

@@ -14,6 +14,7 @@ use crate::layout::graph::{End, Graph, Kind};
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::Side;
+use crate::overlap::ends::is_amplicon;
 
 /// The depths that one strain may have for another's. Closer ones cannot be told from haplotypes.
 const STRAIN_RATIOS: [f64; 4] = [1.0 / 3.0, 1.0 / 1.5, 1.5, 3.0];
@@ -214,9 +215,14 @@ impl Search<'_> {
         if !is_dense || is_folded || before[0].max(after[0].min(after[1])) > margin {
             return None;
         }
-        // Over several reads, the depth alone tells a terminal repeat.
+        // Over several reads, the depth alone tells a terminal repeat. Tiles stop anywhere.
         let is_long = homolog.covered > 3 * self.evidence.noise.read_length as i64;
-        let stops = |end: End| !is_long && self.graph.reads_stop_at(end);
+        let stops = |end: End| {
+            let is_tile = || is_amplicon(self.graph.outermost(end), self.graph.geometry);
+            !is_long
+                && self.graph.reads_stop_at(end)
+                && !(is_tile() && !self.graph.is_short(end.node))
+        };
         let passes =
             |end: End, bases: [i64; 2]| bases[1] > bases[0] + margin + leeway && stops(end);
         if number != homolog.host
