@@ -35,7 +35,7 @@ pub(super) fn close(graph: &mut Graph<'_>) {
     }
 }
 
-/// Whether the ends of lines that go on elsewhere hold most of a circle.
+/// Whether the ends of lines that go on elsewhere, or are linked to others, hold most of a circle.
 fn is_unit(
     graph: &Graph<'_>,
     nodes: &[usize],
@@ -49,7 +49,8 @@ fn is_unit(
             let mut last = End::both(nodes[line]).into_iter().flat_map(|end| graph.last_reads(end));
             !paths[line].is_circle()
                 && graph.unitig(nodes[line]).kind == Kind::Ordinary
-                && coordinates.extents[line].length > 2 * length
+                && (coordinates.extents[line].length > 2 * length
+                    || !graph.keeps_to_itself(nodes[line]))
                 && last.any(|it| it == read)
         })
     };
