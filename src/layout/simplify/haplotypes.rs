@@ -19,8 +19,8 @@ use crate::overlap::ends::is_amplicon;
 /// The depths that one strain may have for another's. Closer ones cannot be told from haplotypes.
 const STRAIN_RATIOS: [f64; 4] = [1.0 / 3.0, 1.0 / 1.5, 1.5, 3.0];
 
-/// Two versions have this share of the matches of one where they differ by about a base in a hundred.
-const DIVERGED: f32 = 0.85;
+/// Two versions have this share of the matches of one where they differ by one or two bases in a hundred.
+const DIVERGED: f32 = 0.9;
 
 /// How a unitig lies against another version of one of its ends.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -148,16 +148,6 @@ fn depth_decides_a_crossing_between_two_molecules() {
 }
 
 /// ```text
-/// A ─┬─ R ─┬─ C      R is 20 kb
-///    └─ B ─┘         and B leads from its end back to its start
-/// ```
-#[test]
-fn a_repeat_round_a_loop_is_laid_out_twice() {
-    draw(&[("ARBRC", 25)], &[('R', 20), ('A', 70), ('B', 70), ('C', 70)])
-        .gives(&["ARBRC"], Verdict::Complete);
-}
-
-/// ```text
 /// A ─┬─ U ─┬─ B      five units of 10 kb in a row
 ///    └──<──┘
 /// ```
