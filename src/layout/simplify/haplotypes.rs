@@ -221,7 +221,7 @@ impl Search<'_> {
             let is_tile = || is_amplicon(self.graph.outermost(end), self.graph.geometry);
             !is_long
                 && self.graph.reads_stop_at(end)
-                && !(is_tile() && !self.graph.is_short(end.node))
+                && (self.graph.is_short(end.node) || !is_tile())
         };
         let passes =
             |end: End, bases: [i64; 2]| bases[1] > bases[0] + margin + leeway && stops(end);
