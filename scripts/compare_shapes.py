@@ -22,6 +22,9 @@ from shapes import SHAPES, Contig, Molecule
 # Walks are tried one by one. A graph of more contigs than this is no use for a small molecule.
 MOST_CONTIGS = 6
 
+# What a nanopore library adds to its molecules.
+LIBRARY = "--adapter 40 --junk-ends 10 --unsplit 0.01 --fold-backs 0.005 --junk-reads 0.01 --biased-errors"
+
 
 def is_near(length: int, true: int) -> bool:
     return abs(length - true) <= 100 + 0.02 * true
@@ -90,7 +93,7 @@ def cases(home: Path, shape: str, count: int, seed: int) -> Iterator[Case]:
         reads = (
             f"--depth {depth} --read-length {length} --length-spread 0.6 --identity {rng.choice([0.92, 0.95, 0.98])}"
         )
-        flags = f"{molecule.flags} {reads} --seed {rng.randrange(10**6)}"
+        flags = f"{molecule.flags} {reads} {LIBRARY} --seed {rng.randrange(10**6)}"
         yield Case(home / f"{shape}-{size}-{seed}", molecule, flags)
 
 

@@ -11,7 +11,8 @@ use crate::overlap::{Geometry, Overlaps, Overrides};
 
 /// Trims, classifies and weighs. Returns how many dovetails reach outside repeats.
 pub fn filter(overlaps: Overlaps) -> usize {
-    let geometry = Geometry::new(overlaps.lengths(), overlaps.records, &Overrides::default());
+    let geometry =
+        Geometry::new(overlaps.lengths(), overlaps.records, Vec::new(), &Overrides::default());
     Matrix::new(&geometry, &[]).anchored()
 }
 

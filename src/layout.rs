@@ -28,7 +28,9 @@ mod recipe;
 mod simplify;
 mod stages;
 mod verdict;
+mod warnings;
 
+pub(crate) use audit::foreign::gc_share;
 pub use model::{
     Branchings, Contig, ContigEnd, Layout, Link, Placement, Role, StageCount, Stretch,
     TerminalRepeat, Tile, Unplaced, UnplacedReason,
@@ -36,6 +38,7 @@ pub use model::{
 pub(crate) use options::Control;
 pub use options::{Options, Threshold};
 pub use verdict::{Finding, FindingKind, Verdict, WeakestJoin};
+pub(crate) use warnings::Absent;
 
 use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId};
 use crate::{Error, Progress, Result};
@@ -43,7 +46,8 @@ use circles::whole_reads::WholeReads;
 use contigs::Contigs;
 use contigs::draft::Drafts;
 use evidence::Evidence;
-pub(crate) use evidence::variants::Bases;
+pub(crate) use evidence::bases::Bases;
+use evidence::bases::Numbered;
 use evidence::variants::distinct_pairs;
 use graph::Graph;
 use graph::build::distinct_paths;
@@ -56,9 +60,6 @@ use stages::{Stage, Stages};
 const BASES_SKIPPED: &str = "the reads came from a pipe, so their bases were not used to tell the \
     copies of repeats apart; give -f a file to resolve more of them";
 
-const TILES_APART: &str = "tiled amplicons gave several contigs; if they are of one molecule, an \
-    amplicon or its overlaps are missing";
-
 /// Lays the reads out. The result depends on the overlaps and the options alone, not on the number
 /// of threads.
 ///
@@ -67,10 +68,11 @@ const TILES_APART: &str = "tiled amplicons gave several contigs; if they are of 
 /// The options are unsound, an eigensolver breaks down, or no read can be placed. The last names
 /// the stage that dropped the data.
 pub fn lay_out(overlaps: Overlaps, options: &Options, progress: &dyn Progress) -> Result<Layout> {
-    lay_out_with_bases(overlaps, None, options, progress)
+    lay_out_with_bases(overlaps, None, options, progress).inspect(|it| progress.note(&it.outline()))
 }
 
-/// Like [`lay_out`], but the reads' `bases` may settle the crossings that their overlaps do not.
+/// Like [`lay_out`], but the reads' `bases` may show junk, and settle the crossings that their
+/// overlaps do not.
 pub(crate) fn lay_out_with_bases(
     overlaps: Overlaps,
     bases: Option<&dyn Bases>,
@@ -83,19 +85,20 @@ pub(crate) fn lay_out_with_bases(
         let remedy = "lower --overlaps-per-read, or overlap only the longer reads";
         return Err(Error::Limit(format!("{count} overlaps are more than {limit}; {remedy}")));
     }
-    let mut run = Run { bases, options, progress, stages: Stages::new(&overlaps), min_reads: 2 };
+    let mut run = Run { options, progress, stages: Stages::new(&overlaps), min_reads: 2 };
     let lengths = overlaps.lengths();
     let Overlaps { reads, ids, records, .. } = overlaps;
     let (order, drafts) = if options.geometry {
-        let named = |wanted: &[ReadId]| Vec::from_iter(wanted.iter().map(|read| ids[read.index()]));
-        run.with_geometry(lengths, records, |bases, wanted| bases.of(&reads, &named(wanted)))?
+        run.with_geometry(lengths, records, bases.map(|it| Numbered::new(it, &reads, &ids)))?
     } else {
         run.as_printed(&lengths, records)?
     };
     let min_reads = options.min_reads.unwrap_or(run.min_reads);
     run.stages.threshold("min_reads", min_reads as f64);
     let finished = drafts.finish(&order, min_reads, options.delta)?;
-    run.stages.close(reads, order, finished, progress).map(|layout| layout.renumbered(&ids))
+    let mut layout = run.stages.close(reads, order, finished)?.renumbered(&ids);
+    layout.warn();
+    Ok(layout)
 }
 
 /// One pass from the overlaps to contigs.
@@ -118,7 +121,6 @@ impl Assembly {
 }
 
 struct Run<'a> {
-    bases: Option<&'a dyn Bases>,
     options: &'a Options,
     progress: &'a dyn Progress,
     stages: Stages,
@@ -131,15 +133,17 @@ impl Run<'_> {
         &mut self,
         lengths: Vec<u32>,
         records: Vec<Overlap>,
-        fetch: impl Fn(&dyn Bases, &[ReadId]) -> Result<Option<Vec<Vec<u8>>>>,
+        bases: Option<Numbered<'_>>,
     ) -> Result<(Order, Drafts)> {
         self.progress.stage("trimming", None);
-        let mut geometry = Geometry::new(lengths, records, &self.options.overrides);
+        let periodic =
+            bases.as_ref().map(Numbered::low_complexity).transpose()?.unwrap_or_default();
+        let mut geometry = Geometry::new(lengths, records, periodic, &self.options.overrides);
         self.record(&geometry);
         let mut assembly = self.assemble(&geometry)?;
-        if let Some(bases) = self.bases.filter(|_| !assembly.doubts.is_empty()) {
+        if let Some(bases) = bases.filter(|_| !assembly.doubts.is_empty()) {
             self.progress.stage("comparing bases", None);
-            match distinct_pairs(&assembly.doubts, |wanted| fetch(bases, wanted), &geometry)? {
+            match distinct_pairs(&assembly.doubts, |wanted| bases.of(wanted), &geometry)? {
                 None => assembly.stages.warn(BASES_SKIPPED.into()),
                 Some(pairs) if pairs.is_empty() => {}
                 Some(pairs) => {
@@ -181,9 +185,8 @@ impl Run<'_> {
         let mut doubts = graph.reads_at_crossings();
         doubts.extend(contigs.reads_in_doubt());
         let drafts = contigs.into_drafts(&graph);
-        if drafts.drafts.len() > 1 && drafts.drafts.iter().any(|draft| draft.audit.is_tiled) {
-            stages.warn(TILES_APART.into());
-        }
+        stages.note_drafts(&drafts.drafts);
+        stages.signs.chimeras = evidence.noise.chimeras;
         Ok(Assembly { order, drafts, stages, doubts })
     }
 

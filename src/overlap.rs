@@ -1,6 +1,7 @@
 //! Reads and their overlaps, and what each overlap says about its two reads.
 
 mod accuracy;
+mod adapters;
 mod class;
 mod depth;
 pub(crate) mod ends;
@@ -9,6 +10,7 @@ mod geometry;
 mod identity;
 mod index;
 mod kinship;
+mod low_complexity;
 mod record;
 mod repeats;
 mod shape;
@@ -20,10 +22,12 @@ pub(crate) mod testing;
 mod thresholds;
 mod trim;
 
+pub(crate) use adapters::ADAPTER;
 pub(crate) use class::Class;
 pub(crate) use geometry::Geometry;
 pub(crate) use index::Index;
 pub(crate) use kinship::Kin;
+pub(crate) use low_complexity::{is_low_complexity, periodic_stretches};
 pub(crate) use record::Overlap;
 pub use record::{ReadId, Span, Strand};
 pub(crate) use shape::{Flanks, Side};

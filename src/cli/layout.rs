@@ -186,6 +186,9 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let layout = lay_out_with_bases(overlaps, bases, &options, &context.progress)?;
     let sequences = read_files.map(|files| files.spell(&layout, &context.progress)).transpose()?;
     let sequences = sequences.as_ref();
+    let layout =
+        sequences.into_iter().fold(layout, |it, all| it.with_bases(&all.contigs, all.absent));
+    context.progress.note(&layout.outline());
     let score = truth.map(|truth| evaluate(&Assembly::from(&layout), &truth)).transpose()?;
 
     let run = Run {

@@ -13,9 +13,9 @@ pub(crate) use paths::InputPaths;
 use records::{Record, Records};
 
 use super::input;
-use crate::layout::{Bases, Contig, Layout, Role, Tile};
+use crate::layout::{Absent, Bases, Contig, Layout, Role, Tile, gc_share};
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::{ReadId, Reads};
+use crate::overlap::{ReadId, Reads, is_low_complexity};
 use crate::seriation::Shape;
 use crate::{Error, Progress, Result, Silent};
 
@@ -28,14 +28,14 @@ pub(crate) struct Sequences {
     pub(crate) contigs: Vec<Vec<u8>>,
     /// The length of each read that is in the files but not in the PAF.
     pub(crate) unseen: BTreeMap<String, u32>,
+    /// Those reads in all.
+    pub(crate) absent: Absent,
 }
 
 impl Sequences {
     /// The share of a contig's bases that are G or C.
     pub(crate) fn gc(&self, contig: usize) -> f64 {
-        let bases = &self.contigs[contig];
-        let strong = bases.iter().filter(|base| matches!(base, b'G' | b'C')).count();
-        strong as f64 / bases.len().max(1) as f64
+        gc_share(&self.contigs[contig])
     }
 }
 
@@ -94,22 +94,18 @@ impl ReadFiles {
 }
 
 impl Bases for ReadFiles {
-    /// A read that is missing, or has another length, gets no bases. Spelling then reports it.
-    fn of(&self, reads: &Reads, wanted: &[ReadId]) -> Result<Option<Vec<Vec<u8>>>> {
+    /// A read that is missing, or has another length, is passed over. Spelling then reports it.
+    fn each(&self, reads: &Reads, visit: &mut dyn FnMut(ReadId, &[u8])) -> Result<bool> {
         if !self.can_be_read_twice() {
-            return Ok(None);
+            return Ok(false);
         }
-        let mut bases = vec![Vec::new(); wanted.len()];
-        let places: hashbrown::HashMap<_, _> = wanted.iter().copied().zip(0..).collect();
         self.for_each_record(&Silent, |record| {
             let read = reads.find(&record.name);
             let read = read.filter(|&read| reads.length(read) as usize == record.bases.len());
-            if let Some(&at) = read.and_then(|read| places.get(&read)) {
-                bases[at].clone_from(&record.bases);
-            }
+            read.into_iter().for_each(|read| visit(read, &record.bases));
             Ok(())
         })?;
-        Ok(Some(bases))
+        Ok(true)
     }
 }
 
@@ -147,7 +143,7 @@ impl<'a> Speller<'a> {
             contigs.push(vec![0; offset]);
         }
         pieces.short_sort_by_key(|piece| piece.tile.read);
-        let sequences = Sequences { contigs, unseen: BTreeMap::new() };
+        let sequences = Sequences { contigs, unseen: BTreeMap::new(), absent: Absent::default() };
         Self { layout, pieces, found: vec![false; layout.reads.len()], sequences }
     }
 
@@ -160,6 +156,9 @@ impl<'a> Speller<'a> {
             ))
         };
         let Some(read) = self.layout.reads.find(name) else {
+            let Absent { reads, bases } = &mut self.sequences.absent;
+            *reads += 1;
+            *bases += if is_low_complexity(&record.bases) { 0 } else { length.into() };
             return self.sequences.unseen.insert(name.clone(), length).map_or(Ok(()), repeated);
         };
         let expected = self.layout.reads.length(read);

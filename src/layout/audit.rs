@@ -1,8 +1,10 @@
 //! Holding each finished contig against the reads that are placed on it.
 
 mod collapse;
+pub(super) mod foreign;
 mod joins;
 mod strains;
+mod tandems;
 
 use std::ops::Range;
 
@@ -27,6 +29,10 @@ pub(crate) struct Audit {
     pub(crate) findings: Vec<Finding>,
     /// The steps, in order, that the reads forbid it to come to from the step before.
     pub(crate) false_joins: Vec<usize>,
+    /// The first copy of each tandem array whose number of copies no read shows.
+    pub(crate) tandems: Vec<Range<i64>>,
+    /// Whether its reads are amplicons.
+    pub(crate) is_amplicon: bool,
     /// Whether it is several amplicons long.
     pub(crate) is_tiled: bool,
 }
@@ -71,8 +77,12 @@ pub(crate) fn audit(
             let (one, other) = (here(first)?, here(last)?);
             Some(one.0.min(other.0)..one.1.max(other.1))
         });
-        Auditor { pileup, steps, alternates, copied, depths, noise, geometry }
-            .audit(subject, twice, evidence)
+        let auditor = Auditor { pileup, steps, alternates, copied, depths, noise, geometry };
+        let mut audit = auditor.audit(subject, twice, evidence);
+        if subject.alternate_of.is_none() {
+            audit.tandems = auditor.unspanned_tandems(subject.path, number, coordinates);
+        }
+        audit
     };
     subjects.par_iter().enumerate().map(audit).collect()
 }
@@ -104,7 +114,7 @@ impl Auditor<'_> {
             (self.pileup.extent.length, is_amplicon(subject.path.steps[0].0, self.geometry));
         let is_tiled =
             is_amplicon && !self.pileup.extent.circular && 2 * length > 3 * self.steps[0].len();
-        let mut audit = Audit { is_tiled, ..Audit::default() };
+        let mut audit = Audit { is_amplicon, is_tiled, ..Audit::default() };
         self.weak_joins(is_amplicon, &mut audit);
         if subject.alternate_of.is_some() {
             return Audit { weakest_join: audit.weakest_join, ..Audit::default() };

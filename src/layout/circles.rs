@@ -10,12 +10,18 @@ pub(super) mod whole_reads;
 use super::graph::{End, Graph, Kind};
 use super::path::Path;
 use super::path::coordinates::Coordinates;
-use crate::overlap::{ReadId, Span};
+use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
 
 /// Closes the circles of a simplified graph, and takes out those that are units of a tandem array.
 pub(super) fn close(graph: &mut Graph<'_>) {
     graph.fill_gaps();
     let nodes = graph.nodes();
+    for &node in &nodes {
+        let path = graph.take_path(node);
+        if path.is_circle() && !is_possible(&path, graph.geometry) {
+            graph.shorten(End::both(node)[0], 0);
+        }
+    }
     let mut paths: Vec<_> = nodes.iter().map(|&node| graph.take_path(node)).collect();
     // The ends of a line that goes round a small circle twice meet at several distances.
     let is_free = |path: usize| {
@@ -33,6 +39,24 @@ pub(super) fn close(graph: &mut Graph<'_>) {
         let units: Vec<_> = free.into_iter().filter(is_unit).collect();
         units.into_iter().for_each(|unit| drop(graph.remove(nodes[unit])));
     }
+}
+
+/// Whether a circle is as long as its reads, or they are seen to go round it. Reads of one amplicon
+/// lead each other by a few bases, and such leads may add up to a circle of no length.
+fn is_possible(circle: &Path, geometry: &Geometry) -> bool {
+    let length = circle.length(geometry);
+    let repeats = |pair: &[Overlap]| {
+        let diagonal =
+            |it: &Overlap| (it.strand(), it.on_b.along(it.strand()).0 - i64::from(it.on_a.start));
+        let own = (pair[0].a == pair[0].b).then_some((Strand::Forward, 0));
+        let all = || pair.iter().map(diagonal).chain(own);
+        all().any(|one| all().any(|it| it.0 == one.0 && 4 * (it.1 - one.1 - length).abs() < length))
+    };
+    let reads = || circle.steps.iter().map(|step| step.0);
+    reads().all(|read| 3 * i64::from(geometry.span(read).len()) < 4 * length)
+        || reads().any(|read| {
+            geometry.index.fetch(read, |_| true).chunk_by(|x, y| x.b == y.b).any(repeats)
+        })
 }
 
 /// Whether the ends of lines that go on elsewhere, or are linked to others, hold most of a circle.

@@ -41,7 +41,11 @@ impl Contigs {
         let geometry = graph.geometry;
         let (nodes, paths) = paths(graph, evidence);
         let coordinates = Coordinates::new(&paths, geometry);
-        let kinds: Vec<_> = nodes.iter().map(|&node| graph.unitig(node).kind).collect();
+        let connectors = graph.connectors();
+        let kind = |node| {
+            if connectors.contains(node) { Kind::Alternate } else { graph.unitig(*node).kind }
+        };
+        let kinds: Vec<_> = nodes.iter().map(kind).collect();
         let alternates =
             Finder { paths: &paths, coordinates: &coordinates, geometry }.alternates(&kinds);
         let describe = |(number, alternate_of): (usize, Option<_>)| {
@@ -55,7 +59,7 @@ impl Contigs {
             let terminal_repeat =
                 is_whole.then(|| terminal_repeat(number, path, &coordinates, geometry)).flatten();
             let depth = evidence.of_all(graph, node);
-            let copies = copies(graph, evidence, node, depth);
+            let copies = if is_whole { 1 } else { copies(graph, evidence, node, depth) };
             Description { ends, alternate_of, copies, terminal_repeat, depth: depth.mean }
         };
         let descriptions: Vec<_> = alternates.into_par_iter().enumerate().map(describe).collect();

@@ -3,6 +3,7 @@
 //! All reads are placed before the graph is simplified. What they show is kept by the read of a
 //! path that they lie over, so it stays true however those paths are cut and joined.
 
+pub(super) mod bases;
 pub(super) mod branches;
 pub(super) mod chance;
 pub(super) mod depth;

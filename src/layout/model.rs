@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::warnings::Signs;
 use super::{Finding, Verdict, WeakestJoin};
 use crate::overlap::{ReadId, Reads, Span, Strand};
 use crate::seriation::{Losses, Shape};
@@ -28,6 +29,8 @@ pub struct Layout {
     pub stages: Vec<StageCount>,
     /// What the user should know before relying on the result.
     pub warnings: Vec<String>,
+    /// What the warnings are made from.
+    pub(crate) signs: Signs,
     /// The thresholds in force, derived or given, by the name that the summary uses.
     pub(crate) thresholds: Vec<(&'static str, f64)>,
     /// The non-zeros above the diagonal of the similarity matrix that was ordered.
@@ -237,6 +240,8 @@ pub enum UnplacedReason {
     NoFit,
     /// It lies within a repeat that two contigs share, and matches both equally well.
     Ambiguous,
+    /// It is mostly a short unit over and over, as junk is.
+    LowComplexity,
 }
 
 impl UnplacedReason {
@@ -248,6 +253,7 @@ impl UnplacedReason {
             Self::Isolated => "isolated",
             Self::NoFit => "no_fit",
             Self::Ambiguous => "ambiguous",
+            Self::LowComplexity => "low_complexity",
         }
     }
 }

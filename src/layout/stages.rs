@@ -1,13 +1,14 @@
 //! The account of what each stage of a run kept.
 
 use super::circles::whole_reads::WholeReads;
-use super::contigs::draft::Finished;
+use super::contigs::draft::{Draft, Finished};
 use super::order::Order;
 use super::order::matrix::Matrix;
 use super::path::Path;
+use super::warnings::Signs;
 use super::{ContigEnd, Layout, StageCount, Verdict};
 use crate::overlap::{Overlaps, Reads};
-use crate::{Error, Progress, Result};
+use crate::{Error, Result};
 
 /// The stages that a run may go through, in order.
 #[derive(Debug, Clone, Copy)]
@@ -35,26 +36,24 @@ impl Stage {
     }
 }
 
-/// A run that leaves more than this share of its reads unplaced gets a warning.
-const MANY_UNPLACED: f64 = 0.2;
-
-/// Below this depth, reads leave gaps in a bacterial genome by chance.
-pub(super) const SHALLOW: f64 = 10.0;
+const TILES_APART: &str = "tiled amplicons gave several contigs; if they are of one molecule, an \
+    amplicon is missing or they overlap by too little, so map them to a reference instead";
 
 #[derive(Clone)]
 pub(super) struct Stages {
     stages: Vec<StageCount>,
     thresholds: Vec<(&'static str, f64)>,
-    warnings: Vec<String>,
+    pub(super) signs: Signs,
 }
 
 impl Stages {
     pub(super) fn new(overlaps: &Overlaps) -> Self {
+        let signs = Signs { frequent: overlaps.frequent.clone(), ..Signs::default() };
         let (reads, overlaps) = (overlaps.reads.len() as u64, overlaps.len() as u64);
         Self {
             stages: vec![StageCount { stage: "input", reads, overlaps }],
             thresholds: Vec::new(),
-            warnings: Vec::new(),
+            signs,
         }
     }
 
@@ -67,11 +66,32 @@ impl Stages {
     }
 
     pub(super) fn note_whole_reads(&mut self, whole: &WholeReads) {
-        for length in &whole.doubtful {
+        if let Some(length) = whole.doubtful.first() {
             self.warn(format!(
-                "the circle of about {length} bases may stand for several similar molecules: the \
-                 reads that span it differ more than their errors explain"
+                "the circle of about {length} bases{} may stand for several similar molecules: the \
+                 reads that span it differ more than their errors explain; sequence single clones",
+                and_more(whole.doubtful.len())
             ));
+        }
+    }
+
+    /// Notes what the audits found that is no fault of one place.
+    pub(super) fn note_drafts(&mut self, drafts: &[Draft]) {
+        let mut units = drafts.iter().flat_map(|draft| &draft.audit.tandems);
+        if let Some(unit) = units.next() {
+            self.warn(format!(
+                "a stretch of about {} bases{} is laid out as tandem copies, and depth alone chose \
+                 their number: no read spans one, and a free circle such as an induced prophage \
+                 gives the same reads; longer reads would tell",
+                unit.end - unit.start,
+                and_more(1 + units.count())
+            ));
+        }
+        // Reads of such tiles share fewer than the 100 matches that minimap2 asks for.
+        let amplicons = drafts.iter().filter(|draft| draft.audit.is_amplicon);
+        let short = amplicons.filter(|draft| draft.extent.length < 1000).count();
+        if short >= 10 || (drafts.len() > 1 && drafts.iter().any(|draft| draft.audit.is_tiled)) {
+            self.warn(TILES_APART.into());
         }
     }
 
@@ -96,16 +116,15 @@ impl Stages {
     }
 
     pub(super) fn warn(&mut self, warning: String) {
-        self.warnings.push(warning);
+        self.signs.notes.push(warning);
     }
 
-    /// The layout, unless it is empty.
+    /// The layout, unless it is empty. It has no warnings yet.
     pub(super) fn close(
         mut self,
         reads: Reads,
         order: Order,
         finished: Finished,
-        progress: &dyn Progress,
     ) -> Result<Layout> {
         let Finished { contigs, links, branchings, unplaced, findings } = finished;
         let joins = contigs
@@ -115,10 +134,10 @@ impl Stages {
         if contigs.is_empty() {
             return Err(self.nothing_placed());
         }
-        let Self { stages, thresholds, warnings: notes } = self;
-        let Order { matrix, mut warnings, .. } = order;
-        warnings.extend(notes);
-        let mut layout = Layout {
+        let Self { stages, thresholds, mut signs } = self;
+        let Order { matrix, warnings, .. } = order;
+        signs.notes.splice(..0, warnings);
+        Ok(Layout {
             verdict: Verdict::of(&contigs, &findings),
             findings,
             reads,
@@ -127,13 +146,11 @@ impl Stages {
             links,
             branchings,
             stages,
-            warnings,
+            warnings: Vec::new(),
+            signs,
             thresholds,
             matrix,
-        };
-        layout.warnings.extend(cautions(&layout));
-        progress.note(&outline(&layout));
-        Ok(layout)
+        })
     }
 
     fn nothing_placed(&self) -> Error {
@@ -164,39 +181,7 @@ impl Stages {
     }
 }
 
-fn outline(layout: &Layout) -> String {
-    let circles =
-        layout.contigs.iter().filter(|contig| contig.ends[0] == ContigEnd::Circular).count();
-    let (count, longest) = (layout.contigs.len(), &layout.contigs[0]);
-    format!(
-        "{count} contig{} ({circles} circular), the longest {} bases at {:.0}x; {} of {} reads placed",
-        if count == 1 { "" } else { "s" },
-        longest.length,
-        longest.depth,
-        layout.reads.len() - layout.unplaced.len(),
-        layout.reads.len(),
-    )
-}
-
-fn cautions(layout: &Layout) -> Vec<String> {
-    let mut cautions = Vec::new();
-    let (unplaced, reads) = (layout.unplaced.len(), layout.reads.len());
-    if unplaced as f64 > MANY_UNPLACED * reads as f64 {
-        cautions.push(format!(
-            "{unplaced} of {reads} reads have no place; --unplaced gives the reasons"
-        ));
-    }
-    let depth = layout.contigs[0].depth;
-    if depth < SHALLOW {
-        cautions.push(format!("the longest contig has a depth of only {depth:.1}x; expect gaps"));
-    }
-    let ends = layout.contigs.iter().flat_map(|contig| contig.ends);
-    let advice = if layout.links.is_empty() { "" } else { "; --gfa has the links between them" };
-    match ends.filter(|&end| end == ContigEnd::Repeat).count() {
-        0 => {}
-        count => {
-            cautions.push(format!("contig ends at repeats that no read resolves: {count}{advice}"))
-        }
-    }
-    cautions
+/// The words for all but the first of some things.
+fn and_more(count: usize) -> String {
+    if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() }
 }

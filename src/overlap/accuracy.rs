@@ -49,7 +49,12 @@ pub(crate) struct Accuracy {
 impl Accuracy {
     /// `matching` has, by read, the share of bases that match in all of its overlaps. Those under
     /// `min_overlap` are ignored.
-    pub(super) fn fit(records: &[Overlap], mut matching: Vec<f32>, min_overlap: u32) -> Self {
+    pub(super) fn fit(
+        records: &[Overlap],
+        mut matching: Vec<f32>,
+        lengths: &[u32],
+        min_overlap: u32,
+    ) -> Self {
         let known = matching.iter().filter(|&&share| share > 0.0);
         let mean = known.clone().map(|&share| f64::from(share)).sum::<f64>() / known.count() as f64;
         let scale = mean.max(f64::MIN_POSITIVE).sqrt() as f32;
@@ -65,12 +70,14 @@ impl Accuracy {
                 (0..3)
                     .fold(ratio, |power, done| if done < squarings { power * power } else { power })
             });
+            accuracy.raise_to_floor(lengths);
         }
         for _ in 0..CENTRING_ROUNDS {
             accuracy.variance = accuracy.scatter(records, min_overlap);
             accuracy.refine(records, min_overlap, |accuracy, counts| {
                 if accuracy.is_short(counts, OUTLYING) { 1.0 / 64.0 } else { 1.0 }
             });
+            accuracy.raise_to_floor(lengths);
         }
         accuracy.variance = accuracy.scatter(records, min_overlap);
         accuracy.heterozygosity = accuracy.usual_loss(records);
@@ -176,17 +183,27 @@ impl Accuracy {
                 *factor *= root * root.sqrt();
             }
         }
-        self.raise_to_floor();
     }
 
     /// A read within a frequent repeat matches little because its seeds were skipped. Were that put
     /// down to the read, the repeat would seem to match well. So no factor may lie much farther
-    /// below the median than those of the best reads lie above it.
-    fn raise_to_floor(&mut self) {
+    /// below the median than those of the best reads lie above it. But a tenth of all bases lie in no
+    /// such repeat: where so many match little, they are of noisier reads, as in a mix of two runs.
+    fn raise_to_floor(&mut self, lengths: &[u32]) {
         let known = sample(&self.factors).filter(|&&factor| factor > 0.0);
         let mut factors: Vec<_> = known.map(|factor| factor.to_bits()).collect();
         let [median, high] = [0.5, 0.95].map(|share| f32::from_bits(quantile(&mut factors, share)));
-        let floor = median * (median / high).powi(2).min(1.0);
+        let reads = sample(&self.factors).zip(sample(lengths)).filter(|it| *it.0 > 0.0);
+        let mut reads: Vec<_> =
+            reads.map(|(it, &length)| (it.to_bits(), i64::from(length))).collect();
+        reads.sort_unstable();
+        let mut below = reads.iter().map(|it| it.1).sum::<i64>() / 10;
+        let noisy = reads.iter().find(|it| {
+            below -= it.1;
+            below < 0
+        });
+        let noisy = noisy.map_or(0.0, |it| 0.8 * f32::from_bits(it.0));
+        let floor = (median * (median / high).powi(2).min(1.0)).min(noisy);
         self.factors.iter_mut().for_each(|factor| *factor = factor.max(floor));
     }
 

@@ -28,7 +28,7 @@ pub(crate) fn is_terminal(read: ReadId, side: Side, geometry: &Geometry) -> bool
 /// Whether many reads have both of their ends where this one has.
 pub(crate) fn is_amplicon(read: ReadId, geometry: &Geometry) -> bool {
     let end = ReadEnd::of(read, Side::Left, geometry);
-    end.equal >= FEWEST && 2 * end.equal > end.stopping
+    end.equal >= FEWEST && 2 * end.equal > end.stopping && end.is_stop()
 }
 
 /// Whether many of the reads that reach one end of `read` stop there too.
@@ -98,6 +98,8 @@ impl ReadEnd {
 
     /// Whether many of the reads stop here.
     pub(crate) fn is_stop(&self) -> bool {
-        2 * self.stopping > self.passing && is_pile(self.stopping, self.expected)
+        // Reads of a few hundred bases often stop near one point by chance, but not near two.
+        let is_whole = self.equal >= 2 * FEWEST.max(self.stopping + self.passing - self.equal);
+        is_whole || (2 * self.stopping > self.passing && is_pile(self.stopping, self.expected))
     }
 }

@@ -1,6 +1,6 @@
 //! Where reads turn back on themselves: at a hairpin, or by an accident of sequencing.
 
-use super::{Index, Overlap, ReadId, Span, Strand};
+use super::{ADAPTER, Index, Overlap, ReadId, Span, Strand};
 
 /// Fewer reads than this may fold at one place by chance.
 const FEWEST: usize = 3;
@@ -73,7 +73,7 @@ fn fold_point(overlap: &Overlap, length: u32) -> Option<u32> {
     let whole = overlap.on_a.hull(overlap.on_b);
     let near = overlap.len() / 8;
     let arms_meet = overlap.on_a.len() + overlap.on_b.len() + near >= whole.len();
-    let reaches_an_end = whole.start <= near || length - whole.end <= near;
+    let reaches_an_end = whole.start.min(length - whole.end) <= near + ADAPTER / 2;
     (overlap.strand().is_reverse() && arms_meet && reaches_an_end)
         .then_some(whole.start + whole.len() / 2)
 }

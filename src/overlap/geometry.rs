@@ -1,9 +1,11 @@
 //! What the overlaps say about each read, and what each overlap means in that light.
 
 use super::accuracy::{Accuracy, Meaningless};
+use super::adapters::drop_adapter_hits;
 use super::class::{Class, length_rank};
 use super::folds::Folds;
 use super::identity::Identity;
+use super::low_complexity::LowComplexity;
 use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
@@ -22,6 +24,7 @@ pub(crate) struct Geometry {
     pub(crate) thresholds: Thresholds,
     trimmed: Vec<Trimmed>,
     pub(super) folds: Folds,
+    low_complexity: LowComplexity,
     /// Before trimming.
     pub(super) lengths: Vec<u32>,
     pub(crate) identity: Identity,
@@ -35,23 +38,32 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    /// Trims the reads, derives the thresholds and marks the repeats.
-    pub(crate) fn new(lengths: Vec<u32>, mut records: Vec<Overlap>, given: &Overrides) -> Self {
+    /// Trims the reads, derives the thresholds and marks the repeats. `periodic` has the stretches
+    /// of low complexity that the reads' bases have shown.
+    pub(crate) fn new(
+        lengths: Vec<u32>,
+        mut records: Vec<Overlap>,
+        periodic: Vec<(ReadId, Span)>,
+        given: &Overrides,
+    ) -> Self {
         let meaningless = Meaningless::of(&records);
         if meaningless.is_some() {
             records.iter_mut().for_each(Overlap::match_throughout);
         }
+        let low_complexity = LowComplexity::mask(periodic, lengths.len(), &mut records);
+        drop_adapter_hits(&mut records, &lengths);
         let min_match_percent = min_match_percent(&records, given);
         let index = Index::new(lengths.len(), records, min_match_percent);
         let rule = trim_rule(&lengths, given);
         let folds = Folds::find(&lengths, &index, rule.margin);
-        let (trimmed, matching) = trim(lengths.len(), &index, &folds, rule);
+        let (mut trimmed, matching) = trim(&lengths, &index, &folds, rule);
+        low_complexity.trim_tails(&mut trimmed, &index);
         let thresholds = Thresholds::derive(&lengths, &index, &trimmed, min_match_percent, given);
         let spans: Vec<_> = trimmed.iter().map(|read| read.best()).collect();
         let solid: Vec<_> =
             trimmed.iter().map(|read| read.solid.len() >= thresholds.min_overlap).collect();
         let accuracy = match meaningless {
-            None => Accuracy::fit(index.records(), matching, thresholds.min_overlap),
+            None => Accuracy::fit(index.records(), matching, &lengths, thresholds.min_overlap),
             Some(_) => Accuracy::unknown(lengths.len()),
         };
         let (stops, plainly_contained) = sweep(&index, &spans, &solid, &thresholds, &accuracy);
@@ -62,6 +74,7 @@ impl Geometry {
             thresholds,
             trimmed,
             folds,
+            low_complexity,
             lengths,
             identity,
             meaningless,
@@ -130,6 +143,11 @@ impl Geometry {
     #[inline]
     pub(crate) fn trimmed(&self, read: ReadId) -> Trimmed {
         self.trimmed[read.index()]
+    }
+
+    /// Whether most of a read is a short unit over and over.
+    pub(crate) fn is_low_complexity(&self, read: ReadId) -> bool {
+        self.low_complexity.fills(read, Span { start: 0, end: self.length(read) })
     }
 
     /// The part of a read that counts.

@@ -80,6 +80,12 @@ impl Flanks {
         self.of_a[side as usize].min(self.of_b[side as usize])
     }
 
+    /// How far the read that goes farther does so.
+    #[inline]
+    pub(super) fn longer(&self, side: Side) -> u32 {
+        self.of_a[side as usize].max(self.of_b[side as usize]).max(0) as u32
+    }
+
     /// How far both reads go on without aligning.
     #[inline]
     pub(crate) fn overhang(&self, side: Side) -> u32 {

@@ -129,6 +129,8 @@ pub struct Overlaps {
     /// The records number the reads by what the overlaps show of them, so that no name decides
     /// anything. By that number: the read's id among `reads`.
     pub(crate) ids: Vec<ReadId>,
+    /// Sorted ids among `reads`: those of which the overlapper dropped most seeds as too frequent.
+    pub(crate) frequent: Vec<ReadId>,
     /// Sorted and distinct, each with `(a, on_a) <= (b, on_b)`. A read's match with itself is kept
     /// only off the diagonal, where it shows a concatemer or a fold-back.
     pub(crate) records: Vec<Overlap>,

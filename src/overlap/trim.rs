@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::depth::Depth;
 use super::folds::Folds;
 use super::store::OVERLAPS_PER_READ;
-use super::{Index, Overlap, ReadId, Span};
+use super::{ADAPTER, Flanks, Index, Overlap, ReadId, Side, Span};
 use crate::machine::vectors::vectorised;
 
 /// Reads that a thread takes at a time.
@@ -52,13 +52,14 @@ pub(crate) fn depth_needed(depth: u32) -> u32 {
 
 /// Trims every read, and finds the share of bases that match in its overlaps while they are at hand.
 pub(crate) fn trim(
-    reads: usize,
+    lengths: &[u32],
     index: &Index,
     folds: &Folds,
     rule: Rule,
 ) -> (Vec<Trimmed>, Vec<f32>) {
-    let mut trimmed = vec![Trimmed::default(); reads];
-    let mut matching = vec![0.0; reads];
+    let mut trimmed = vec![Trimmed::default(); lengths.len()];
+    let mut matching = vec![0.0; lengths.len()];
+    let all = Reads { lengths, index, folds };
     let batches = trimmed.par_chunks_mut(BATCH).zip(matching.par_chunks_mut(BATCH)).enumerate();
     batches.for_each_init(Trimmer::default, |trimmer, (batch, (trimmed, matching))| {
         vectorised(
@@ -69,15 +70,43 @@ pub(crate) fn trim(
                 {
                     let read = ReadId(read);
                     *matching = trimmer.load(index, read);
-                    *trimmed = trimmer.trim(folds, read, rule, 1);
+                    *trimmed = trimmer.trim(all, read, rule, 1);
                     if rule.min_depth.is_none() && trimmer.has_cut(*trimmed) {
-                        *trimmed = trimmer.trim_among_kin(index, folds, read, rule, *trimmed);
+                        *trimmed = trimmer.trim_among_kin(all, read, rule, *trimmed);
                     }
                 }
             },
         );
     });
     (trimmed, matching)
+}
+
+/// What is known of all reads before they are trimmed.
+#[derive(Clone, Copy)]
+struct Reads<'a> {
+    lengths: &'a [u32],
+    index: &'a Index,
+    folds: &'a Folds,
+}
+
+impl Reads<'_> {
+    /// Whether only other passes over a read's own molecule span a point of it, as the subreads of a
+    /// chimera do. They start and end where it does. So do amplicons, but no read runs past those.
+    #[cold]
+    fn is_held_by_passes(&self, read: ReadId, point: u32, margin: u32) -> bool {
+        let whole = |read: ReadId| Span { start: 0, end: self.lengths[read.index()] };
+        let (mut witnesses, mut onward) = (0, 0);
+        for overlap in self.index.of(read) {
+            let flanks = Flanks::new(&overlap, whole(read), whole(overlap.b));
+            let leads = Side::BOTH.map(|side| flanks.lead(side));
+            let is_pass = leads.iter().all(|lead| lead.unsigned_abs() <= ADAPTER);
+            let spans = overlap.on_a.start + margin < point && point + margin < overlap.on_a.end;
+            witnesses += u32::from(spans && !is_pass);
+            let goes_on = |side: Side| leads[side as usize] < 0 && flanks.overhang(side) <= ADAPTER;
+            onward += u32::from(!is_pass && Side::BOTH.into_iter().any(goes_on));
+        }
+        witnesses == 0 && onward >= FEWEST_KIN
+    }
 }
 
 /// Its buffers serve read after read.
@@ -109,27 +138,26 @@ impl Trimmer {
     #[cold]
     fn trim_among_kin(
         &mut self,
-        index: &Index,
-        folds: &Folds,
+        all: Reads<'_>,
         read: ReadId,
         rule: Rule,
         by_all: Trimmed,
     ) -> Trimmed {
         let long = |overlap: &Overlap| overlap.b != read && overlap.len() > 8 * rule.margin;
-        let overlaps: Vec<_> = index.of(read).filter(long).collect();
+        let overlaps: Vec<_> = all.index.of(read).filter(long).collect();
         let mut percents: Vec<_> = overlaps.iter().map(Overlap::match_percent).collect();
         percents.sort_unstable();
         let Some(&best) = percents.iter().nth_back(FEWEST_KIN as usize) else { return by_all };
         let kin = overlaps.iter().filter(|overlap| 5 * overlap.match_percent() >= 4 * best);
         self.spans.clear();
         self.spans.extend(kin.map(|overlap| overlap.on_a));
-        let by_kin = self.trim(folds, read, rule, FEWEST_KIN);
+        let by_kin = self.trim(all, read, rule, FEWEST_KIN);
         if by_kin.solid.len() > by_all.solid.len() { by_kin } else { by_all }
     }
 
     /// Trims the read that is loaded. However shallow it is, a base needs `fewest` overlaps.
     #[inline(always)]
-    fn trim(&mut self, folds: &Folds, read: ReadId, rule: Rule, fewest: u32) -> Trimmed {
+    fn trim(&mut self, all: Reads<'_>, read: ReadId, rule: Rule, fewest: u32) -> Trimmed {
         let around = |place: u32| Span {
             start: place.saturating_sub(rule.margin),
             end: place + rule.margin,
@@ -138,14 +166,14 @@ impl Trimmer {
         self.depth.measure(&self.spans, rule.margin);
         self.depth.stretches(FEWEST_KIN, &mut self.spans);
         self.covered = self.spans.iter().map(|span| span.len()).max().unwrap_or(0);
-        for fold in folds.of(read) {
+        for fold in all.folds.of(read) {
             self.depth.cut(around(fold));
         }
         let needed = match rule.min_depth {
             Some(given) => given,
             None => {
                 let usual = self.depth.usual();
-                while let Some(notch) = self.notch(usual, rule.margin) {
+                while let Some(notch) = self.notch(all, read, usual, rule.margin) {
                     self.depth.cut(around(notch));
                 }
                 // Of a deep chimera's shorter part, the cap may have left only what spans the junction.
@@ -172,13 +200,14 @@ impl Trimmer {
     /// A point that few overlaps span although most reach it from both sides: a junction that
     /// several chimeras share, as when amplicons are ligated end to end. True dips are gradual.
     #[inline(always)]
-    fn notch(&mut self, usual: u32, margin: u32) -> Option<u32> {
+    fn notch(&mut self, all: Reads<'_>, read: ReadId, usual: u32, margin: u32) -> Option<u32> {
         self.depth.stretches(usual.div_ceil(2), &mut self.spans);
         let gaps =
             self.spans.windows(2).map(|high| Span { start: high[0].end, end: high[1].start });
         gaps.filter(|gap| gap.len() <= 4 * margin + 100).find_map(|gap| {
             let (position, depth) = self.depth.lowest(gap)?;
-            (1..=usual / 5).contains(&depth).then_some(position)
+            let is_few = || depth <= usual / 5 || all.is_held_by_passes(read, position, margin);
+            (depth > 0 && is_few()).then_some(position)
         })
     }
 }
@@ -192,7 +221,8 @@ mod tests {
         let rule = Rule { min_depth: Some(min_depth), margin: 100 };
         let (mut trimmer, index) = (Trimmer::default(), Index::new(5, overlaps.to_vec(), 0));
         trimmer.load(&index, ReadId(0));
-        trimmer.trim(&Folds::find(&[10_000; 5], &index, rule.margin), ReadId(0), rule, 1)
+        let folds = &Folds::find(&[10_000; 5], &index, rule.margin);
+        trimmer.trim(Reads { lengths: &[10_000; 5], index: &index, folds }, ReadId(0), rule, 1)
     }
 
     #[test]

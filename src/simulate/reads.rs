@@ -81,10 +81,16 @@ impl Simulation {
         let identity = |read: usize| 1.0 - f64::from(reads[read].error);
         let agreement = |target: u32| identity(query) * identity(target as usize);
         let pieces = self.sample.pieces(&reads[query], &self.genome);
+        let junk = self
+            .sample
+            .fragments(&reads[query])
+            .filter(|it| it.1.sequence as usize == self.genome.junk());
+        let slipped =
+            junk.map(|(at, junk)| Match::slipped(query as u32, at..at + junk.range().end));
         let matches = index.matches(query as u32, pieces, |target, [ours, theirs]| {
             self.seeding.kept(agreement(target), self.genome.lineage.identity(ours, theirs))
         });
-        matches.into_iter().map(|found| (agreement(found.target), found)).collect()
+        matches.into_iter().chain(slipped).map(|found| (agreement(found.target), found)).collect()
     }
 
     /// An overlapper stops short of a match's ends, and misses some matches.
@@ -121,7 +127,10 @@ impl Simulation {
     pub(crate) fn write_truth(&self, out: &mut dyn Write) -> io::Result<()> {
         let (mut line, max_indel) = (Vec::new(), self.options.max_indel.into());
         for read in &self.sample.reads {
-            for (at, fragment) in self.sample.fragments(read) {
+            let fragments = self.sample.fragments(read);
+            for (at, fragment) in
+                fragments.filter(|it| (it.1.sequence as usize) < self.genome.adapter())
+            {
                 for part in truth::alignments(&self.genome, at, fragment, max_indel) {
                     let (reference, Range { start, end }) = (part.reference, part.on_reference);
                     let (size, len) = (reference.tiling.len(), end - start);
@@ -144,6 +153,7 @@ impl Simulation {
                 read,
                 self.sample.pieces(read, &self.genome),
                 &self.genome.lineage,
+                self.options.biased_errors,
                 random,
             )
         };
@@ -160,7 +170,9 @@ impl Simulation {
 
     /// Writes as FASTA the sequences that the truth names.
     pub(crate) fn write_reference(&self, out: &mut dyn Write) -> io::Result<()> {
-        for sequence in self.genome.sequences.iter().filter(|it| it.original.is_none()) {
+        for sequence in
+            self.genome.sequences[..self.genome.adapter()].iter().filter(|it| it.original.is_none())
+        {
             writeln!(out, ">{}", sequence.name)?;
             for &piece in sequence.tiling.pieces() {
                 let letters = bases::of_piece(piece, &self.genome.lineage).map(bases::letter);

@@ -8,6 +8,7 @@ mod evaluate;
 mod inputs;
 mod kinds;
 mod layout;
+mod libraries;
 mod outputs;
 mod packaging;
 mod repeats;

@@ -99,6 +99,29 @@ pub(super) struct Args {
     #[arg(help_heading = "Reads")]
     fold_backs: f64,
 
+    /// Bases of an adapter that every read starts with
+    #[arg(long, value_name = "BP", default_value = "0", value_parser = margin, help_heading = "Reads")]
+    adapter: u32,
+
+    /// End every read with the adapter's reverse complement, as native barcodes do
+    #[arg(long, requires = "adapter", help_heading = "Reads")]
+    barcodes: bool,
+
+    /// Share of molecules after which a read runs on, through the adapter, into another
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = within(0.0..=0.5))]
+    #[arg(help_heading = "Reads")]
+    unsplit: f64,
+
+    /// Share of reads that end in up to 4 kb of a short unit over and over
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = within(0.0..=1.0))]
+    #[arg(help_heading = "Reads")]
+    junk_tails: f64,
+
+    /// Share of reads that are nothing but such junk
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = within(0.0..=0.9))]
+    #[arg(help_heading = "Reads")]
+    junk_reads: f64,
+
     /// Most bases at each end of a read that match nothing
     #[arg(long, value_name = "BP", default_value = "50", value_parser = margin, help_heading = "Reads")]
     junk_ends: u32,
@@ -113,6 +136,11 @@ pub(super) struct Args {
     #[arg(long, value_name = "SHARE", value_parser = within(0.7..=1.0), help_heading = "Reads")]
     #[arg(conflicts_with = "match_share")]
     identity: Option<f64>,
+
+    /// In --reads, let errors gather as real ones do: in runs of one base, in poor patches, and at
+    /// sites that many reads of one strand get wrong alike
+    #[arg(long, requires = "reads", help_heading = "Reads")]
+    biased_errors: bool,
 
     /// Most bases by which an alignment stops short at each end
     #[arg(long, value_name = "BP", default_value = "100", value_parser = margin, help_heading = "Overlaps")]
@@ -190,8 +218,14 @@ impl Args {
             laps: self.laps,
             chimeras: self.chimeras,
             fold_backs: self.fold_backs,
+            adapter: self.adapter,
+            barcodes: self.barcodes,
+            unsplit: self.unsplit,
+            junk_tails: self.junk_tails,
+            junk_reads: self.junk_reads,
             junk_ends: self.junk_ends,
             length_error: self.length_error,
+            biased_errors: self.biased_errors,
             jitter: self.jitter,
             missed: self.missed,
             min_overlap: self.min_overlap,

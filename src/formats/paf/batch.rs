@@ -27,6 +27,8 @@ pub(super) struct Batch {
     /// In the order of the lines.
     pub(super) strangers: Vec<Stranger>,
     pub(super) names: Vec<u8>,
+    /// Indices of records whose query has lost most of its seeds; one for each run of lines.
+    pub(super) frequent: Vec<usize>,
     /// The chunk's lines, up to and including a bad one.
     pub(super) lines: u32,
     /// What is wrong with the last of `lines`.
@@ -56,6 +58,11 @@ impl Batch {
             let (a, b) = (lookups.ids[a], lookups.ids[b]);
             Overlap::new((a, query.span()), (b, target.span()), row.strand(), row.matches())
         }));
+        let starts_a_run =
+            |&row: &usize| row == 0 || lookups.queries[row] != lookups.queries[row - 1];
+        let runs = (0..rows.len()).filter(starts_a_run);
+        self.frequent
+            .extend(runs.filter(|&row| rows[row].has_frequent_seeds(text)).map(|row| first + row));
         if !lookups.has_strangers {
             return;
         }

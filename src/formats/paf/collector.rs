@@ -75,6 +75,7 @@ impl<'a> Collector<'a> {
         }
         self.lines += u64::from(batch.lines);
         self.roles.count(&batch.records, self.reads);
+        self.builder.frequent.extend(batch.frequent.iter().map(|&record| batch.records[record].a));
         self.builder.extend(&batch.records)
     }
 

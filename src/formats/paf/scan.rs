@@ -89,6 +89,15 @@ impl Row {
         self.sides[1].numbers[3]
     }
 
+    /// Whether minimap2's `rl:i` tag says that it dropped the seeds of most of the query.
+    pub(super) fn has_frequent_seeds(&self, text: &[u8]) -> bool {
+        let line = text.get(self.sides[1].name.end as usize..self.end as usize).unwrap_or_default();
+        let mut tags = line.rsplit(|&byte| byte == b'\t').take_while(|it| it.get(2) == Some(&b':'));
+        let bases =
+            |tag: &[u8]| str::from_utf8(tag.strip_prefix(b"rl:i:")?).ok()?.trim().parse().ok();
+        tags.find_map(bases).is_some_and(|bases: u32| bases > self.sides[0].length() / 2)
+    }
+
     /// Takes the values of a `hit` whose names lie in `text`.
     fn set(&mut self, hit: &Hit<'_>, text: &[u8]) {
         let sign = if hit.strand.is_reverse() { b'-' } else { b'+' };

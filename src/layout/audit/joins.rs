@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::{Audit, Auditor};
 use crate::layout::evidence::chance::{DECISIVE, surprise, surprise_of_run};
+use crate::layout::evidence::depth::SHALLOW;
 use crate::layout::evidence::pileup::Laid;
 use crate::layout::path::position::Position;
-use crate::layout::stages::SHALLOW;
 use crate::layout::{FindingKind, WeakestJoin};
 use crate::overlap::ends::is_pile;
 use crate::overlap::{Side, Span};
@@ -29,7 +29,7 @@ impl Auditor<'_> {
         // Tiled amplicons share no more than their primers.
         let margin = if is_amplicon { 0 } else { self.geometry.tolerance(0) / 2 };
         let inner = self.inner();
-        let mut profile = self.pileup.profile(margin);
+        let mut profile = self.pileup.profile(margin, !is_amplicon);
         profile.retain(|(range, _)| range.start < inner.end && inner.start < range.end);
         profile.retain(|(range, _)| !self.copied.iter().any(|it| it.contains(&range.start)));
         audit.weakest_join = profile.iter().min_by_key(|it| it.1).map(|(range, reads)| {

@@ -4,9 +4,9 @@ use super::{Audit, Auditor};
 use crate::layout::FindingKind;
 use crate::layout::evidence::Evidence;
 use crate::layout::evidence::chance::{DECISIVE, NOTABLE, surprise};
+use crate::layout::evidence::depth::SHALLOW;
 use crate::layout::evidence::support::shortfall;
 use crate::layout::path::Path;
-use crate::layout::stages::SHALLOW;
 use crate::overlap::{Overlap, ReadId};
 
 /// In a pure sample, under one read in a hundred matches its place clearly worse than it should.

@@ -12,7 +12,7 @@ use crate::overlap::{ReadId, Strand};
 const ROUNDS: usize = 30;
 
 /// Halves that differ by less than this share of their matches are one molecule.
-const LEAST_DIFFERENCE: f32 = 0.05;
+pub(super) const LEAST_DIFFERENCE: f32 = 0.05;
 
 /// In pure noise the best split differs by about 2.5 standard deviations of one pair, over the root
 /// of a read's number of pairs. A true one must do this much.

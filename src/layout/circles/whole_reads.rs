@@ -8,11 +8,12 @@ use std::cmp::Reverse;
 use hashbrown::HashSet;
 use rayon::prelude::*;
 
-use super::groups::{Group, Likeness, groups};
+use super::groups::{Group, LEAST_DIFFERENCE, Likeness, groups};
+use crate::layout::evidence::{READS, evenly};
 use crate::layout::path::Path;
 use crate::machine::bit_set::BitSet;
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
+use crate::overlap::{ADAPTER, Geometry, Overlap, ReadId, Side, Span, Strand};
 
 /// Fewer reads than this may have one length by chance.
 const FEWEST: usize = 4;
@@ -34,9 +35,14 @@ struct Rotation {
     period: u32,
 }
 
+/// Whether two reads, or two turns of a circle, have one length but for errors.
+fn are_equal(one: u32, other: u32) -> bool {
+    one.abs_diff(other) <= 150 + other / 40
+}
+
 /// Whether a read of `length` bases is once round a circle, but for errors and adapters.
 fn is_once_round(length: u32, period: u32) -> bool {
-    length.abs_diff(period) <= 150 + period / 40
+    are_equal(length, period) || (length > period && are_equal(length, period + ADAPTER))
 }
 
 impl WholeReads {
@@ -56,36 +62,93 @@ impl WholeReads {
         };
         let rotated = rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]);
         let rotated = BitSet::new(geometry.read_count(), rotated);
+        let likenesses: Vec<_> = rotations.iter().map(likeness).collect();
+        let molecule = |Group { pairs, is_doubtful }| {
+            Molecule::new(pairs.into_iter().map(|pair| &rotations[pair]).collect(), is_doubtful)
+        };
         let mut whole = Self::default();
-        for Group { pairs: group, is_doubtful } in
-            groups(&rotations.iter().map(likeness).collect::<Vec<_>>())
+        for molecule in distinct(groups(&likenesses).into_iter().map(molecule).collect(), geometry)
         {
-            let mut group: Vec<_> = group.into_iter().map(|pair| &rotations[pair]).collect();
-            let mut members: Vec<_> =
-                group.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
-            members.sort_unstable();
-            members.dedup();
-            group.short_sort_by_key(|rotation| rotation.period);
-            let period = group[group.len() / 2].period;
+            let Molecule { rotations, members, period, is_doubtful } = molecule;
             if members.len() >= FEWEST && !is_outrun(&members, period, &rotated, geometry) {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
                     (Reverse(it.period.abs_diff(period) / (period / 500 + 1)), matches)
                 };
-                whole.circles.extend(group.iter().max_by_key(merit).map(|it| it.circle()));
-                let mut lengths: Vec<_> =
-                    members.iter().map(|&read| geometry.length(read)).collect();
-                lengths.sort_unstable();
-                let [short, long] = [1, 9].map(|tenths| lengths[lengths.len() * tenths / 10]);
-                whole
-                    .doubtful
-                    .extend((is_doubtful || !is_once_round(short, long)).then_some(period));
+                whole.circles.extend(rotations.iter().max_by_key(merit).map(|it| it.circle()));
+                let [short, long] = [1, 9].map(|it| rotations[rotations.len() * it / 10].period);
+                whole.doubtful.extend((is_doubtful || !are_equal(short, long)).then_some(period));
                 whole.reads.extend(with_equals(members, period, geometry));
             }
         }
         whole.reads.sort_unstable();
         whole
     }
+}
+
+/// Whole reads that are rotations of each other.
+struct Molecule<'a> {
+    /// By period.
+    rotations: Vec<&'a Rotation>,
+    /// Sorted.
+    members: Vec<ReadId>,
+    period: u32,
+    is_doubtful: bool,
+}
+
+impl<'a> Molecule<'a> {
+    fn new(mut rotations: Vec<&'a Rotation>, is_doubtful: bool) -> Self {
+        let mut members: Vec<_> =
+            rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
+        members.sort_unstable();
+        members.dedup();
+        rotations.short_sort_by_key(|rotation| rotation.period);
+        Self { period: rotations[rotations.len() / 2].period, rotations, members, is_doubtful }
+    }
+
+    /// The matches of its reads with those of the `other`, over those that one molecule would give
+    /// to the ends of the reads. `None` if they have no alignment.
+    fn likeness(&self, other: &Self, geometry: &Geometry) -> Option<f32> {
+        let (mut matches, mut expected) = (0.0, 0.0);
+        for &read in evenly(self.members.iter(), READS * READS) {
+            let is_theirs = |it| it != read && other.members.binary_search(&it).is_ok();
+            for overlap in geometry.index.between(read, is_theirs) {
+                let flanks = geometry.flanks(&overlap);
+                let missed = Side::BOTH
+                    .map(|it| flanks.overhang(it).saturating_sub(geometry.thresholds.end_slack));
+                let stretch = 1.0 + (missed[0] + missed[1]) as f32 / overlap.len() as f32;
+                matches += overlap.matches() as f32;
+                expected += stretch * geometry.identity.accuracy.expected(&overlap);
+            }
+        }
+        (expected > 0.0).then(|| matches / expected)
+    }
+
+    fn is_same(&self, other: &Self, geometry: &Geometry) -> bool {
+        let own = |it: &Self| it.likeness(it, geometry).unwrap_or(1.0);
+        are_equal(self.period, other.period)
+            && match self.likeness(other, geometry) {
+                Some(across) => across >= own(self).midpoint(own(other)) * (1.0 - LEAST_DIFFERENCE),
+                None => with_equals(self.members.clone(), self.period, geometry)
+                    .contains(&other.members[0]),
+            }
+    }
+}
+
+/// Merges the groups that are one molecule. Only reads that were opened far apart are rotations, and
+/// at great depth few of those pairs are kept, so one molecule's may fall into several groups.
+fn distinct<'a>(mut groups: Vec<Molecule<'a>>, geometry: &Geometry) -> Vec<Molecule<'a>> {
+    groups.short_sort_by_key(|group| Reverse(group.members.len()));
+    let mut kept: Vec<Molecule<'_>> = Vec::new();
+    for group in groups {
+        match kept.iter_mut().find(|it| group.is_same(it, geometry)) {
+            Some(it) => {
+                *it = Molecule::new([&it.rotations[..], &group.rotations].concat(), it.is_doubtful)
+            }
+            None => kept.push(group),
+        }
+    }
+    kept
 }
 
 impl Rotation {
@@ -103,7 +166,7 @@ impl Rotation {
 /// The best two of a pair's alignments that make its reads one circle.
 fn rotation(pair: &[Overlap], geometry: &Geometry) -> Option<Rotation> {
     let lengths = [pair[0].a, pair[0].b].map(|read| geometry.length(read));
-    if pair[0].a == pair[0].b || !is_once_round(lengths[0], lengths[1]) {
+    if pair[0].a == pair[0].b || !are_equal(lengths[0], lengths[1]) {
         return None;
     }
     let joined = |start: &Overlap, end: &Overlap| {

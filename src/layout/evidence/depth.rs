@@ -10,6 +10,9 @@ use crate::overlap::Span;
 /// another path, a little more often in some places than in others.
 const LEAST_ERROR: f64 = 0.05;
 
+/// Below this depth, reads leave gaps in a bacterial genome by chance.
+pub(crate) const SHALLOW: f64 = 10.0;
+
 /// The points of a read, or of a stretch of a read's length, at which depth is taken.
 pub(crate) const POINTS: usize = 16;
 

@@ -69,10 +69,18 @@ impl Pileup {
     }
 
     /// How many reads pass each place by `margin` on both sides: the stretches of one count, from the
-    /// path's start to its end.
-    pub(crate) fn profile(&self, margin: i64) -> Vec<(Range<i64>, u32)> {
+    /// path's start to its end. If the library `is_shotgun`, reads that start and end together are
+    /// passes over one molecule, and count once.
+    pub(crate) fn profile(&self, margin: i64, is_shotgun: bool) -> Vec<(Range<i64>, u32)> {
         let length = self.extent.length;
-        let inner = self.over(0..length).map(|(_, it)| it.position);
+        let mut molecules: Vec<Position> = Vec::new();
+        for (_, Place { position: at, .. }) in self.over(0..length) {
+            let mut near = molecules.iter().rev().take_while(|it| at.start - it.start <= margin);
+            if !is_shotgun || near.all(|it| (it.end - at.end).abs() > margin) {
+                molecules.push(at);
+            }
+        }
+        let inner = molecules.into_iter();
         let inner = inner.map(|at| (at.start + margin, at.end - margin)).filter(|it| it.0 < it.1);
         let mut changes: Vec<_> = inner
             .flat_map(|(start, end)| [(start.clamp(0, length), 1), (end.clamp(0, length), -1)])

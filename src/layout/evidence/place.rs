@@ -249,7 +249,9 @@ impl Voter<'_> {
     }
 
     fn why_no_site(&self, read: ReadId) -> UnplacedReason {
-        if self.geometry.index.between(read, |other| other != read).next().is_none() {
+        if self.geometry.is_low_complexity(read) {
+            UnplacedReason::LowComplexity
+        } else if self.geometry.index.between(read, |other| other != read).next().is_none() {
             UnplacedReason::NoOverlap
         } else if self.geometry.is_solid(read) {
             UnplacedReason::Isolated

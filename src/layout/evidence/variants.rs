@@ -8,7 +8,7 @@ use bio::alphabets::{Alphabet, RankTransform};
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::overlap::{Geometry, Overlap, ReadId, Reads, Span};
+use crate::overlap::{Geometry, Overlap, ReadId, Span};
 
 /// Long enough to be unique among the reads at a crossing, and intact in three of four reads of
 /// 98.5% identity. It is odd, so that it has a middle.
@@ -22,12 +22,6 @@ const RAREST: usize = 8;
 
 /// A repeat with more reads has too many copies to tell apart, and would take gigabytes.
 const MOST_READS: usize = 4000;
-
-/// Where the bases of the reads come from.
-pub(crate) trait Bases {
-    /// The bases of the `wanted` reads; `None` if they cannot be read twice.
-    fn of(&self, reads: &Reads, wanted: &[ReadId]) -> Result<Option<Vec<Vec<u8>>>>;
-}
 
 /// One k-mer of one read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -38,6 +38,32 @@ impl Graph<'_> {
         crossings
     }
 
+    /// The unitigs that only lead from one to another, and whose bases those two hold between them.
+    /// Molecules that recombine give one for each way through their repeat.
+    pub(crate) fn connectors(&self) -> HashSet<usize> {
+        let (mut found, mut needed) = (HashSet::new(), HashSet::new());
+        let mut nodes = self.nodes();
+        nodes.sort_by_key(|&node| self.unitig(node).length);
+        for node in nodes {
+            let holder = |end: End| {
+                let links =
+                    self.links(end).filter(|it| it.2.node != node && !found.contains(&it.2.node));
+                links.map(|(_, link, far)| (link.shared, far.node)).max()
+            };
+            let ends = End::both(node);
+            let is_repeat = ends.iter().all(|&end| self.degree(end) > 1);
+            if let [Some(before), Some(after)] = ends.map(holder)
+                && before.0 + after.0 + self.geometry.tolerance(0) >= self.unitig(node).length
+                && !is_repeat
+                && !needed.contains(&node)
+            {
+                found.insert(node);
+                needed.extend([before.1, after.1]);
+            }
+        }
+        found
+    }
+
     /// How many places there are at which links meet.
     pub(crate) fn count_branchings(&self) -> u64 {
         let index = |end: End| 2 * end.node + end.side as usize;

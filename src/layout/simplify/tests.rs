@@ -170,3 +170,15 @@ fn a_terminal_repeat_closes_no_circle() {
     draw(&[("TAT", 30)], &[('T', 2)]).gives(&["TAT"], Verdict::Complete);
     draw(&[("TA*", 30)], &[('T', 2)]).gives(&["AT*"], Verdict::Complete);
 }
+
+/// ```text
+/// A ─┬─ R ─┬─ A      two circles, and the one circle that they recombine into at R
+/// B ─┘     └─ B
+/// ```
+#[test]
+fn the_ways_through_a_repeat_that_recombines_add_no_primary_bases() {
+    let drawn = draw(&[("AR*", 15), ("BR*", 15), ("ARBR*", 15)], &[('R', 1), ('A', 60)]);
+    let primaries = drawn.layout.contigs.iter().filter(|contig| contig.role == Role::Primary);
+    let bases: u64 = primaries.map(|contig| contig.length).sum();
+    assert!((100_000..112_000).contains(&bases), "{:?}", drawn.contigs(Role::Primary));
+}

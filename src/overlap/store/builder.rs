@@ -29,12 +29,15 @@ pub(crate) struct Builder {
     records_read: u64,
     /// Those of `records_read` that say nothing but a read's name and length.
     trivial: u64,
+    /// The reads of which the overlapper dropped most seeds as too frequent.
+    pub(crate) frequent: HashSet<ReadId>,
 }
 
 impl Builder {
     pub(crate) fn new(options: &ReadOptions) -> Self {
         let cap = options.overlaps_per_read.map(|count| Cap::new(count.get()));
-        Self { records: Vec::new(), cap, compacted: 0, records_read: 0, trivial: 0 }
+        let (records, frequent) = Default::default();
+        Self { records, cap, compacted: 0, records_read: 0, trivial: 0, frequent }
     }
 
     pub(crate) fn extend(&mut self, records: &[Overlap]) -> Result<()> {
@@ -91,6 +94,8 @@ impl Builder {
     pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
         let signatures = signatures(&self.records, names.reads());
         let (reads, mut places) = names.into_sorted();
+        let mut frequent: Vec<_> = self.frequent.iter().map(|read| places[read.index()]).collect();
+        frequent.sort_unstable();
         let mut order: Vec<_> =
             (0..reads.len()).map(|at| (signatures[at], places[at], at as u32)).collect();
         order.par_sort_unstable();
@@ -113,6 +118,7 @@ impl Builder {
         Overlaps {
             reads,
             ids,
+            frequent,
             records_read: self.records_read,
             records_dropped: self.records_read - self.trivial - self.records.len() as u64,
             capped_reads: capped_reads as u64,

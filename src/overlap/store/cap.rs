@@ -18,7 +18,7 @@ use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::census::Runs;
 use crate::machine::compact::retain;
 use crate::machine::lists::{Filler, Tally};
-use crate::overlap::{Overlap, ReadId, Span};
+use crate::overlap::{ADAPTER, Overlap, ReadId, Span};
 
 /// A rank is a length and this many bits that break ties. Overlaps of a megabase or more rank alike.
 const TIE_BITS: u32 = 12;
@@ -176,7 +176,11 @@ fn rank(record: &Overlap, a: u32, b: u32) -> u32 {
     let side = |fingerprint: u32, span: Span| fingerprint ^ span.start ^ span.end.rotate_left(16);
     let sum = side(a, record.on_a).wrapping_add(side(b, record.on_b));
     let hash = scramble(u64::from(record.matches()) << 32 | u64::from(sum));
-    record.len().min(u32::MAX >> TIE_BITS) << TIE_BITS | hash as u32 & ((1 << TIE_BITS) - 1)
+    // Adapters at both ends of two unrelated reads are chained into an alignment as long as any.
+    let may_be_hollow =
+        (record.on_a.start.max(record.on_b.start) <= ADAPTER) & (record.matches() <= 2 * ADAPTER);
+    let bases = record.len().min(if may_be_hollow { 2 * record.matches() } else { u32::MAX });
+    bases.min(u32::MAX >> TIE_BITS) << TIE_BITS | hash as u32 & ((1 << TIE_BITS) - 1)
 }
 
 #[inline(always)]

@@ -4,13 +4,16 @@ mod relatives;
 mod repeats;
 
 use super::lineage::Lineage;
-use super::options::{Options, Replicon};
+use super::options::{Form, Options, Replicon};
 use super::piece::Tiling;
 use crate::Result;
 use crate::random::Generator;
 
 /// Random places to try for a repeat's copy or an edit before the replicon counts as full.
 const ATTEMPTS: usize = 1000;
+
+/// The bases of the longest junk.
+pub(super) const JUNK: u32 = 4000;
 
 /// One version of a replicon.
 pub(super) struct Sequence {
@@ -29,7 +32,7 @@ pub(super) struct Original {
 }
 
 pub(super) struct Genome {
-    /// The given replicons, then their haplotypes and strains.
+    /// The given replicons, then their haplotypes and strains, then the adapter and the junk.
     pub(super) sequences: Vec<Sequence>,
     pub(super) lineage: Lineage,
     sources: usize,
@@ -53,7 +56,22 @@ impl Genome {
             genome.add_human_repeats(random);
         }
         genome.add_relatives(options, random)?;
+        for (name, length) in [("adapter", options.adapter.max(1)), ("junk", JUNK)] {
+            let replicon = Replicon { copies: 0.0, ..Replicon::new(length, Form::Linear) };
+            let tiling = Tiling::of(genome.new_source(), length.into());
+            genome.sequences.push(Sequence { name: name.into(), replicon, tiling, original: None });
+        }
+        genome.lineage.junk = Some(genome.sources - 1);
         Ok(genome)
+    }
+
+    /// The number of the adapter's sequence. Those before it are the genome's own.
+    pub(super) fn adapter(&self) -> usize {
+        self.sequences.len() - 2
+    }
+
+    pub(super) fn junk(&self) -> usize {
+        self.sequences.len() - 1
     }
 
     fn new_source(&mut self) -> usize {

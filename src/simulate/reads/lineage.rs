@@ -10,15 +10,20 @@ impl Version {
     pub(super) const ORIGINAL: Self = Self(0);
 }
 
+/// The bases of the unit of junk.
+pub(super) const JUNK_UNIT: i64 = 6;
+
 pub(super) struct Lineage {
     /// For each version, its parent, which comes before it, and the share of bases it changes.
     steps: Vec<(Version, f64)>,
     seed: u64,
+    /// The source that is a short unit over and over.
+    pub(super) junk: Option<usize>,
 }
 
 impl Lineage {
     pub(super) fn new(seed: u64) -> Self {
-        Self { steps: vec![(Version::ORIGINAL, 0.0)], seed }
+        Self { steps: vec![(Version::ORIGINAL, 0.0)], seed, junk: None }
     }
 
     /// A version that differs from `parent` at a share of its bases.
@@ -44,6 +49,7 @@ impl Lineage {
 
     /// A base from 0 to 3, whose complement is 3 less it. Hashing spares storing the genome.
     pub(super) fn base(&self, source: usize, position: i64, mut version: Version) -> u8 {
+        let position = if self.junk == Some(source) { position % JUNK_UNIT } else { position };
         let draw = |version: Version| {
             let key = u128::from(version.0) << 96 | (source as u128) << 64 | position as u128;
             xxh3_64_with_seed(&key.to_le_bytes(), self.seed)

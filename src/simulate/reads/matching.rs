@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::lineage::Version;
+use super::lineage::{JUNK_UNIT, Version};
 use super::piece::Piece;
 use crate::overlap::Strand;
 
@@ -34,6 +34,14 @@ impl Match {
         let [on_query, on_target] =
             [query, piece].map(|it| it.place_of(&shared)).map(|start| start..start + len);
         Self { target, strand: query.strand ^ piece.strand, on_query, on_target, worth: len as f64 }
+    }
+
+    /// The `junk` of a read against itself, one unit farther on.
+    pub(super) fn slipped(read: u32, junk: Range<i64>) -> Self {
+        let (on_query, on_target) =
+            (junk.start..junk.end - JUNK_UNIT, junk.start + JUNK_UNIT..junk.end);
+        let worth = (on_query.end - on_query.start) as f64;
+        Self { target: read, strand: Strand::Forward, on_query, on_target, worth }
     }
 
     /// Its lengths on the query and on the target, the shorter first.

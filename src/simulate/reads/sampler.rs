@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::genome::Genome;
+use super::genome::{Genome, JUNK};
 use super::options::{Accuracy, Form, Options, Replicon};
 use super::piece::Piece;
 use super::seeding::Seeding;
@@ -226,16 +226,9 @@ impl Sampler<'_> {
 
     /// What follows `last` in a chimera or a fold-back read.
     fn sequel(&mut self, last: Fragment) -> Vec<Fragment> {
-        let (kind, genome) = (self.random.random::<f64>(), self.genome);
+        let kind = self.random.random::<f64>();
         if kind < self.options.chimeras {
-            let masses =
-                genome.sequences.iter().map(|it| it.replicon.copies * it.tiling.len() as f64);
-            let mut left = self.random.random::<f64>() * masses.clone().sum::<f64>();
-            let sequence = { masses }.position(|mass| {
-                left -= mass;
-                left < 0.0
-            });
-            return self.molecule(sequence.unwrap_or(0));
+            return self.any_molecule();
         }
         if kind >= self.options.chimeras + self.options.fold_backs {
             return Vec::new();
@@ -247,8 +240,55 @@ impl Sampler<'_> {
         vec![self.fragment(last.sequence as usize, start..start + back, last.strand.flipped())]
     }
 
-    fn add_read(&mut self, mut fragments: Vec<Fragment>) {
-        fragments.extend(self.sequel(fragments[fragments.len() - 1]));
+    /// A molecule of any sequence, each by its share of the bases.
+    fn any_molecule(&mut self) -> Vec<Fragment> {
+        let sequences = self.genome.sequences.iter();
+        let masses = sequences.map(|it| it.replicon.copies * it.tiling.len() as f64);
+        let mut left = self.random.random::<f64>() * masses.clone().sum::<f64>();
+        let sequence = { masses }.position(|mass| {
+            left -= mass;
+            left < 0.0
+        });
+        self.molecule(sequence.unwrap_or(0))
+    }
+
+    /// A share of 0 draws no number, so that an option that is not used changes no read.
+    fn happens(&mut self, share: f64) -> bool {
+        share > 0.0 && self.random.random_bool(share)
+    }
+
+    fn junk(&mut self) -> Fragment {
+        let bases = self.random.random_range(JUNK / 8..=JUNK);
+        self.fragment(self.genome.junk(), 0..bases.into(), Strand::Forward)
+    }
+
+    /// A molecule between its adapters.
+    fn ligated(&self, molecule: Vec<Fragment>) -> impl Iterator<Item = Fragment> + use<> {
+        let Options { adapter, barcodes, .. } = *self.options;
+        let on = |strand| self.fragment(self.genome.adapter(), 0..adapter.into(), strand);
+        let (head, tail) = (on(Strand::Forward), barcodes.then(|| on(Strand::Reverse)));
+        [head].into_iter().chain(molecule).chain(tail).filter(|fragment| fragment.len > 0)
+    }
+
+    /// Reads a molecule, with all that the library may add to it.
+    fn add_read(&mut self, mut molecule: Vec<Fragment>) {
+        molecule.extend(self.sequel(molecule[molecule.len() - 1]));
+        let mut fragments: Vec<_> = self.ligated(molecule).collect();
+        while self.happens(self.options.unsplit) {
+            let next = self.any_molecule();
+            fragments.extend(self.ligated(next));
+        }
+        if self.happens(self.options.junk_tails) {
+            fragments.push(self.junk());
+        }
+        self.push_read(fragments);
+        while self.happens(self.options.junk_reads) {
+            let junk = self.junk();
+            self.push_read(self.ligated(vec![junk]).collect());
+        }
+    }
+
+    fn push_read(&mut self, fragments: Vec<Fragment>) {
         let [head, tail] = [(); 2].map(|()| self.random.random_range(0..=self.options.junk_ends));
         let (mut error, mut length_error) = (self.error, self.options.length_error);
         if let Accuracy::Identity(_) = self.options.accuracy {

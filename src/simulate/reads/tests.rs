@@ -17,9 +17,15 @@ fn exact(replicons: Vec<Replicon>, read_length: u32, seed: u64) -> Options {
         laps: 1.0,
         chimeras: 0.0,
         fold_backs: 0.0,
+        adapter: 0,
+        barcodes: false,
+        unsplit: 0.0,
+        junk_tails: 0.0,
+        junk_reads: 0.0,
         junk_ends: 0,
         length_error: 0.0,
         accuracy: Accuracy::MatchShare(1.0),
+        biased_errors: false,
         jitter: 0,
         missed: 0.0,
         min_overlap: 1,
@@ -260,7 +266,7 @@ fn each_form_puts_the_ends_of_reads_where_its_molecules_have_them() {
 fn human_repeats_take_their_share_of_the_genome() {
     let replicons = vec![Replicon::new(20_000_000, Form::Linear); 2];
     let options = Options { human_repeats: true, ..exact(replicons, 1000, 1) };
-    for sequence in Genome::new(&options, &mut generator(1, 0)).unwrap().sequences {
+    for sequence in &Genome::new(&options, &mut generator(1, 0)).unwrap().sequences[..2] {
         let copies = sequence.tiling.pieces().iter().filter(|piece| piece.source >= 2);
         let share = copies.map(|piece| piece.len).sum::<i64>() as f64 / 2e7;
         assert!((0.05..0.11).contains(&share), "{share}");

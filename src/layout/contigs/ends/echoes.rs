@@ -94,17 +94,23 @@ pub(crate) fn reads_going_round(path: &Path, geometry: &Geometry) -> usize {
             let (there, strand) =
                 (it.carry(Span { start: nearest, end: nearest }), strand ^ it.strand());
             (i64::from(nearest.abs_diff(end)) <= slack).then_some((
-                it.b,
+                it,
                 strand,
                 there.along(strand).0,
             ))
         })
     };
     let starts: Vec<_> = reaching(path.steps[0], Side::Left).collect();
-    let goes_round = |&(read, strand, at): &(_, _, i64)| {
-        starts
-            .iter()
-            .any(|start| (start.0, start.1) == (read, strand) && (start.2 - at).abs() <= slack)
+    // A read that holds more than the line is two amplicons, ligated end to end.
+    let longest = path.length(geometry) * 3 / 2;
+    let goes_round = |&(last, strand, at): &(Overlap, _, i64)| {
+        let follows = |&(first, other, start): &(Overlap, _, i64)| {
+            (first.b, other) == (last.b, strand)
+                && (start - at).abs() <= slack
+                && first.on_b.along(strand).0 > last.on_b.along(strand).0 + slack / 2
+                && first.on_b.along(strand).1 > last.on_b.along(strand).1 + slack / 2
+        };
+        i64::from(geometry.length(last.b)) < longest && starts.iter().any(follows)
     };
     reaching(path.steps[path.steps.len() - 1], Side::Right).filter(goes_round).count()
 }

@@ -1,0 +1,148 @@
+//! What real libraries hold beside their molecules: adapters, junk, unsplit reads and other DNA.
+
+use serde_json::Value;
+
+use crate::support::{Scratch, rows};
+use crate::trial::{SHORT_READS, Trial, trials};
+
+/// An overlapper that reports the matches between adapters.
+const BARCODED: &str =
+    "--adapter 110 --barcodes --junk-ends 0 --jitter 5 --min-overlap 100 --identity 0.985";
+
+impl Trial {
+    #[track_caller]
+    fn is_right(&self, replicons: &[(&str, f64)]) {
+        self.has_primaries(replicons);
+        assert_eq!(self.summary["warnings"], serde_json::json!([]), "{}", self.context());
+        assert_eq!(self.summary["verdict"], "complete", "{}", self.summary["findings"]);
+    }
+}
+
+/// Simulates `ava.paf` and `reads.fa`.
+fn simulated(library: &str) -> Scratch {
+    let scratch = Scratch::new();
+    let line = format!("simulate reads -o ava.paf --reads reads.fa --truth truth.paf {library}");
+    scratch.run(&line.split_whitespace().collect::<Vec<_>>());
+    scratch
+}
+
+/// The summary of their layout.
+fn laid_out(scratch: &Scratch) -> Value {
+    scratch.run(&["ava.paf", "-f", "reads.fa", "--summary", "run.json", "--unplaced", "rest.tsv"]);
+    scratch.json("run.json")
+}
+
+/// The one warning of a summary.
+#[track_caller]
+fn warning(summary: &Value) -> &str {
+    let [warning] = &summary["warnings"].as_array().unwrap()[..] else {
+        panic!("not one warning: {}", summary["warnings"])
+    };
+    warning.as_str().unwrap()
+}
+
+fn edit_paf(scratch: &Scratch, edit: impl Fn(&str) -> Option<String>) {
+    let paf: String = scratch.read("ava.paf").lines().filter_map(edit).map(|it| it + "\n").collect();
+    scratch.write("ava.paf", paf);
+}
+
+#[test]
+fn one_plasmid_is_one_circle_at_any_depth() {
+    for (size, depth) in [(1500, 10), (1500, 100), (4000, 100), (2500, 600)] {
+        trials(&format!("--replicon {size},whole --depth {depth} {BARCODED}"))
+            .for_each(|trial| trial.is_right(&[("circular", size.into())]));
+    }
+}
+
+#[test]
+fn a_deletion_derivative_is_a_circle_of_its_own() {
+    let genome = "--replicon 9k,whole --strain 0,copies=0.25,del=1k --depth 100 --identity 0.985";
+    for seed in 1..=2 {
+        let summary = laid_out(&simulated(&format!("{genome} --seed {seed}")));
+        let kb = |contig: &Value| (contig["length"].as_f64().unwrap() / 1000.0).round();
+        assert_eq!(Vec::from_iter(summary["contigs"].as_array().unwrap().iter().map(kb)), [9.0, 8.0]);
+    }
+}
+
+#[test]
+fn barcodes_neither_merge_amplicons_nor_halve_their_depth() {
+    let panel = "--replicon 1200,linear,whole,count=6 --depth 40";
+    for trial in trials(&format!("{panel} {BARCODED}")) {
+        trial.is_right(&[("linear", 1420.0); 6]);
+        let depths = trial.contigs().iter().map(|contig| contig["depth"].as_f64().unwrap());
+        assert!(depths.into_iter().all(|depth| depth > 36.0), "{}", trial.summary["contigs"]);
+    }
+}
+
+#[test]
+fn reads_that_run_on_through_an_adapter_join_nothing() {
+    let genome = "--replicon 50k,linear --replicon 40k,linear --replicon 4k,whole,copies=3";
+    trials(&format!("{genome} {SHORT_READS} --unsplit 0.1 {BARCODED}")).for_each(|trial| {
+        trial.is_right(&[("linear", 50e3), ("linear", 40e3), ("circular", 4e3)]);
+    });
+}
+
+#[test]
+fn junk_makes_no_contig_and_joins_none() {
+    let library = "--replicon 60k,linear,count=3 --junk-tails 0.2 --junk-reads 0.1 --identity 0.98";
+    for trial in trials(library) {
+        trial.is_right(&[("linear", 60e3); 3]);
+        assert!(trial.summary["unplaced"]["low_complexity"].as_u64() > Some(40));
+    }
+    // Without a read's matches with itself, only its bases show junk.
+    let scratch = simulated(library);
+    edit_paf(&scratch, |line| (line.split('\t').nth(5) != line.split('\t').next()).then(|| line.into()));
+    let summary = laid_out(&scratch);
+    assert!(summary["verdict"] == "complete" && summary["contigs"].as_array().unwrap().len() == 3);
+    assert!(rows(&scratch.read("rest.tsv")).iter().any(|row| row["reason"] == "low_complexity"));
+}
+
+#[test]
+fn reads_that_the_paf_never_names_have_no_place() {
+    let scratch = simulated("--replicon 80k --depth 60");
+    let is_named = |line: &str| [0, 5].iter().all(|&at| line.split('\t').nth(at) < Some("8"));
+    edit_paf(&scratch, |line| is_named(line).then(|| line.into()));
+    let (summary, reads) = (laid_out(&scratch), scratch.read("reads.fa").matches('>').count());
+    let counts = format!("{} of {reads} reads have no place", summary["unplaced_reads"]);
+    assert!(warning(&summary).starts_with(&counts) && warning(&summary).contains("flags"));
+}
+
+#[test]
+fn dropped_seeds_are_named_only_where_they_break_a_contig() {
+    for (depth, is_broken) in [(30, false), (4, true)] {
+        let scratch = simulated(&format!("--replicon 300k --depth {depth} {SHORT_READS}"));
+        edit_paf(&scratch, |line| Some(format!("{line}\ttp:A:S\trl:i:{}", line.split('\t').nth(1)?)));
+        let warnings = laid_out(&scratch)["warnings"].to_string();
+        assert_eq!(warnings.contains("-U"), is_broken, "{warnings}");
+    }
+}
+
+#[test]
+fn many_chimeras_are_named_as_the_cause_of_breaks() {
+    let genome = "--replicon 200k --repeat 30k,copies=3 --chimeras 0.3 --fold-backs 0.2";
+    assert!(warning(&laid_out(&simulated(&format!("{genome} {SHORT_READS}")))).contains("chimeric"));
+}
+
+#[test]
+fn tandem_copies_that_no_read_spans_are_named() {
+    let genome = |unit| format!("--replicon 120k {SHORT_READS} --repeat {unit},copies=2,tandem");
+    trials(&genome("15k")).for_each(|trial| assert!(trial.warns("depth alone"), "{}", trial.context()));
+    trials(&genome("1500")).for_each(|trial| trial.is_right(&[("circular", 120e3)]));
+}
+
+#[test]
+fn a_shallow_contig_of_another_gc_content_is_foreign_and_a_plasmid_is_not() {
+    let genome = "--replicon 150k --replicon 50k,linear,copies=0.25 --replicon 20k,copies=3";
+    let scratch = simulated(&format!("{genome} --depth 48 {SHORT_READS}"));
+    let (truth, mut reads) = (scratch.read("truth.paf"), String::new());
+    for record in scratch.read("reads.fa").split('>').skip(1) {
+        let (name, bases) = record.split_once('\n').unwrap();
+        let is_main = truth.lines().any(|it| it.starts_with(name) && it.contains("replicon1"));
+        let richer = |(at, base)| if !is_main && base == 'A' && at % 3 > 0 { 'G' } else { base };
+        reads.extend(format!(">{name}\n").chars().chain(bases.char_indices().map(richer)));
+    }
+    scratch.write("reads.fa", reads);
+    let summary = laid_out(&scratch);
+    let [finding] = &summary["findings"].as_array().unwrap()[..] else { panic!("{summary}") };
+    assert!(finding["kind"] == "foreign" && finding["contig"] == "ctg000002l", "{finding}");
+}
