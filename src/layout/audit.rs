@@ -80,7 +80,7 @@ pub(crate) fn audit(
         let auditor = Auditor { pileup, steps, alternates, copied, depths, noise, geometry };
         let mut audit = auditor.audit(subject, twice, evidence);
         if subject.alternate_of.is_none() {
-            audit.tandems = auditor.unspanned_tandems(subject.path, number, coordinates);
+            audit.tandems = auditor.unspanned_tandems(subject.path, coordinates);
         }
         audit
     };

@@ -33,12 +33,25 @@ pub(super) fn close(graph: &mut Graph<'_>) {
     let circles: Vec<_> = (0..paths.len()).filter(|&path| paths[path].is_circle()).collect();
     let free: Vec<_> = circles.iter().copied().filter(|&path| is_free(path)).collect();
     circles.into_iter().for_each(|path| graph.close(nodes[path], &paths[path]));
+    let (junk, free): (Vec<_>, Vec<_>) =
+        free.into_iter().partition(|&it| is_junk(&paths[it], graph.geometry));
     if !free.is_empty() && !paths.iter().all(Path::is_circle) {
         let coordinates = Coordinates::new(&paths, graph.geometry);
         let is_unit = |&circle: &usize| is_unit(graph, &nodes, &paths, circle, &coordinates);
         let units: Vec<_> = free.into_iter().filter(is_unit).collect();
         units.into_iter().for_each(|unit| drop(graph.remove(nodes[unit])));
     }
+    junk.into_iter().for_each(|circle| drop(graph.remove(nodes[circle])));
+}
+
+/// Whether a circle is of reads that repeat for more than a turn at a far shorter distance too.
+fn is_junk(circle: &Path, geometry: &Geometry) -> bool {
+    let length = circle.length(geometry);
+    let repeats = |it: &Overlap| {
+        let distance = i64::from(it.on_a.start.abs_diff(it.on_b.start));
+        !it.strand().is_reverse() && 4 * distance < length && i64::from(it.len()) > length
+    };
+    circle.steps.iter().all(|step| geometry.index.with_itself(step.0).iter().any(repeats))
 }
 
 /// Whether a circle is as long as its reads, or they are seen to go round it. Reads of one amplicon

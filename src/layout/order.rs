@@ -1,5 +1,6 @@
 //! Ordering the matrix: order, look for folds, cut their hinges, and order again.
 
+mod amplicons;
 mod cover;
 mod hinges;
 pub(crate) mod matrix;

@@ -1,6 +1,6 @@
 //! What a user should know of a layout. Each cause has one warning, which names it and its remedy.
 
-use super::{Contig, ContigEnd, Layout, Role, UnplacedReason};
+use super::{Contig, ContigEnd, Layout, Role, UnplacedReason, Verdict};
 use crate::layout::evidence::depth::SHALLOW;
 use crate::overlap::ReadId;
 
@@ -64,7 +64,9 @@ impl Layout {
             false => "; --unplaced gives the reasons".into(),
         };
         let (unplaced, reads) = (self.unplaced.len() + absent, self.reads.len() + absent);
-        (lost + unseen > MANY * (bases(&mut self.reads.ids()) + unseen))
+        // Flags that miss some reads altogether miss many more overlaps, which may be why contigs stop.
+        let weight = if self.verdict == Verdict::Complete { 1.0 } else { 4.0 };
+        (lost + weight * unseen > MANY * (bases(&mut self.reads.ids()) + unseen))
             .then(|| format!("{unplaced} of {reads} reads have no place{remedy}"))
     }
 

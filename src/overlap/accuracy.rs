@@ -44,6 +44,31 @@ pub(crate) struct Accuracy {
     usual: f32,
     /// The share of its matches that an overlap between two haplotypes loses, or 0.
     heterozygosity: f32,
+    mix: Option<Mix>,
+}
+
+/// A correction for reads of very different accuracy, as two technologies give. Seeds cover each
+/// other's gaps, so two noisy reads match worse than their factors with accurate ones predict.
+#[derive(Clone, Copy)]
+struct Mix {
+    /// The factors of a noisy read and of an accurate one.
+    factors: [f32; 2],
+    /// What none, one and two accurate reads have of the predicted matches.
+    shares: [f32; 3],
+}
+
+impl Mix {
+    /// How far a factor lies from a noisy read's towards an accurate one's.
+    #[inline(always)]
+    fn place(&self, factor: f32) -> f32 {
+        ((factor - self.factors[0]) / (self.factors[1] - self.factors[0])).clamp(0.0, 1.0)
+    }
+
+    #[inline(always)]
+    fn share(&self, a: f32, b: f32) -> f32 {
+        let (a, b, [none, one, two]) = (self.place(a), self.place(b), self.shares);
+        none * (1.0 - a) * (1.0 - b) + one * (a + b - 2.0 * a * b) + two * a * b
+    }
 }
 
 impl Accuracy {
@@ -59,8 +84,13 @@ impl Accuracy {
         let mean = known.clone().map(|&share| f64::from(share)).sum::<f64>() / known.count() as f64;
         let scale = mean.max(f64::MIN_POSITIVE).sqrt() as f32;
         matching.iter_mut().for_each(|share| *share /= scale.max(f32::MIN_POSITIVE));
-        let mut accuracy =
-            Self { factors: matching, variance: 0.0, usual: mean as f32, heterozygosity: 0.0 };
+        let mut accuracy = Self {
+            factors: matching,
+            variance: 0.0,
+            usual: mean as f32,
+            heterozygosity: 0.0,
+            mix: None,
+        };
         // The fewer bases match, the more their share scatters, and the less a high one means.
         let squarings = 1 + usize::from(mean >= 0.35) + usize::from(mean >= 0.5);
         for _ in 0..CLIMBING_ROUNDS {
@@ -79,6 +109,7 @@ impl Accuracy {
             });
             accuracy.raise_to_floor(lengths);
         }
+        accuracy.mix = accuracy.mix(records);
         accuracy.variance = accuracy.scatter(records, min_overlap);
         accuracy.heterozygosity = accuracy.usual_loss(records);
         accuracy
@@ -86,12 +117,19 @@ impl Accuracy {
 
     /// For overlaps that all match throughout.
     pub(super) fn unknown(reads: usize) -> Self {
-        Self { factors: vec![1.0; reads], variance: 0.0, usual: 1.0, heterozygosity: 0.0 }
+        Self {
+            factors: vec![1.0; reads],
+            variance: 0.0,
+            usual: 1.0,
+            heterozygosity: 0.0,
+            mix: None,
+        }
     }
 
     #[inline(always)]
     pub(crate) fn expected(&self, overlap: &Overlap) -> f32 {
-        overlap.len() as f32 * (self.factors[overlap.a.index()] * self.factors[overlap.b.index()])
+        let (a, b) = (self.factors[overlap.a.index()], self.factors[overlap.b.index()]);
+        overlap.len() as f32 * (a * b) * self.mix.map_or(1.0, |mix| mix.share(a, b))
     }
 
     /// The variance of the matches in `bases` aligned bases, of which `expected` should match.
@@ -205,6 +243,28 @@ impl Accuracy {
         let noisy = noisy.map_or(0.0, |it| 0.8 * f32::from_bits(it.0));
         let floor = (median * (median / high).powi(2).min(1.0)).min(noisy);
         self.factors.iter_mut().for_each(|factor| *factor = factor.max(floor));
+    }
+
+    /// `None` unless a fifth of the overlaps' reads have over √2 times the factor of another fifth.
+    fn mix(&self, records: &[Overlap]) -> Option<Mix> {
+        let factors = |it: &Overlap| [it.a, it.b].map(|read| self.factors[read.index()]);
+        let mut all: Vec<_> = sample(records).flat_map(factors).map(f32::to_bits).collect();
+        let [low, high] = [0.2, 0.8].map(|share| f32::from_bits(quantile(&mut all, share)));
+        let mix = Mix { factors: [low, high], shares: [1.0; 3] };
+        let share = |accurate: usize| {
+            let kind = |it: &Overlap| factors(it).iter().filter(|&&it| mix.place(it) > 0.5).count();
+            let alike = sample(records).filter(|it| kind(it) == accurate);
+            let mut shares: Vec<_> =
+                alike.map(|it| (it.matches() as f32 / self.expected(it)).to_bits()).collect();
+            f32::from_bits(quantile(&mut shares, 0.5))
+        };
+        let shares = (high > std::f32::consts::SQRT_2 * low).then(|| [0, 1, 2].map(share))?;
+        // What all kinds lose alike is lost to haplotypes and repeats.
+        let best = shares.into_iter().fold(f32::MIN_POSITIVE, f32::max).min(1.0);
+        Some(Mix {
+            shares: shares.map(|it| if it > 0.0 { (it / best).min(1.0) } else { 1.0 }),
+            ..mix
+        })
     }
 
     /// What the longer overlaps lose, if a fifth of them or more fall a little short. In a diploid

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::{Flanks, Overlap, Side, Span};
+use super::{Flanks, Overlap, Side};
 use crate::machine::compact::{compact, retain};
 
 /// The most bases that a kit adds to one end of a read: an adapter, a barcode and its flanks.
@@ -17,50 +17,52 @@ const POORER: f32 = 2.5;
 
 /// Drops them from sorted `records` between reads of these `lengths`.
 pub(super) fn drop_adapter_hits(records: &mut Vec<Overlap>, lengths: &[u32]) {
-    let flanks = |it: &Overlap| {
-        let [a, b] = [it.a, it.b].map(|read| Span { start: 0, end: lengths[read.index()] });
-        Flanks::new(it, a, b)
-    };
-    let is_at = |it: &Overlap, side| flanks(it).longer(side) <= ADAPTER;
-    let is_one_end = |it: &Overlap| {
-        let near = |side| flanks(it).longer(side) + it.len() <= ADAPTER;
-        Side::BOTH.into_iter().any(|side| near(side) && !is_at(it, side.opposite()))
-    };
-    let is_both_ends = |it: &Overlap| is_at(it, Side::Left) && is_at(it, Side::Right);
+    let flanks = |it: &Overlap| Flanks::untrimmed(it, lengths);
     let is_slight = |it: &Overlap| it.matches() <= 2 * ADAPTER;
-
-    let suspects = records.par_iter().filter(|it| is_slight(it));
-    let counts = suspects.map(|it| [is_one_end(it), is_both_ends(it)].map(usize::from));
-    let [one_end, both_ends] = counts.reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
-    if one_end + both_ends == 0 {
+    let ends = |it: &Overlap| Side::BOTH.map(|side| flanks(it).longer(side));
+    let is_one_end = |it: &Overlap| {
+        let [left, right] = ends(it);
+        left.min(right) + it.len() <= ADAPTER && left.max(right) > ADAPTER
+    };
+    let is_both_ends = |it: &Overlap| ends(it).iter().all(|&bases| bases <= ADAPTER);
+    let count = |holds: &(dyn Fn(&Overlap) -> bool + Sync)| {
+        records.par_iter().filter(|it| is_slight(it) && holds(it)).count()
+    };
+    // Every read has adapters, or none has.
+    if 2 * count(&|it| is_one_end(it) || is_both_ends(it)) < lengths.len() {
         return;
     }
-    let best = if both_ends > 0 { best_matches(records, lengths.len()) } else { Vec::new() };
-    let is_hollow = |it: &Overlap| {
-        is_both_ends(it)
-            && POORER * (it.matches() as f32) < best[it.a.index()].min(best[it.b.index()])
-    };
+    let shares = best_shares(records, lengths.len());
+    let is_hollow =
+        |it: &Overlap| POORER * share(it) < shares[it.a.index()].min(shares[it.b.index()]);
+    if 2 * count(&|it| is_one_end(it) || (is_both_ends(it) && is_hollow(it))) < lengths.len() {
+        return;
+    }
     // Adapters also lie within the reads that run on into another molecule, and would bear those out.
-    let has_adapters = 2 * one_end >= lengths.len();
     let is_inner = |it: &Overlap| {
         it.len() <= 2 * ADAPTER
             && Side::BOTH.iter().any(|&side| flanks(it).overhang(side) > 2 * ADAPTER)
     };
-    let is_adapter = |it: &Overlap| {
-        is_slight(it) && (is_one_end(it) || is_hollow(it) || (has_adapters && is_inner(it)))
-    };
+    let is_adapter =
+        |it: &Overlap| is_slight(it) && (is_one_end(it) || is_hollow(it) || is_inner(it));
     compact(records, || (), |(), block| retain(block, |it| !is_adapter(it)));
 }
 
-/// By read: the most matches in one of its alignments.
-fn best_matches(records: &[Overlap], reads: usize) -> Vec<f32> {
-    let mut best = vec![0.0_f32; reads];
+fn share(overlap: &Overlap) -> f32 {
+    overlap.matches() as f32 / overlap.len() as f32
+}
+
+/// By read: the share of matching bases in its alignment with the most matches.
+fn best_shares(records: &[Overlap], reads: usize) -> Vec<f32> {
+    let mut best = vec![(0, 0.0); reads];
     for record in records {
         for read in [record.a, record.b] {
-            best[read.index()] = best[read.index()].max(record.matches() as f32);
+            if record.matches() > best[read.index()].0 {
+                best[read.index()] = (record.matches(), share(record));
+            }
         }
     }
-    best
+    best.into_iter().map(|best| best.1).collect()
 }
 
 #[cfg(test)]

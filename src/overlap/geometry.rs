@@ -186,6 +186,11 @@ impl Geometry {
         Flanks::new(overlap, self.span(overlap.a), self.span(overlap.b))
     }
 
+    /// The flanks of the reads before trimming.
+    pub(crate) fn whole_flanks(&self, overlap: &Overlap) -> Flanks {
+        Flanks::untrimmed(overlap, &self.lengths)
+    }
+
     /// Whether a longer solid read contains `read`, which is solid.
     pub(crate) fn is_contained(&self, read: ReadId) -> bool {
         let own = length_rank(read, self.span(read));

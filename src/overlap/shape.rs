@@ -59,6 +59,14 @@ impl Flanks {
         Self::of_spans([overlap.on_a, overlap.on_b], overlap.strand(), [a, b])
     }
 
+    /// Those of whole reads, which have these `lengths`.
+    #[inline]
+    pub(super) fn untrimmed(overlap: &Overlap, lengths: &[u32]) -> Self {
+        let [a, b] =
+            [overlap.a, overlap.b].map(|read| Span { start: 0, end: lengths[read.index()] });
+        Self::new(overlap, a, b)
+    }
+
     /// Positions are at most 2^30, so this needs only 32 bits, and a vector holds eight.
     #[inline(always)]
     pub(super) fn of_spans([on_a, on_b]: [Span; 2], strand: Strand, [a, b]: [Span; 2]) -> Self {

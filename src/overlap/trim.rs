@@ -90,22 +90,26 @@ struct Reads<'a> {
 }
 
 impl Reads<'_> {
-    /// Whether only other passes over a read's own molecule span a point of it, as the subreads of a
-    /// chimera do. They start and end where it does. So do amplicons, but no read runs past those.
+    /// How many reads bear out a `junction` of a read. They must go on beyond any adapters there.
+    /// Other passes over its own molecule, which start and end where it does, do not count, unless no
+    /// read runs past its ends: then they are amplicons.
     #[cold]
-    fn is_held_by_passes(&self, read: ReadId, point: u32, margin: u32) -> bool {
-        let whole = |read: ReadId| Span { start: 0, end: self.lengths[read.index()] };
-        let (mut witnesses, mut onward) = (0, 0);
+    fn witnesses(&self, read: ReadId, junction: Span) -> u32 {
+        let (mut witnesses, mut passes, mut onward) = (0, 0, 0);
         for overlap in self.index.of(read) {
-            let flanks = Flanks::new(&overlap, whole(read), whole(overlap.b));
-            let leads = Side::BOTH.map(|side| flanks.lead(side));
-            let is_pass = leads.iter().all(|lead| lead.unsigned_abs() <= ADAPTER);
-            let spans = overlap.on_a.start + margin < point && point + margin < overlap.on_a.end;
-            witnesses += u32::from(spans && !is_pass);
-            let goes_on = |side: Side| leads[side as usize] < 0 && flanks.overhang(side) <= ADAPTER;
-            onward += u32::from(!is_pass && Side::BOTH.into_iter().any(goes_on));
+            let flanks = Flanks::untrimmed(&overlap, self.lengths);
+            let spans = u32::from(overlap.on_a.hull(junction) == overlap.on_a);
+            if Side::BOTH.iter().all(|&side| flanks.lead(side).unsigned_abs() <= ADAPTER) {
+                passes += spans;
+            } else {
+                let goes_on = |side| {
+                    flanks.lead(side) < -(ADAPTER as i32) && flanks.overhang(side) <= ADAPTER
+                };
+                onward += u32::from(Side::BOTH.into_iter().any(goes_on));
+                witnesses += spans;
+            }
         }
-        witnesses == 0 && onward >= FEWEST_KIN
+        witnesses + if onward < FEWEST_KIN { passes } else { 0 }
     }
 }
 
@@ -202,12 +206,13 @@ impl Trimmer {
     #[inline(always)]
     fn notch(&mut self, all: Reads<'_>, read: ReadId, usual: u32, margin: u32) -> Option<u32> {
         self.depth.stretches(usual.div_ceil(2), &mut self.spans);
-        let gaps =
-            self.spans.windows(2).map(|high| Span { start: high[0].end, end: high[1].start });
-        gaps.filter(|gap| gap.len() <= 4 * margin + 100).find_map(|gap| {
-            let (position, depth) = self.depth.lowest(gap)?;
-            let is_few = || depth <= usual / 5 || all.is_held_by_passes(read, position, margin);
-            (depth > 0 && is_few()).then_some(position)
+        self.spans.windows(2).find_map(|high| {
+            let gap = Span { start: high[0].end, end: high[1].start };
+            let (position, depth) =
+                self.depth.lowest(Some(gap).filter(|it| it.len() <= 4 * margin + 100)?)?;
+            let around = Span { start: position.saturating_sub(ADAPTER), end: position + ADAPTER };
+            let witnesses = || all.witnesses(read, around.intersection(high[0].hull(high[1])));
+            (depth > 0 && (depth <= usual / 5 || witnesses() <= usual / 5)).then_some(position)
         })
     }
 }

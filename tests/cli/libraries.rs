@@ -42,7 +42,8 @@ fn warning(summary: &Value) -> &str {
 }
 
 fn edit_paf(scratch: &Scratch, edit: impl Fn(&str) -> Option<String>) {
-    let paf: String = scratch.read("ava.paf").lines().filter_map(edit).map(|it| it + "\n").collect();
+    let paf: String =
+        scratch.read("ava.paf").lines().filter_map(edit).map(|it| it + "\n").collect();
     scratch.write("ava.paf", paf);
 }
 
@@ -60,7 +61,10 @@ fn a_deletion_derivative_is_a_circle_of_its_own() {
     for seed in 1..=2 {
         let summary = laid_out(&simulated(&format!("{genome} --seed {seed}")));
         let kb = |contig: &Value| (contig["length"].as_f64().unwrap() / 1000.0).round();
-        assert_eq!(Vec::from_iter(summary["contigs"].as_array().unwrap().iter().map(kb)), [9.0, 8.0]);
+        assert_eq!(
+            Vec::from_iter(summary["contigs"].as_array().unwrap().iter().map(kb)),
+            [9.0, 8.0]
+        );
     }
 }
 
@@ -91,7 +95,9 @@ fn junk_makes_no_contig_and_joins_none() {
     }
     // Without a read's matches with itself, only its bases show junk.
     let scratch = simulated(library);
-    edit_paf(&scratch, |line| (line.split('\t').nth(5) != line.split('\t').next()).then(|| line.into()));
+    edit_paf(&scratch, |line| {
+        (line.split('\t').nth(5) != line.split('\t').next()).then(|| line.into())
+    });
     let summary = laid_out(&scratch);
     assert!(summary["verdict"] == "complete" && summary["contigs"].as_array().unwrap().len() == 3);
     assert!(rows(&scratch.read("rest.tsv")).iter().any(|row| row["reason"] == "low_complexity"));
@@ -111,7 +117,9 @@ fn reads_that_the_paf_never_names_have_no_place() {
 fn dropped_seeds_are_named_only_where_they_break_a_contig() {
     for (depth, is_broken) in [(30, false), (4, true)] {
         let scratch = simulated(&format!("--replicon 300k --depth {depth} {SHORT_READS}"));
-        edit_paf(&scratch, |line| Some(format!("{line}\ttp:A:S\trl:i:{}", line.split('\t').nth(1)?)));
+        edit_paf(&scratch, |line| {
+            Some(format!("{line}\ttp:A:S\trl:i:{}", line.split('\t').nth(1)?))
+        });
         let warnings = laid_out(&scratch)["warnings"].to_string();
         assert_eq!(warnings.contains("-U"), is_broken, "{warnings}");
     }
@@ -120,13 +128,16 @@ fn dropped_seeds_are_named_only_where_they_break_a_contig() {
 #[test]
 fn many_chimeras_are_named_as_the_cause_of_breaks() {
     let genome = "--replicon 200k --repeat 30k,copies=3 --chimeras 0.3 --fold-backs 0.2";
-    assert!(warning(&laid_out(&simulated(&format!("{genome} {SHORT_READS}")))).contains("chimeric"));
+    assert!(
+        warning(&laid_out(&simulated(&format!("{genome} {SHORT_READS}")))).contains("chimeric")
+    );
 }
 
 #[test]
 fn tandem_copies_that_no_read_spans_are_named() {
     let genome = |unit| format!("--replicon 120k {SHORT_READS} --repeat {unit},copies=2,tandem");
-    trials(&genome("15k")).for_each(|trial| assert!(trial.warns("depth alone"), "{}", trial.context()));
+    trials(&genome("15k"))
+        .for_each(|trial| assert!(trial.warns("depth alone"), "{}", trial.context()));
     trials(&genome("1500")).for_each(|trial| trial.is_right(&[("circular", 120e3)]));
 }
 

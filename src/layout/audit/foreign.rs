@@ -14,6 +14,7 @@ impl Layout {
     pub(crate) fn with_bases(mut self, bases: &[Vec<u8>], absent: Absent) -> Self {
         self.signs.absent = absent;
         self.findings.retain(|finding| finding.kind != FindingKind::Foreign);
+        self.verdict = Verdict::of(&self.contigs, &self.findings);
         self.warn();
         self.findings.extend(foreign(&self.contigs, bases));
         self.findings.sort_by_key(|finding| (finding.contig, finding.start));

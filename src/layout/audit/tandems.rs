@@ -14,35 +14,29 @@ use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::{Overlap, Strand};
 
 impl Auditor<'_> {
-    /// The first copy of each such array on path `number`.
+    /// The first copy of each such array on a path.
     pub(super) fn unspanned_tandems(
         &self,
         path: &Path,
-        number: usize,
         coordinates: &Coordinates,
     ) -> Vec<Range<i64>> {
         let (geometry, extent) = (self.geometry, self.pileup.extent);
         let (shortest, margin) = (self.noise.read_length as i64, 2 * geometry.tolerance(0));
         // The distance to a later copy, and the stretch that has one there.
         let mut echoes = Vec::new();
-        for ((&(read, _), here), link) in path.steps.iter().zip(self.steps).zip(&path.links) {
-            if !geometry.is_confined(link) {
-                continue;
-            }
-            let is_here = |other| coordinates.address(other).is_some_and(|it| it.0 == number);
-            let others =
-                geometry.index.between(read, is_here).filter(|it| !geometry.is_outmatched(it));
+        for (&(read, _), here) in path.steps.iter().zip(self.steps) {
+            let others = geometry.index.fetch(read, |other| coordinates.members.contains(other));
             let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
-            for overlap in others.chain([itself]) {
+            for overlap in others.iter().chain([&itself]) {
                 let places = coordinates
                     .position(overlap.b)
                     .into_iter()
                     .chain(coordinates.copies(overlap.b));
                 let units =
-                    places.filter_map(|there| Some(extent.shortest(-here.shift(&overlap, there)?)));
-                echoes.extend(
-                    units.filter(|&it| it > shortest).map(|it| (it, here.locate(overlap.on_a))),
-                );
+                    places.filter_map(|there| Some(extent.shortest(-here.shift(overlap, there)?)));
+                let units =
+                    units.filter(|&unit| unit > shortest && !geometry.is_outmatched(overlap));
+                echoes.extend(units.map(|unit| (unit, here.locate(overlap.on_a))));
             }
         }
         echoes.sort_unstable();

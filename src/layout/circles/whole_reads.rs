@@ -60,17 +60,25 @@ impl WholeReads {
                 (first.matches() + second.matches()) as f32 / (each * rotation.period as f32);
             Likeness { reads: [first.a, first.b], strand: first.strand(), share }
         };
-        let rotated = rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]);
-        let rotated = BitSet::new(geometry.read_count(), rotated);
         let likenesses: Vec<_> = rotations.iter().map(likeness).collect();
         let molecule = |Group { pairs, is_doubtful }| {
             Molecule::new(pairs.into_iter().map(|pair| &rotations[pair]).collect(), is_doubtful)
         };
+        let mut molecules =
+            distinct(groups(&likenesses).into_iter().map(molecule).collect(), geometry);
+        molecules.retain(|molecule| molecule.members.len() >= FEWEST);
+        let equals: Vec<_> = molecules
+            .iter()
+            .map(|it| with_equals(it.members.clone(), it.period, geometry))
+            .collect();
+        let rotated = rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]);
+        let rotated =
+            BitSet::new(geometry.read_count(), rotated.chain(equals.iter().flatten().copied()));
         let mut whole = Self::default();
-        for molecule in distinct(groups(&likenesses).into_iter().map(molecule).collect(), geometry)
+        for (Molecule { rotations, members, period, is_doubtful }, equals) in
+            molecules.into_iter().zip(equals)
         {
-            let Molecule { rotations, members, period, is_doubtful } = molecule;
-            if members.len() >= FEWEST && !is_outrun(&members, period, &rotated, geometry) {
+            if !is_outrun(&members, period, &rotated, geometry) {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
                     (Reverse(it.period.abs_diff(period) / (period / 500 + 1)), matches)
@@ -78,7 +86,7 @@ impl WholeReads {
                 whole.circles.extend(rotations.iter().max_by_key(merit).map(|it| it.circle()));
                 let [short, long] = [1, 9].map(|it| rotations[rotations.len() * it / 10].period);
                 whole.doubtful.extend((is_doubtful || !are_equal(short, long)).then_some(period));
-                whole.reads.extend(with_equals(members, period, geometry));
+                whole.reads.extend(equals);
             }
         }
         whole.reads.sort_unstable();

@@ -4,6 +4,7 @@
 
 use rayon::prelude::*;
 
+use super::amplicons::representatives;
 use crate::machine::bit_set::BitSet;
 use crate::overlap::ends::is_terminal;
 use crate::overlap::{Class, Geometry, Kin, Overlap, ReadId, Side};
@@ -60,9 +61,10 @@ impl Matrix {
     /// Leaves out the contained reads and the sorted ones that are set `aside`, and weighs the dovetails between the others.
     pub(crate) fn new(geometry: &Geometry, aside: &[ReadId]) -> Self {
         let ids = (0..geometry.read_count() as u32).into_par_iter().map(ReadId);
+        let stands = representatives(geometry);
         let is_left = |&read: &ReadId| {
             geometry.is_solid(read)
-                && !geometry.is_contained(read)
+                && stands.get(&read).copied().unwrap_or_else(|| !geometry.is_contained(read))
                 && aside.binary_search(&read).is_err()
         };
         let examine = |read| {

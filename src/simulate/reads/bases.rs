@@ -66,7 +66,8 @@ fn with_errors(exact: &[u8], read: &Read, is_biased: bool, random: &mut Generato
     let (mut noisy, mut rate) = (Vec::with_capacity(exact.len()), f64::from(read.error));
     for (position, &base) in exact.iter().enumerate() {
         if is_biased && position % PATCH == 0 {
-            rate = f64::from(read.error) * random.random_range(0.0_f64..1.0).powi(2).mul_add(2.1, 0.3);
+            rate =
+                f64::from(read.error) * random.random_range(0.0_f64..1.0).powi(2).mul_add(2.1, 0.3);
         }
         let (factor, is_shared) = if is_biased { bias(&exact[..=position]) } else { (1.0, false) };
         let error = (rate * factor).min(0.5);
