@@ -165,6 +165,20 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// Where a lone line has walked back into reads that lack part of its longest, as deletion
+    /// derivatives do, that read alone spells it.
+    pub(crate) fn keep_to_longest_read(&mut self, node: usize) {
+        let geometry = self.geometry;
+        let Some(unitig) = self.nodes[node].as_mut().filter(|it| it.links.iter().all(Vec::is_empty)) else {
+            return;
+        };
+        let steps = unitig.path.steps.iter().copied();
+        let longest = steps.max_by_key(|step| geometry.span(step.0).len()).map(|it| Path::new(it.0, it.1));
+        if let Some(path) = longest.filter(|it| 3 * it.length(geometry) > 4 * unitig.length) {
+            (unitig.length, unitig.path) = (path.length(geometry), path);
+        }
+    }
+
     /// Puts the molecules that a unitig had run together in its place.
     pub(crate) fn replace(&mut self, node: usize, molecules: Vec<Path>) {
         let mut ends = Vec::new();

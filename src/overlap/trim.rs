@@ -208,8 +208,9 @@ impl Trimmer {
         self.depth.stretches(usual.div_ceil(2), &mut self.spans);
         self.spans.windows(2).find_map(|high| {
             let gap = Span { start: high[0].end, end: high[1].start };
-            let (position, depth) =
-                self.depth.lowest(Some(gap).filter(|it| it.len() <= 4 * margin + 100)?)?;
+            let (position, depth) = self
+                .depth
+                .lowest(Some(gap).filter(|it| it.len() <= (4 * margin + 100).max(2 * ADAPTER))?)?;
             let around = Span { start: position.saturating_sub(ADAPTER), end: position + ADAPTER };
             let witnesses = || all.witnesses(read, around.intersection(high[0].hull(high[1])));
             (depth > 0 && (depth <= usual / 5 || witnesses() <= usual / 5)).then_some(position)

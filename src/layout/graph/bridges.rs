@@ -10,7 +10,7 @@ use crate::layout::evidence::support::Support;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::machine::ranking::greatest_first;
-use crate::overlap::{Geometry, Overlap, ReadId, Side};
+use crate::overlap::{ADAPTER, Geometry, Overlap, ReadId, Side};
 
 /// Reads off the paths that a bridge may pass through. Two cross a thin place; longer bridges would
 /// wander through repeats.
@@ -118,10 +118,12 @@ impl Search<'_> {
         }
     }
 
-    /// Whether a read reaches the end of the path, and does not hold all of that.
+    /// Whether a read reaches the end of the path, and does not hold all of that. From where many
+    /// reads stop, it must go well beyond.
     fn leads_on(&self, position: &Position) -> bool {
         let behind = self.coordinates.shortfall(self.side.opposite(), position);
-        self.reach(position) > -self.leeway && behind > -self.leeway
+        let least = if self.is_piled { self.geometry.tolerance(0) } else { -self.leeway };
+        self.reach(position) > least && behind > least
     }
 
     fn reach(&self, position: &Position) -> i64 {
@@ -153,7 +155,11 @@ impl Search<'_> {
     fn step(&self, from: &Reached, overlap: Overlap, position: Position) -> Option<Reached> {
         let Join { overlaps, support, .. } = &from.join;
         let is_new = overlap.b != overlap.a && overlaps.iter().all(|it| it.a != overlap.b);
-        (is_new && self.geometry.is_plausible(&overlap)).then(|| {
+        // What is left of a read that ran on into another molecule may end in that one's adapter.
+        let lost = self.geometry.length(overlap.b) - self.geometry.trimmed(overlap.b).loose.len();
+        let is_sound =
+            !self.is_piled || lost <= 2 * ADAPTER || self.coordinates.members.contains(overlap.b);
+        (is_new && is_sound && self.geometry.is_plausible(&overlap)).then(|| {
             let join = Join {
                 overlaps: [overlaps, &[overlap][..]].concat(),
                 support: support.and(&overlap, self.geometry),

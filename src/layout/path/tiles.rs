@@ -3,6 +3,9 @@
 use crate::layout::Tile;
 use crate::overlap::{Geometry, Overlap, ReadId, Span};
 
+/// Fewer bases than any overlapper's seed has.
+const SEED: i64 = 10;
+
 /// Hands the last bases of a lone tile to another read, if an `eligible` one has them. Minipolish
 /// aborts on a contig of one read.
 pub(crate) fn shared_out(
@@ -15,11 +18,14 @@ pub(crate) fn shared_out(
     let exit = entry + i64::from(lone.bases);
     let last_bases = |overlap: Overlap| {
         let (read, strand) = (overlap.b, lone.strand ^ overlap.strand());
-        let (here, start) = (overlap.on_a.along(lone.strand), overlap.on_b.along(strand).0);
-        let end = start + exit - here.0;
-        let reaches = here.1 + i64::from(geometry.thresholds.fuzz()) >= exit;
+        // An alignment ends in a seed, which is the same in both reads.
+        let (here, start) =
+            (overlap.on_a.along(lone.strand).1 - SEED, overlap.on_b.along(strand).1 - SEED);
+        let end = start + exit - here;
+        let reaches = here + SEED + i64::from(geometry.thresholds.fuzz()) >= exit
+            && i64::from(overlap.len()) > SEED;
         let has_them = end <= Span { start: 0, end: geometry.length(read) }.along(strand).1;
-        (entry < here.0 && here.0 < exit && reaches && has_them).then(|| {
+        (entry < here && here < exit && reaches && has_them).then(|| {
             let used = Span::from_along((start, end), strand);
             Tile { read, strand, used, bases: used.len() }
         })
