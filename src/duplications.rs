@@ -28,6 +28,7 @@
 mod alternating;
 mod anneal;
 mod copy_number;
+mod coverage;
 mod graph;
 mod junctions;
 mod matrix;

@@ -8,7 +8,7 @@ mod walk;
 
 use std::ops::Range;
 
-use super::copy_number::{CHANGE_COST, Coverage};
+use super::coverage::{CHANGE_COST, Coverage, Exits};
 use super::junctions::{Evidence, Expected};
 use super::reference::{Breakend, Side};
 
@@ -31,9 +31,6 @@ pub(super) enum Copies<'a> {
     Given(&'a [usize]),
     Seen(&'a Coverage),
 }
-
-/// The copies of junctions that leave a bin, by its start and by its end.
-pub(super) type Exits = [usize; 2];
 
 struct Link {
     ends: [Breakend; 2],

@@ -14,6 +14,10 @@ const LANES: usize = 8;
 /// The share of swaps between any two places. The others favour short distances.
 const FAR_SHARE: f64 = 0.3;
 
+/// A swap that is made moves a number for each fragment and two for each bin. Where bins have many
+/// copies most swaps are made, so each temperature ends after this many: a second in all.
+const MAX_MOVED: usize = 300_000_000 / Cooling::STEPS;
+
 pub(super) struct Swaps<'a> {
     landscape: &'a mut Landscape,
     fragments: &'a mut [Fragment],
@@ -42,10 +46,11 @@ impl<'a> Swaps<'a> {
         swaps
     }
 
-    /// Tries `moves` swaps, near and far, by the Metropolis rule.
+    /// Tries up to `moves` swaps, near and far, by the Metropolis rule.
     pub(super) fn anneal(&mut self, cooling: Cooling, moves: usize, random: &mut Generator) {
         let len = self.fragments.len();
         for temperature in cooling.temperatures(self.landscape.unit) {
+            let mut left = MAX_MOVED / (len + 2 * self.bins);
             for _ in 0..moves / Cooling::STEPS {
                 let p = random.random_range(0..len);
                 let step = if random.random_bool(FAR_SHARE) {
@@ -58,6 +63,10 @@ impl<'a> Swaps<'a> {
                     && accepts(self.cost(p, q) + self.kink_cost(p, q), temperature, random)
                 {
                     self.swap(p, q);
+                    left -= 1;
+                    if left == 0 {
+                        break;
+                    }
                 }
             }
         }
