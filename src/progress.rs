@@ -1,6 +1,8 @@
 //! How a long run tells its caller where it is.
 
-/// Receives news of a run, from any of its threads. Every method does nothing by default.
+use std::sync::OnceLock;
+
+/// Receives news of a run, from any of its threads. By default all of it is ignored.
 pub trait Progress: Sync {
     /// A stage begins. `total` is its amount of work, where that is known.
     fn stage(&self, _name: &str, _total: Option<u64>) {}
@@ -10,6 +12,11 @@ pub trait Progress: Sync {
 
     /// A one-line result of the current stage.
     fn note(&self, _message: &str) {}
+
+    /// Something that the user should check, though the run goes on. By default it is a note.
+    fn warn(&self, message: &str) {
+        self.note(message);
+    }
 }
 
 /// Ignores all progress.
@@ -17,3 +24,18 @@ pub trait Progress: Sync {
 pub struct Silent;
 
 impl Progress for Silent {}
+
+static LISTENER: OnceLock<Box<dyn Progress + Send>> = OnceLock::new();
+
+/// Sends the process's warnings about files to `listener`. Only the first call counts.
+pub(crate) fn listen(listener: impl Progress + Send + 'static) {
+    let _ = LISTENER.set(Box::new(listener));
+}
+
+/// Warns about a file from where no `Progress` is at hand: the reading of lines and the writing of
+/// outputs, which every subcommand shares.
+pub(crate) fn warn(message: &str) {
+    if let Some(listener) = LISTENER.get() {
+        listener.warn(message);
+    }
+}

@@ -2,6 +2,8 @@
 
 mod bgzf;
 mod compression;
+#[cfg(test)]
+mod fuzz;
 mod gzip;
 
 use std::fs::{self, File};
@@ -53,6 +55,11 @@ pub(crate) fn is_dash(path: &Path) -> bool {
 /// How messages name the input at `path`.
 pub(crate) fn name_of(path: &Path) -> String {
     if is_dash(path) { "stdin".into() } else { path.display().to_string() }
+}
+
+/// The warning for a text `file` whose last line has no line end.
+pub(crate) fn unended(file: &str) -> String {
+    format!("the last line of {file} has no line end; check that the file was not cut short")
 }
 
 /// Fails if `path` cannot be an input. A pipe is neither opened nor read.

@@ -23,6 +23,7 @@ pub(crate) enum Kind {
     Hdf5,
     Hic,
     Pod5,
+    Npy,
     Zip,
     OldExcel,
     Tar,
@@ -41,6 +42,7 @@ const MARKS: &[(usize, &[u8], Kind)] = &[
     (0, b"\x89HDF\r\n", Kind::Hdf5),
     (0, b"HIC\0", Kind::Hic),
     (0, b"\x8BPOD\r\n", Kind::Pod5),
+    (0, b"\x93NUMPY", Kind::Npy),
     (0, b"PK\x03\x04", Kind::Zip),
     (0, b"\xD0\xCF\x11\xE0", Kind::OldExcel),
     (257, b"ustar\0", Kind::Tar),
@@ -118,7 +120,7 @@ fn is_sequence(text: &str) -> bool {
 
 impl Kind {
     /// Completes "this is ...".
-    pub(crate) fn name(self) -> &'static str {
+    pub(crate) const fn name(self) -> &'static str {
         match self {
             Self::Fasta => "FASTA",
             Self::Fastq => "FASTQ",
@@ -134,7 +136,8 @@ impl Kind {
             Self::Hdf5 => "HDF5 (.cool, .mcool or .fast5)",
             Self::Hic => "a Juicer .hic file",
             Self::Pod5 => "POD5 signal",
-            Self::Zip => "a zip archive or a spreadsheet",
+            Self::Npy => "a NumPy array",
+            Self::Zip => "a zip archive, a spreadsheet or NumPy's .npz",
             Self::OldExcel => "an Excel workbook",
             Self::Tar => "a tar archive",
             Self::Json => "JSON",
@@ -163,7 +166,7 @@ impl Kind {
             Self::Gfa | Self::LayoutTable => {
                 "score a layout with `layout-robust evaluate FILE --truth ALIGNMENTS`"
             }
-            Self::MatrixMarket => "order a matrix with `layout-robust seriate FILE`",
+            Self::MatrixMarket | Self::Npy => "order a matrix with `layout-robust seriate FILE`",
             Self::Pairs => {
                 "bin it with `cooler cload pairs`, then give `cooler dump --join`'s text"
             }

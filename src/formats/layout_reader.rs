@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::input::{self, Input};
 use super::kind::Kind;
+use super::table::names::unescaped;
 use super::table::{Row, Table, quoted};
 use crate::evaluate::{Assembly, LaidContig, LaidRead};
 use crate::layout::Role;
@@ -93,12 +94,12 @@ fn read_table(table: &mut Table) -> Result<Contigs> {
     let [contig, read, strand, numbers @ ..] = find_columns(table)?;
     let role_column = table.column(&["role"]).or(table.header().is_none().then_some(ROLE_COLUMN));
     let (mut contigs, mut row) = (Contigs::new(), Row::default());
-    while table.read(&mut row)? {
+    while table.read_without_totals(&mut row)? {
         let mut values = [0; 4];
         for (value, (name, column)) in values.iter_mut().zip(numbers) {
             *value = table.whole_number(&row, column, name)?;
         }
-        let laid = laid_read(table.label(&row, read.1)?, row.get(strand.1), values)
+        let laid = laid_read(unescaped(table.label(&row, read.1)?), row.get(strand.1), values)
             .map_err(|message| table.error(&row, message))?;
         let name = table.label(&row, contig.1)?;
         let (role, reads) = contigs.entry(name.into()).or_default();

@@ -5,26 +5,32 @@
 //! its titles and header.
 
 mod lines;
+pub(crate) mod names;
 mod numbers;
 mod row;
+mod shape;
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
-use hashbrown::HashMap;
-
 pub(super) use self::lines::Lines;
+pub(crate) use self::names::Places;
 use self::numbers::{Decimal, Fault};
 pub(crate) use self::numbers::{is_missing, stands_for_number};
 pub(crate) use self::row::Row;
 use self::row::{Delimiter, OPEN_QUOTE, has_number};
+use self::shape::{data_start, find_header, mixes_points, usual_len};
 use super::input::Input;
 use super::kind::Kind;
-use crate::{Error, Result};
+use crate::{Error, Result, progress};
 
 /// The sample ends at this many lines, or at this many bytes once it has `MIN_SAMPLE_LINES`.
 const SAMPLE_LINES: usize = 1000;
 const SAMPLE_BYTES: usize = 1 << 18;
 const MIN_SAMPLE_LINES: usize = 12;
+
+/// How the tables begin that we write and also read. Their names stand as they are, without quotes.
+const OWN_HEADERS: [&[u8]; 2] = [b"contig\trank\tread\t", b"chain\tposition\tbin"];
 
 /// A reader of rows. Comments (`#`, `%`), empty rows, titles and the header are not among them.
 pub(crate) struct Table {
@@ -39,7 +45,13 @@ pub(crate) struct Table {
     usual_len: usize,
     /// The first comment that would pass for data.
     commented_row: Option<Row>,
+    /// The sample's lines as they were written, and the latest line after them.
+    head: Vec<NumberedLine>,
     buffer: Vec<u8>,
+    /// The columns that are moved to the front of every row, one after the other.
+    moved: Vec<usize>,
+    /// The line and text of the first cell that was not UTF-8.
+    recoded: Option<(u64, String)>,
 }
 
 impl Table {
@@ -52,6 +64,9 @@ impl Table {
         let is_market = head.first().is_some_and(|(_, text)| is_market_banner(text));
         let delimiter = if is_market {
             Delimiter::Blanks
+        } else if head.first().is_some_and(|it| OWN_HEADERS.iter().any(|own| it.1.starts_with(own)))
+        {
+            Delimiter::OwnTabs
         } else {
             Delimiter::detect(&texts.collect::<Vec<_>>())
         };
@@ -72,6 +87,7 @@ impl Table {
         sample.retain(|row| !row.is_comment);
         let points_may_group =
             delimiter == Delimiter::Byte(b';') || mixes_points(&sample, usual_len);
+        let header = find_header(&preamble, usual_len).cloned();
         Ok(Self {
             lines,
             delimiter,
@@ -79,13 +95,16 @@ impl Table {
                 true => Decimal::Plain,
                 false => Decimal::detect(sample.iter().flat_map(Row::cells), points_may_group),
             },
-            header: find_header(&preamble, usual_len).cloned(),
+            recoded: header.as_ref().and_then(Row::recoded),
+            header,
             preamble,
             sample,
             is_all_sampled,
             usual_len,
             commented_row,
+            head,
             buffer: Vec::new(),
+            moved: Vec::new(),
         })
     }
 
@@ -124,6 +143,25 @@ impl Table {
         self.usual_len
     }
 
+    /// Whether most of what the sample has in a column is words.
+    pub(crate) fn is_text(&self, column: usize) -> bool {
+        let cells = self.sample.iter().map(|row| row.get(column));
+        let known = cells.filter(|cell| !cell.is_empty() && !is_missing(cell));
+        2 * known.clone().filter(|cell| !stands_for_number(cell)).count() > known.count()
+    }
+
+    /// The usual number of cells, less the columns of text that follow the first `least`.
+    pub(crate) fn len_without_remarks(&self, least: usize) -> usize {
+        let last = (least..self.usual_len).rfind(|&column| !self.is_text(column));
+        last.map_or(least.min(self.usual_len), |last| last + 1)
+    }
+
+    /// Makes `column` the first of the header and of every row.
+    pub(crate) fn move_to_front(&mut self, column: usize) {
+        self.moved.push(column);
+        self.sample.iter_mut().chain(&mut self.header).for_each(|row| row.move_to_front(column));
+    }
+
     /// Makes the next row the header, which passed for data because it holds numbers.
     pub(crate) fn take_header(&mut self) {
         self.header = self.sample.pop_front();
@@ -159,19 +197,64 @@ impl Table {
         loop {
             if let Some(sampled) = self.sample.pop_front() {
                 *row = sampled;
-            } else if self.is_all_sampled {
-                return Ok(false);
-            } else if let Some(number) = self.lines.read(&mut self.buffer)? {
+            } else if !self.is_all_sampled
+                && let Some(number) = self.lines.read(&mut self.buffer)?
+            {
                 row.parse(number, &self.buffer, self.delimiter);
+                self.moved.iter().for_each(|&column| row.move_to_front(column));
             } else {
+                self.finish();
                 return Ok(false);
             }
             // Tables joined with `cat` repeat their header.
             let is_header = |header: &Row| header.cells().eq(row.cells()) && !has_number(row);
             if row.len() > 0 && !row.is_comment && !self.header().is_some_and(is_header) {
+                self.recoded = self.recoded.take().or_else(|| row.recoded());
                 return row.fault.map_or(Ok(true), |fault| Err(self.error(row, fault)));
             }
         }
+    }
+
+    /// As `read`, for a table in which no row's first cell can be an item called "Total".
+    pub(crate) fn read_without_totals(&mut self, row: &mut Row) -> Result<bool> {
+        while self.read(row)? {
+            if !self.skips_total(row) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether `row` begins with a word such as "Total". If so, warns that it is left out.
+    pub(crate) fn skips_total(&self, row: &Row) -> bool {
+        let is_total = names::is_total(row.get(0));
+        if is_total {
+            self.warn(row.line(), &format!("the row {} was left out", quoted(row.get(0))));
+        }
+        is_total
+    }
+
+    /// The line of the `row` that was last read, with its blanks as they were written.
+    pub(crate) fn line_of(&self, row: &Row) -> Cow<'_, str> {
+        let sampled = self.head.binary_search_by_key(&row.line(), |line| line.0);
+        row::decoded(sampled.map_or(&self.buffer, |place| &self.head[place].1))
+    }
+
+    /// Warns of what had to be assumed, now that the file has proved to be a table.
+    fn finish(&mut self) {
+        self.lines.finish();
+        if let Some((line, cell)) = self.recoded.take() {
+            let message = format!(
+                "the text is not UTF-8, and was read as Windows-1252; if {} is wrong, save the \
+                 file as UTF-8",
+                quoted(&cell)
+            );
+            self.warn(line, &message);
+        }
+    }
+
+    fn warn(&self, line: u64, message: &str) {
+        progress::warn(&format!("{}, line {line}: {message}", self.name()));
     }
 
     /// An error at the line of `row`.
@@ -246,7 +329,8 @@ impl Table {
         } else if cell.bytes().any(|byte| byte.is_ascii_control()) {
             let message = format!("the name {} holds a tab or a control character", quoted(cell));
             Err(self.error(row, message))
-        } else if row::is_spreadsheet_error(cell.as_bytes()) {
+        } else if row::is_spreadsheet_error(cell.as_bytes()) && self.delimiter != Delimiter::OwnTabs
+        {
             Err(self.error(row, format!("{} is a spreadsheet's error, not a name", quoted(cell))))
         } else if let Some(fault) = row.fault {
             Err(self.error(row, fault))
@@ -268,16 +352,6 @@ pub(crate) fn read_as<T>(
         Some(Kind::MatrixMarket) | None => error,
         Some(kind) => kind.mistaken_for(wanted, &file),
     })
-}
-
-/// The place of each label in a list, or else a label that has two.
-pub(crate) fn places(labels: &[String]) -> std::result::Result<HashMap<&str, u32>, &str> {
-    let mut places = HashMap::new();
-    let mut numbered = labels.iter().zip(0..);
-    match numbered.find(|&(label, place)| places.insert(label.as_str(), place).is_some()) {
-        Some((label, _)) => Err(label),
-        None => Ok(places),
-    }
 }
 
 /// Text from a file as it is shown in a message: quoted, escaped and kept short.
@@ -311,50 +385,6 @@ fn read_head(lines: &mut Lines) -> Result<(Vec<NumberedLine>, bool)> {
         head.push((number, text));
     }
     Ok((head, false))
-}
-
-/// The commonest length of the rows with numbers; of equally common ones, the last.
-fn usual_len(rows: &VecDeque<Row>) -> usize {
-    let data = rows.iter().filter(|row| !row.is_comment && has_number(row));
-    let lens: Vec<_> = data.map(Row::len).collect();
-    let count = |len: &usize| lens.iter().filter(|other| *other == len).count();
-    lens.iter().copied().max_by_key(count).unwrap_or(0)
-}
-
-/// Whether the last column has both `1.250` and `833`, as it would if points separate thousands.
-fn mixes_points(rows: &VecDeque<Row>, usual_len: usize) -> bool {
-    let cells = || rows.iter().map(|row| row.get(usual_len.saturating_sub(1)));
-    cells().any(|cell| cell.contains('.'))
-        && cells().any(|cell| cell.parse().is_ok_and(|value: u16| (1..1000).contains(&value)))
-}
-
-/// Where the data begins. A title may hold a number too, but it comes before the header, does not
-/// have the data's length, and is mostly words.
-fn data_start(rows: &VecDeque<Row>, usual_len: usize) -> usize {
-    let mut is_after_header = false;
-    let is_data = |row: &Row| {
-        let numbers = row.cells().filter(|cell| stands_for_number(cell)).count();
-        let words = row.cells().filter(|cell| !cell.is_empty()).count() - numbers;
-        is_after_header |= !row.is_comment && numbers == 0 && row.len() == usual_len;
-        !row.is_comment
-            && numbers > 0
-            && (is_after_header || row.len() == usual_len || numbers >= words)
-    };
-    rows.iter().position(is_data).unwrap_or(rows.len())
-}
-
-/// The last row of the preamble that has a word for every column, but perhaps the first. A row of
-/// units, which repeats a word or has brackets, gives way to the row above it.
-fn find_header(preamble: &[Row], usual_len: usize) -> Option<&Row> {
-    let fits = |row: &&Row| row.len() >= usual_len.saturating_sub(1).max(2);
-    let fitting = preamble.iter().rev().filter(fits);
-    let plain = fitting.clone().filter(|row| !row.is_comment);
-    let is_units = |row: &Row| {
-        let is_repeat = |column| row.get(column) == row.get(column - 1);
-        (1..row.len()).any(is_repeat) || row.cells().any(|cell| cell.starts_with(['(', '[']))
-    };
-    let commented = || fitting.clone().find(|row| row.len() == usual_len && !has_number(row));
-    plain.clone().find(|row| !is_units(row)).or(plain.clone().next()).or_else(commented)
 }
 
 #[cfg(test)]
@@ -392,6 +422,7 @@ pub(crate) mod tests {
         for form in forms {
             assert_eq!(rows(form).unwrap(), expected, "{form:?}");
         }
+        assert_eq!(rows(b"a;b;0,5\r\nb;\xE9;2\r\n").unwrap(), expected);
         let utf16 = "\u{feff}".encode_utf16().chain(forms[0].encode_utf16());
         assert_eq!(rows(utf16.flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap(), expected);
     }
@@ -424,7 +455,7 @@ pub(crate) mod tests {
         assert!(message(b"a b 1.250\nb c 833\n").contains("thousands"));
         assert!(message(b"\"a\nb\",c,1\nc,d,1\n").contains("line 1: a quote"));
         assert!(message(b"a,b,NA\nb,c,1\n").contains("line 1"));
-        assert!(message(b"a,b,1\nb,\xe9,1\n").contains("UTF-8"));
+        assert!(message(b"a,b,1\nb,\x81,1\n").contains("UTF-8"));
         assert!(message(b"a,b,1\nb,\"c,1\n").contains("quote"));
     }
 }

@@ -103,6 +103,7 @@ pub(super) fn read_text(input: Input<'static>, builder: &mut TruthBuilder) -> Re
         add_line(&line, &mut record, builder)
             .map_err(|message| Error::at_line(lines.name(), number, message))?;
     }
+    lines.finish();
     Ok(())
 }
 

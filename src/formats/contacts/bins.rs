@@ -1,12 +1,10 @@
 //! The BED file that gives each bin of a matrix its region.
 
-use hashbrown::HashMap;
-
 use super::{Contacts, Region};
 use crate::formats::input::Input;
 use crate::formats::matrix::LabelledMatrix;
 use crate::formats::matrix::labels::tidy_numeric;
-use crate::formats::table::{self, Row, Table, quoted};
+use crate::formats::table::{self, Places, Row, Table, quoted};
 use crate::{Error, Result};
 
 /// Headers of a column of ids, and of the columns that `cooler dump -t bins` adds instead.
@@ -25,7 +23,7 @@ pub(super) fn read(input: Input<'static>) -> Result<Bins> {
     table::read_as(input, "a BED file of bins", |table| {
         let (columns, id_column) = (Region::columns(table), id_column(table));
         let (mut ids, mut regions, mut row) = (Vec::new(), Vec::new(), Row::default());
-        while table.read(&mut row)? {
+        while table.read_without_totals(&mut row)? {
             regions.push(Region::from_row(table, &row, columns)?);
             ids.push(match id_column {
                 Some(column) => table.label(&row, column)?.to_owned(),
@@ -58,7 +56,7 @@ impl Bins {
         let (by_id, by_region) = (self.index(&self.ids)?, self.index(&region_labels)?);
         let place = |label: &String| {
             let by_label = || by_region.get(Region::from_label(label)?.to_string().as_str());
-            by_id.get(label.as_str()).or_else(by_label).copied()
+            by_id.get(label).or_else(by_label)
         };
         let mut places: Vec<_> = matrix.labels.iter().map(place).collect();
         let mut warnings = Vec::new();
@@ -89,8 +87,8 @@ impl Bins {
         Ok(Contacts { matrix, regions: Some(self.regions), warnings })
     }
 
-    fn index<'a>(&self, keys: &'a [String]) -> Result<HashMap<&'a str, u32>> {
-        table::places(keys).map_err(|key| {
+    fn index<'a>(&self, keys: &'a [String]) -> Result<Places<'a>> {
+        Places::of(keys).map_err(|key| {
             Error::in_file(&self.file, format!("the bin {} is listed twice", quoted(key)))
         })
     }

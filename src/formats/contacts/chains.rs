@@ -7,7 +7,8 @@ use super::{Contacts, Region};
 use crate::duplications::square::Square;
 use crate::duplications::{Junction, Method, Side, segments};
 use crate::formats::input::Input;
-use crate::formats::table::{self, Row, quoted};
+use crate::formats::table::names::unescaped;
+use crate::formats::table::{self, Places, Row, quoted};
 use crate::{Error, Result};
 
 /// Writes `chain position bin`, and each bin's region if it is known.
@@ -97,17 +98,18 @@ pub(crate) fn read(input: Input<'static>, labels: &[String]) -> Result<Vec<Vec<u
     table::read_as(input, "a table of chain, position and bin", |table| {
         let [chain, position, bin] = [("chain", 0), ("position", 1), ("bin", 2)]
             .map(|(name, usual)| table.column(&[name]).unwrap_or(usual));
-        let places = table::places(labels).unwrap_or_default();
+        let places = Places::of(labels).unwrap_or_default();
         let (mut chains, mut row) = (BTreeMap::<_, BTreeMap<_, _>>::new(), Row::default());
-        while table.read(&mut row)? {
+        while table.read_without_totals(&mut row)? {
             let label = table.label(&row, bin)?;
-            let place = places.get(label).ok_or_else(|| {
-                table.error(&row, format!("the bin {} is not in the matrix", quoted(label)))
-            })?;
+            let place =
+                places.get(label).or_else(|| places.get(unescaped(label))).ok_or_else(|| {
+                    table.error(&row, format!("the bin {} is not in the matrix", quoted(label)))
+                })?;
             let name = table.label(&row, chain)?;
             let position = table.whole_number(&row, position, "the position")?;
             let chain = chains.entry((name.len(), name.to_owned())).or_default();
-            if chain.insert(position, *place as usize).is_some() {
+            if chain.insert(position, place as usize).is_some() {
                 let message = format!("chain {} has the position {position} twice", quoted(name));
                 return Err(table.error(&row, message));
             }

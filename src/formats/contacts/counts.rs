@@ -4,7 +4,7 @@ use super::{Contacts, Region};
 use crate::duplications::MAX_COPIES;
 use crate::formats::input::Input;
 use crate::formats::matrix::labels::tidy_numeric;
-use crate::formats::table::{self, Row, Table, quoted};
+use crate::formats::table::{self, Places, Row, Table, quoted};
 use crate::{Error, Result};
 
 const COUNT_NAMES: [&str; 7] =
@@ -23,7 +23,7 @@ pub(crate) struct Counts {
 pub(crate) fn read(input: Input<'static>, contacts: &Contacts, ploidy: usize) -> Result<Counts> {
     table::read_as(input, "a table of copy numbers", |table| {
         let named = table.column(&["bin", "bin_id", "id"]).zip(table.column(&COUNT_NAMES));
-        let columns = match table.usual_len() {
+        let columns = match table.len_without_remarks(2) {
             2 if table.column(&COUNT_NAMES) == Some(0) => Some((1, 0)),
             2 => Some((0, 1)),
             _ => named.filter(|_| table.column(&["start"]).is_none()),
@@ -77,17 +77,20 @@ fn by_bin(
     labels: &[String],
 ) -> Result<Vec<Option<usize>>> {
     let (mut names, mut listed, mut row) = (Vec::new(), Vec::new(), Row::default());
+    let places = Places::of(labels).unwrap_or_default();
     while table.read(&mut row)? {
+        if places.get(row.get(0)).is_none() && table.skips_total(&row) {
+            continue;
+        }
         table.check_len(&row, 2)?;
         names.push(table.label(&row, bin_column)?.to_owned());
         listed.push((row.line(), count(table, &row, count_column)?));
     }
     tidy_numeric(&mut names);
-    let places = table::places(labels).unwrap_or_default();
     let mut counts = vec![None; labels.len()];
     for (name, (line, count)) in names.iter().zip(listed) {
-        let problem = match places.get(name.as_str()) {
-            Some(&bin) => match counts[bin as usize].replace(count) {
+        let problem = match places.get(name) {
+            Some(bin) => match counts[bin as usize].replace(count) {
                 Some(earlier) if earlier != count => {
                     format!("has the counts {earlier} and {count}")
                 }
@@ -116,7 +119,8 @@ fn by_segment(table: &mut Table, contacts: &Contacts) -> Result<Vec<Option<usize
         let message = "these are segments, and the matrix's bins have no coordinates; give --bins";
         return Err(Error::in_file(table.name(), message));
     };
-    let count_column = table.column(&COUNT_NAMES).or((table.usual_len() == 4).then_some(3));
+    let count_column =
+        table.column(&COUNT_NAMES).or((table.len_without_remarks(4) == 4).then_some(3));
     let count_column = count_column.ok_or_else(|| {
         let message = "with more than four columns, a header must call one \"count\" or \"cn\"";
         Error::in_file(table.name(), message)
@@ -131,7 +135,7 @@ fn by_segment(table: &mut Table, contacts: &Contacts) -> Result<Vec<Option<usize
 
     let (mut counts, mut row) = (vec![None; regions.len()], Row::default());
     let mut first_chrom = None;
-    while table.read(&mut row)? {
+    while table.read_without_totals(&mut row)? {
         table.check_len(&row, 4)?;
         let segment = Region::from_row(table, &row, columns)?;
         let count = count(table, &row, count_column)?;
@@ -192,6 +196,8 @@ mod tests {
             "3\t1\n1\t2\n2\t2\n9\t0\n",
             "COUNT;BIN\n2,0;1\n2,0;2\n1,0;3\n",
             "note,bin,copies\nok,1,2.000\nok,2,2.000\nok,3,1.000\n",
+            "1,2,ok\n2,2,ok\n3,1,low\nTotal,5,\n",
+            "chr1,0,18,2,ok\nchr1,18,33,1,loss\nTotal,18,51,3000,\n",
             "chr1 0 18 2\nchr1 18 33 1\nchr2 0 50 4\n",
             "chromosome,start,end,log2,cn\n1,0,20,0.1,2\n1,20,30,-0.9,1\n",
         ];

@@ -1,12 +1,15 @@
 //! Square tables, whole or triangular, with labels on both sides, one side or none.
 
+mod extras;
+
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use hashbrown::{HashMap, HashSet};
 
 use super::detect::{counts_up, names_rows, numeric_header};
 use super::{Entry, Listing, Options, entry_value, symmetry};
-use crate::formats::table::{self, Row, Table, is_missing, quoted, stands_for_number};
+use crate::formats::table::{Places, Row, Table, is_missing, quoted, stands_for_number};
 use crate::{Error, Result};
 
 const ADVICE: &str = "a matrix is a square table, or has three columns: item, item, value; for a \
@@ -19,9 +22,16 @@ struct Cells {
     /// The line, the filled length and the full width of each row, less its label.
     shapes: Vec<(u64, usize, usize)>,
     entries: Vec<Entry>,
+    /// For each column with words in it: how many, and the line and error of the first.
+    words: BTreeMap<usize, (usize, u64, Error)>,
 }
 
-pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
+/// What is left out is told in `warnings`.
+pub(super) fn read(
+    table: &mut Table,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Listing> {
     // Without a diagonal, the first row of a lower triangle is a label alone.
     if let Some(header) = table.header().cloned()
         && table.sample().iter().zip(2..).all(|(row, len)| row.len() == len)
@@ -29,9 +39,14 @@ pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
     {
         table.begin_at(|row| row.line() > header.line() && row.len() == 1);
     }
+    if let Some(column) = extras::names_elsewhere(table) {
+        table.move_to_front(column);
+    }
     let has_labels = find_labels(table);
     let mut cells = read_cells(table, has_labels, options)?;
-    let column_labels = column_labels(table, has_labels, cells.shapes.len())?;
+    cells.take_out_rows(has_labels, warnings);
+    let mut column_labels = column_labels(table, has_labels, cells.shapes.len())?;
+    cells.take_out_columns(column_labels.as_mut(), warnings)?;
     let n = cells.shapes.len();
     check_square(table, &cells, column_labels.as_ref().map(Vec::len))?;
     let column_labels = match column_labels {
@@ -61,11 +76,7 @@ pub(super) fn read(table: &mut Table, options: &Options) -> Result<Listing> {
     if let Some(Entry { i, j, .. }) = symmetry::face_triangles(&mut cells.entries, options.values) {
         let (item, other) = (&labels[i as usize], &labels[j as usize]);
         let line = lines.get(item).copied().unwrap_or(cells.shapes[i as usize].0);
-        let message = format!(
-            "the entry ({item}, {other}) is missing; write 0 for items that are not similar, or \
-             give --distances or --correlations, which allow gaps"
-        );
-        return Err(Error::at_line(table.name(), line, message));
+        return Err(Error::at_line(table.name(), line, symmetry::missing(item, other)));
     }
     Ok(Listing { labels, entries: cells.entries })
 }
@@ -108,7 +119,7 @@ fn unmangled(header: Vec<String>, rows: &[String]) -> Vec<String> {
 fn equal_but_for_case(across: &[String], down: &[String]) -> bool {
     let [across, down]: [Vec<_>; 2] =
         [across, down].map(|labels| labels.iter().map(|label| label.to_lowercase()).collect());
-    across == down && table::places(&down).is_ok()
+    across == down && Places::of(&down).is_ok()
 }
 
 /// Takes a header of numbers out of the data, and tells whether rows begin with a label.
@@ -143,17 +154,25 @@ fn read_cells(table: &mut Table, has_labels: bool, options: &Options) -> Result<
     while table.read(&mut row)? {
         let i = cells.shapes.len();
         widest = row.width().max(widest);
-        if i > widest {
+        // There may be a row of totals and one of means.
+        if i > widest + 1 {
             let message = format!("there are more rows than the {widest} columns; {ADVICE}");
             return Err(table.error(&row, message));
         }
         let name = if has_labels { table.label(&row, 0)?.into() } else { (i + 1).to_string() };
         for (column, j) in (offset..row.len()).zip(0..) {
+            let items = [&name as &dyn Display, &(j + 1)];
             let value = match row.get(column) {
                 "" => continue,
                 "0" => 0.0,
                 cell if !options.missing_as_zero && is_missing(cell) => f64::NAN,
-                _ => entry_value(table, &row, column, [&name as &dyn Display, &(j + 1)], options)?,
+                cell => match entry_value(table, &row, column, items, options) {
+                    Err(error) if !stands_for_number(cell) => {
+                        cells.words.entry(j as usize).or_insert((0, row.line(), error)).0 += 1;
+                        continue;
+                    }
+                    value => value?,
+                },
             };
             if value != 0.0 || !options.values.zero_is_absent() {
                 cells.entries.push(Entry { i: i as u32, j, value });
@@ -205,8 +224,8 @@ fn check_square(table: &Table, cells: &Cells, named: Option<usize>) -> Result<()
 }
 
 /// The place of each label, which must be its only one.
-fn places<'a>(table: &Table, labels: &'a [String]) -> Result<HashMap<&'a str, u32>> {
-    table::places(labels).map_err(|label| {
+fn places<'a>(table: &Table, labels: &'a [String]) -> Result<Places<'a>> {
+    Places::of(labels).map_err(|label| {
         let message = format!("the label {} stands for two rows or columns", quoted(label));
         Error::in_file(table.name(), message)
     })
@@ -216,9 +235,9 @@ fn places<'a>(table: &Table, labels: &'a [String]) -> Result<HashMap<&'a str, u3
 fn match_rows(table: &Table, labels: &[String], cells: &mut Cells) -> Result<()> {
     places(table, &cells.row_labels)?;
     let columns = places(table, labels)?;
-    let places: Vec<_> = cells.row_labels.iter().map(|label| columns.get(label.as_str())).collect();
+    let places: Vec<_> = cells.row_labels.iter().map(|label| columns.get(label)).collect();
     let Some(stray) = places.iter().position(Option::is_none) else {
-        let places: Vec<u32> = places.into_iter().flatten().copied().collect();
+        let places: Vec<u32> = places.into_iter().flatten().collect();
         cells.entries.iter_mut().for_each(|entry| entry.i = places[entry.i as usize]);
         return Ok(());
     };

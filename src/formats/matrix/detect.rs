@@ -1,6 +1,9 @@
 //! Telling the formats of a matrix apart by their first rows.
 
+use hashbrown::HashSet;
+
 use super::{Format, market, sparse};
+use crate::formats::table::names::{composed, is_total};
 use crate::formats::table::{Row, Table, stands_for_number};
 use crate::{Error, Result};
 
@@ -22,8 +25,20 @@ pub(super) fn format(table: &Table) -> Result<Format> {
     let has_blank_half = rows.iter().skip(1).all(|row| row.get(0).is_empty()) && rows.len() > 1;
     match table.usual_len() {
         3 if !grows && !has_blank_half => three_columns(table),
+        len @ 4..
+            if len < rows.len() && table.len_without_remarks(3) == 3 && shares_items(table) =>
+        {
+            Ok(Format::Triplets)
+        }
         _ => Ok(Format::Dense),
     }
+}
+
+/// Whether the first two columns name the same things, as those of a list of pairs do.
+fn shares_items(table: &Table) -> bool {
+    let [first, second]: [HashSet<_>; 2] =
+        [0, 1].map(|column| table.sample().iter().map(|row| row.get(column)).collect());
+    2 * first.intersection(&second).count() >= first.len().min(second.len())
 }
 
 /// The first row, if it is a header that passed for data because its labels are numbers.
@@ -53,14 +68,9 @@ fn is_not_triplet(first: &Row) -> bool {
 }
 
 pub(super) fn names_rows<'a>(header: &Row, rows: impl Iterator<Item = &'a Row>) -> bool {
-    let mut seen = Vec::new();
-    for label in rows.map(|row| row.get(0)) {
-        if label.is_empty() || seen.contains(&label) || !header.cells().any(|cell| cell == label) {
-            return false;
-        }
-        seen.push(label);
-    }
-    !seen.is_empty()
+    let mut unused: HashSet<_> = header.cells().map(composed).collect();
+    let mut labels = rows.map(|row| row.get(0)).filter(|label| !is_total(label)).peekable();
+    labels.peek().is_some() && labels.all(|it| !it.is_empty() && unused.remove(&composed(it)))
 }
 
 /// Three columns are triplets, unless they also make a symmetric or triangular square.

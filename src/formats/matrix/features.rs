@@ -1,19 +1,21 @@
 //! Tables of items by features: wide, with a row an item, or long, with a row an amount.
 
+mod wide;
+
 use std::path::Path;
 
 use hashbrown::HashSet;
 
 use super::labels::{self, Labels};
-use super::{Entry, Format, Options, detect, market, sparse};
+use super::totals::{self, Axis};
+use super::{Entry, Format, Options, detect, hints, market, npy, sparse};
 use crate::formats::input::{self, Input};
+use crate::formats::kind::Kind;
+use crate::formats::table::names::is_total;
 use crate::formats::table::{self, Row, Table, is_missing, quoted, stands_for_number};
 use crate::seriation::features::Features;
 use crate::{Error, Result};
 
-/// Headers of a first column that names the items, even if by numbers.
-const ID_NAMES: [&str; 9] =
-    ["id", "name", "item", "sample", "site", "plot", "index", "rownames", "unnamed:_0"];
 /// Headers of the amounts of a long table, beside those of any triplets.
 const AMOUNT_NAMES: [&str; 5] = ["n", "abundance", "amount", "cover", "present"];
 
@@ -40,10 +42,22 @@ pub(crate) fn read(path: &Path, options: &Options) -> Result<FeatureTable> {
     from_input(input::open(path)?, options.format)
 }
 
-fn from_input(input: Input<'static>, format: Option<Format>) -> Result<FeatureTable> {
+pub(super) fn from_input(
+    mut input: Input<'static>,
+    format: Option<Format>,
+) -> Result<FeatureTable> {
+    if input.kind()? == Some(Kind::Npy) {
+        let file = input.name().to_owned();
+        let (size, entries) = npy::read_rectangle(input)?;
+        let [items, columns] = size.map(npy::labels);
+        return Cells { items, columns, entries, warnings: Vec::new() }.finish(&file);
+    }
     table::read_as(input, "a table of features", |table| {
         if table.sample().is_empty() {
             table.begin_at(|row| row.cells().any(is_truth));
+        }
+        if format != Some(Format::Dense) {
+            put_amounts_last(table);
         }
         let cells = match format {
             None if market::has_banner(table) => read_market(table),
@@ -51,10 +65,10 @@ fn from_input(input: Input<'static>, format: Option<Format>) -> Result<FeatureTa
             Some(Format::Bedgraph2) => {
                 Err(Error::Usage("--features cannot read --format bedgraph2".into()))
             }
-            Some(Format::Dense) => read_wide(table),
+            Some(Format::Dense) => wide::read(table),
             Some(Format::Triplets) => read_long(table),
             None if is_long(table) => read_long(table),
-            None => read_wide(table),
+            None => wide::read(table),
         }?;
         super::check_comments(table, &cells.items)?;
         cells.finish(table.name())
@@ -65,6 +79,23 @@ fn read_market(table: &mut Table) -> Result<Cells> {
     let (size, entries) = market::read_rectangle(table)?;
     let [items, columns] = size.map(|len| (1..=len).map(|k| k.to_string()).collect());
     Ok(Cells { items, columns, entries, warnings: Vec::new() })
+}
+
+/// Brings a long table whose amounts are in the first or second column into the usual order.
+fn put_amounts_last(table: &mut Table) {
+    let cells = |column| table.sample().iter().map(move |row| row.get(column));
+    let is_list = |column| {
+        table.is_text(column) && cells(column).collect::<HashSet<_>>().len() < table.sample().len()
+    };
+    let other = match [0, 1, 2].map(is_list) {
+        _ if table.usual_len() != 3 => return,
+        [true, false, true] if !table.is_text(1) => 0,
+        [false, true, true] if !table.is_text(0) && !detect::counts_up(table, cells(0)) => 1,
+        _ => return,
+    };
+    let ends_in_item = table.column(&wide::ID_NAMES) == Some(2);
+    let moves = if ends_in_item { [other, 2] } else { [2, other + 1] };
+    moves.into_iter().for_each(|column| table.move_to_front(column));
 }
 
 /// Whether rows are `item feature amount` or `item feature`. Features that are numbered look like
@@ -90,6 +121,11 @@ fn is_long(table: &Table) -> bool {
     };
     match table.usual_len() - first {
         0 => true,
+        4.. if table.len_without_remarks(first + 3) == first + 3 => {
+            is_named
+                && items.len() < rows.len()
+                && rows.iter().collect::<HashSet<_>>().len() == rows.len()
+        }
         2 => is_named,
         3 => {
             is_named
@@ -119,6 +155,9 @@ fn read_long(table: &mut Table) -> Result<Cells> {
         early.remove(0);
     }
     let mut add = |table: &Table, row: &Row| {
+        if row.get(1).is_empty() && table.skips_total(row) {
+            return Ok(());
+        }
         table.check_len(row, 2)?;
         let (item, column) = (table.label(row, first)?, table.label(row, first + 1)?);
         let value = if has_amount { amount(table, row, first + 2, item)? } else { 1.0 };
@@ -147,110 +186,12 @@ fn amount(table: &Table, row: &Row, column: usize, item: &str) -> Result<f64> {
     }
 }
 
-fn read_wide(table: &mut Table) -> Result<Cells> {
-    if has_numeric_header(table) {
-        table.take_header();
-    }
-    let width = table.sample().iter().map(Row::width).max().unwrap_or(0);
-    let header = table.header().cloned();
-    // R leaves out the corner above the row names.
-    let lacks_corner =
-        header.as_ref().is_some_and(|header| header.width() + 1 == table.usual_len());
-    let name = |column: usize| {
-        let cell = header.as_ref()?.get(column.checked_sub(lacks_corner.into())?);
-        (!cell.is_empty()).then_some(cell)
-    };
-    let column = |column| table.sample().iter().map(move |row| row.get(column));
-    let is_text =
-        |index| 2 * column(index).filter(|cell| is_word(cell)).count() > table.sample().len();
-    let is_unique = || column(0).collect::<HashSet<_>>().len() == table.sample().len();
-    let has_labels = is_text(0) && (is_unique() || name(0).is_none() && header.is_some())
-        || header.as_ref().is_some_and(|h| name(0).is_none() || h.position(&ID_NAMES) == Some(0))
-        || table.sample().len() > 3 && detect::counts_up(table, column(0));
-    let first = usize::from(has_labels);
-    let is_blank = |index| name(index).is_none() && column(index).all(str::is_empty);
-    let width = (first..width.max(header.as_ref().map_or(0, Row::len)))
-        .rfind(|&index| !is_blank(index))
-        .map_or(first, |last| last + 1);
-    let (text, numeric): (Vec<_>, Vec<_>) = (first..width).partition(|&index| is_text(index));
-    let label = |&index: &usize| name(index).map_or((index + 1 - first).to_string(), String::from);
-
-    let mut cells = Cells { columns: numeric.iter().map(label).collect(), ..Cells::default() };
-    if let Some(example) = text.first() {
-        let example = quoted(&label(example));
-        cells
-            .warnings
-            .push(format!("columns of text were left out: {example}, {} in all", text.len()));
-    }
-    if let Some(header) = &header {
-        let named = numeric.iter().filter(|&&index| name(index).is_some());
-        named
-            .map(|index| table.label(header, index - usize::from(lacks_corner)))
-            .try_for_each(|label| label.map(drop))?;
-    }
-    let (mut row, mut blanks) = (Row::default(), Vec::new());
-    while table.read(&mut row)? {
-        if row.len() > width || row.width() < width {
-            let message = format!("the row has {} cells and others have {width}", row.width());
-            return Err(table.error(&row, message));
-        }
-        let i = cells.items.len() as u32;
-        let item = if has_labels { table.label(&row, 0)?.into() } else { (i + 1).to_string() };
-        for (&index, j) in numeric.iter().zip(0..).filter(|&(&index, _)| row.get(index) != "0") {
-            let entry = Entry { i, j, value: amount(table, &row, index, &item)? };
-            if row.get(index).is_empty() { blanks.push(entry) } else { cells.entries.push(entry) }
-        }
-        cells.items.push(item);
-    }
-    // In a table of counts that writes no zeros, a blank is one. Elsewhere it is a missing value.
-    let has_zeros = cells.entries.len() + blanks.len() < cells.items.len() * numeric.len();
-    if has_zeros
-        || !cells.entries.iter().all(|entry| entry.value >= 1.0 && entry.value.fract() == 0.0)
-    {
-        cells.entries.append(&mut blanks);
-    }
-    for (labels, what) in [(&cells.items, "rows"), (&cells.columns, "columns")] {
-        if let Err(label) = table::places(labels) {
-            let message = format!(
-                "the label {} stands for two {what}; make them differ, or for rows of item, feature \
-                 and amount give --format triplets",
-                quoted(label)
-            );
-            return Err(Error::in_file(table.name(), message));
-        }
-    }
-    Ok(cells)
-}
-
 fn is_truth(cell: &str) -> bool {
     ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
 fn is_word(cell: &str) -> bool {
     !cell.is_empty() && !stands_for_number(cell) && !is_truth(cell)
-}
-
-/// Whether the first row is a header that passed for data, as some of its names are numbers.
-fn has_numeric_header(table: &Table) -> bool {
-    let rows = table.sample();
-    let (None, Some(first), Some(second)) = (table.header(), rows.front(), rows.get(1)) else {
-        return false;
-    };
-    // Such as 1, 2, 3, years or wavelengths.
-    let has_even_steps = |row: &Row| {
-        let numbers: Option<Vec<_>> = row.cells().skip(1).map(|c| table.try_number(c)).collect();
-        let steps: Vec<_> = numbers.unwrap_or_default().windows(2).map(|w| w[1] - w[0]).collect();
-        steps.len() > 1
-            && steps.iter().all(|&step| step > 0.0 && (step - steps[0]).abs() < 0.01 * step)
-    };
-    let heads_numbers = |column| {
-        is_word(first.get(column)) && !rows.iter().skip(1).any(|row| is_word(row.get(column)))
-    };
-    first.get(0).is_empty() && rows.iter().skip(1).all(|row| !row.get(0).is_empty())
-        || first.width() + 1 == second.width()
-        || first.position(&ID_NAMES) == Some(0)
-        || (0..first.len()).any(heads_numbers)
-        || has_even_steps(first) && !has_even_steps(second)
 }
 
 impl Cells {
@@ -272,6 +213,13 @@ impl Cells {
                 "repeated entries were added up: ({item}, {column}), {count} in all"
             ));
         }
+        for (axis, names) in [(Axis::Rows, &mut items), (Axis::Columns, &mut columns)] {
+            totals::take_out(axis, names, &mut entries, &mut warnings);
+            warnings.extend(names.iter().find(|name| is_total(name)).map(|name| {
+                format!("{} is not the sum of the others, so it was kept as data", quoted(name))
+            }));
+        }
+        warnings.extend([&items, &columns].into_iter().filter_map(|names| hints::of_labels(names)));
         let cells = entries.iter().map(|entry| (entry.i as usize, entry.j, entry.value));
         let (features, missing) = Features::new(items.len(), columns.len(), cells);
         if missing > 0 {
@@ -302,6 +250,14 @@ mod tests {
             ",1,2,3\n10,2,1,0\n20,0,5,1\n30,7,0,3\n",
             "1 2 3\na 2 1 0\nb 0 5 1\nc 7 0 3\n",
             "land,1990,1991,1992\na,2,1,0\nb,0,5,1\nc,7,0,3\n",
+            "x,y,z,site\n2,1,0,a\n0,5,1,b\n7,0,3,c\n",
+            "x,note,y,z,id\n2,wet,1,0,11\n0,dry,5,1,12\n7,new,0,3,14\n",
+            "site\tx\ty\tz\tRemarks\na\t2\t1\t0\nb\t0\t5\t1\tredo\nc\t7\t0\t3\n",
+            ",x,y,z,Sum\na,2,1,0,3\nTOTAL,9,6,4,19\nb,0,5,1,6\nc,7,0,3,10\nMean,3,2,1.3,6.3\n",
+            "a,x,2,ok\na,y,1,ok\nb,y,5,ok\nb,z,1,few\nc,x,7,ok\nc,z,3,ok\n",
+            "site,species,n\na,x,2\na,y,1\nb,y,5\nb,z,1\nc,x,7\nc,z,3\nTotal,,19\n",
+            "kind,n,site\nx,2,a\ny,1,a\ny,5,b\nz,1,b\nx,7,c\nz,3,c\n",
+            "2 a x\n1 a y\n5 b y\n1 b z\n7 c x\n3 c z\n",
             "2,1,0,\n0,5,1,\n7,0,3,\n",
             "site,species,n\na,x,2\na,y,1\nb,y,5\nb,z,1\nc,x,7\nc,z,3\n",
             "\"\",\"Var1\",\"Var2\",\"Freq\"\n1,a,x,2\n2,a,y,1\n3,b,y,5\n4,b,z,1\n5,c,x,7\n6,c,z,3\n7,c,y,0\n",
@@ -325,6 +281,18 @@ mod tests {
             let found = parse(text);
             assert_eq!((&found.columns, &found.features), (&expected.columns, &expected.features));
         }
+    }
+
+    #[test]
+    fn totals_are_told_by_their_values() {
+        let rows: String = (1..=7).map(|k| format!("s{k},{k},{},2\n", k * k)).collect();
+        let with = |last: &str| parse(&format!(",x,y,z\n{rows}{last}\n"));
+        let (plain, summed) = (with(""), with("合計,28,140,14"));
+        assert_eq!((&summed.items, &summed.features), (&plain.items, &plain.features));
+        assert!(summed.warnings[0].contains("\"合計\" holds the totals"));
+        assert_eq!(with("s8,28,140,15").items.len(), 8);
+        let kept = with("Total,1,2,3");
+        assert!(kept.items.len() == 8 && kept.warnings[0].contains("kept as data"));
     }
 
     #[test]

@@ -1,10 +1,11 @@
 //! Noticing a table that holds something else than its flags say.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Format, LabelledMatrix, Listing, Values, sparse};
 use crate::Error;
-use crate::formats::table::{Row, Table, stands_for_number};
+use crate::formats::table::{Row, Table, quoted, stands_for_number};
 
 pub(super) const FEATURES: &str = "if rows are items and columns are measurements, give --features";
 const LONG: &str = "no item of the first column is in the second; if this is a long table of item, \
@@ -14,6 +15,9 @@ const LONG: &str = "no item of the first column is in the second; if this is a l
 const SAMPLE: usize = 60;
 /// With fewer rows, a first column without repeats may be chance.
 const MIN_ROWS: usize = 8;
+
+/// No one types more labels than this.
+const MAX_TYPED: usize = 10_000;
 
 /// Whether the first rows of a table that is to be read as `format` look like measurements.
 pub(super) fn has_measurements(table: &Table, format: Format) -> bool {
@@ -60,6 +64,17 @@ pub(super) fn of_triplets(listing: &Listing) -> Option<&'static str> {
     }
     let is_long = listing.entries.len() >= sides.len().max(MIN_ROWS) && !sides.contains(&[true; 2]);
     is_long.then_some(LONG)
+}
+
+/// A warning for two labels that may be one, typed in two ways.
+pub(super) fn of_labels(labels: &[String]) -> Option<String> {
+    let mut seen = HashMap::new();
+    labels.iter().filter(|_| labels.len() <= MAX_TYPED).find_map(|label| {
+        let plain: String = label.trim_end_matches('.').nfkc().collect();
+        let words = plain.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+        let (first, second) = (quoted(seen.insert(words, label)?), quoted(label));
+        Some(format!("{first} and {second} were kept apart; if they are one, spell them alike"))
+    })
 }
 
 /// A warning for distances that were read as similarities, or the reverse. `lists_diagonal` tells

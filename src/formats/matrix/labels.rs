@@ -5,6 +5,8 @@ use std::cmp::Ordering;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
+use crate::formats::table::names::composed;
+
 /// Numbers labels as they come.
 #[derive(Default)]
 pub(super) struct Labels {
@@ -42,16 +44,17 @@ impl Labels {
     }
 }
 
-/// Sorts labels and drops repeats. Returns each one's new place.
+/// Sorts labels and drops repeats. Returns each one's new place. A label keeps its spelling, and
+/// of two spellings the composed one stays.
 pub(super) fn sort(labels: &mut Vec<String>) -> Vec<u32> {
-    let mut numbered: Vec<_> = labels.drain(..).zip(0..).collect();
+    let spellings = std::mem::take(labels);
+    let mut numbered: Vec<_> = spellings.iter().map(|label| composed(label)).zip(0..).collect();
     numbered.par_sort_unstable_by(|a, b| natural_order(&a.0, &b.0));
     let mut places = vec![0; numbered.len()];
-    for (label, id) in numbered {
-        if labels.last() != Some(&label) {
-            labels.push(label);
-        }
-        places[id] = labels.len() as u32 - 1;
+    for same in numbered.chunk_by(|a, b| a.0 == b.0) {
+        same.iter().for_each(|&(_, id)| places[id] = labels.len() as u32);
+        let written = same.iter().map(|&(_, id)| &spellings[id]);
+        labels.extend(written.min_by_key(|label| (label.chars().count(), *label)).cloned());
     }
     places
 }

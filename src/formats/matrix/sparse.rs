@@ -87,7 +87,11 @@ fn region_columns(table: &Table) -> Option<Vec<usize>> {
 }
 
 pub(super) fn read_triplets(table: &mut Table, options: &Options) -> Result<Listing> {
-    let by_place = if has_row_numbers(table) { [1, 2, 3] } else { [0, 1, 2] };
+    let by_place = match [0, 1, 2].map(|column| table.is_text(column)) {
+        _ if has_row_numbers(table) => [1, 2, 3],
+        [false, true, true] => [1, 2, 0],
+        _ => [0, 1, 2],
+    };
     let [i, j, value] = named_columns(table).unwrap_or(by_place);
     check_order(table, [i, j, value])?;
     let listing = read(table, options, value, |table, row, second, label| {
@@ -119,6 +123,9 @@ fn read(
     let (mut labels, mut entries) = (Labels::default(), Vec::new());
     let (mut row, mut first, mut second) = (Row::default(), String::new(), String::new());
     while table.read(&mut row)? {
+        if row.get(1).is_empty() && table.skips_total(&row) {
+            continue;
+        }
         table.check_len(&row, value_column + 1)?;
         first.clear();
         second.clear();
@@ -133,7 +140,9 @@ fn read(
 
 /// A title of three words, such as "Similarity of samples", must not move the column of values.
 fn check_order(table: &Table, [i, j, value]: [usize; 3]) -> Result<()> {
-    let Some(header) = table.header().filter(|_| value < j) else { return Ok(()) };
+    let Some(header) = table.header().filter(|_| value < j && !table.is_text(j)) else {
+        return Ok(());
+    };
     let [first, second] = [i, j].map(|column| header.get(column).to_lowercase());
     let is_pair = first.get(..3).is_some_and(|stem| second.starts_with(stem));
     if is_pair || header.position(&ITEM_NAMES).is_some() {

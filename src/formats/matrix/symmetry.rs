@@ -1,6 +1,7 @@
 //! One value for each pair, from what a file says in its two triangles.
 
 use std::cmp::Ordering::{Greater, Less};
+use std::fmt::Display;
 
 use rayon::prelude::*;
 
@@ -47,6 +48,14 @@ pub(super) fn face_triangles(entries: &mut Vec<Entry>, values: Values) -> Option
     }
     entries.append(&mut zeros);
     None
+}
+
+/// What to say of the entry that `face_triangles` returns.
+pub(super) fn missing(item: impl Display, other: impl Display) -> String {
+    format!(
+        "the entry ({item}, {other}) is missing; write 0 for items that are not similar, or give \
+         --distances or --correlations, which allow gaps"
+    )
 }
 
 /// Sorts `entries`, which have `i <= j`, and leaves one for each pair that has a value. Returns

@@ -2,8 +2,8 @@
 
 use std::io::{self, BufRead};
 
-use crate::formats::input::{Input, UTF8_BOM};
-use crate::{Error, Result};
+use crate::formats::input::{self, Input, UTF8_BOM};
+use crate::{Error, Result, progress};
 
 /// Bytes in the longest line: a dense row of half a million numbers at full precision fits.
 const MAX_LINE: usize = 16 << 20;
@@ -13,15 +13,28 @@ pub(in crate::formats) struct Lines {
     source: Input<'static>,
     number: u64,
     after_carriage_return: bool,
+    is_unended: bool,
 }
 
 impl Lines {
     pub(in crate::formats) fn new(source: Input<'static>) -> Self {
-        Self { source, number: 0, after_carriage_return: false }
+        Self { source, number: 0, after_carriage_return: false, is_unended: false }
     }
 
     pub(in crate::formats) fn name(&self) -> &str {
         self.source.name()
+    }
+
+    /// Whether the latest line was the last, and had no line end.
+    pub(in crate::formats) fn is_unended(&self) -> bool {
+        self.is_unended
+    }
+
+    /// Warns if the last line had no line end. Call it once all lines have been understood.
+    pub(in crate::formats) fn finish(&mut self) {
+        if std::mem::take(&mut self.is_unended) {
+            progress::warn(&input::unended(self.name()));
+        }
     }
 
     /// Refills `line`, without its end, and returns its number; `None` at the end of the file.
@@ -41,6 +54,8 @@ impl Lines {
                 line.drain(..UTF8_BOM.len());
             }
             if !line.trim_ascii().is_empty() {
+                // DOS marks the end of a file.
+                self.is_unended = !more && line.last() != Some(&0x1A);
                 return Ok(Some(self.number));
             } else if !more {
                 return Ok(None);

@@ -1,6 +1,9 @@
 //! A line to cells, and finding what separates them.
 
+use std::borrow::Cow;
 use std::ops::Range;
+
+use encoding_rs::WINDOWS_1252;
 
 use super::numbers;
 
@@ -12,6 +15,8 @@ pub(super) enum Delimiter {
     Byte(u8),
     /// Any run of spaces and tabs.
     Blanks,
+    /// Tabs in a table that we wrote, where a quote is part of a name.
+    OwnTabs,
 }
 
 /// One line of a table, as cells without their quotes and surrounding blanks.
@@ -22,6 +27,8 @@ pub(crate) struct Row {
     cells: Vec<Range<usize>>,
     len: usize,
     pub(super) is_comment: bool,
+    /// Whether the line was not UTF-8.
+    is_recoded: bool,
     /// Why the row cannot be data. A title or a comment may hold anything.
     pub(super) fault: Option<&'static str>,
 }
@@ -63,23 +70,39 @@ impl Row {
         (self.line, self.fault) = (line, None);
         self.text.clear();
         self.cells.clear();
-        let lossy;
-        let text = str::from_utf8(bytes);
-        let text = if let Ok(text) = text {
-            text
-        } else {
-            self.fault = Some("the text is neither UTF-8 nor UTF-16; save the file as UTF-8");
-            lossy = String::from_utf8_lossy(bytes);
-            &lossy
-        };
+        let text = decoded(bytes);
+        self.is_recoded = matches!(text, Cow::Owned(_));
+        // The five bytes that Windows-1252 does not use come out as control characters.
+        if self.is_recoded && text.contains(|c: char| !c.is_ascii() && c.is_control()) {
+            self.fault = Some("the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8");
+        }
+        // A program that quotes all text, as R does, has saved our table again.
+        let is_quoted = delimiter == Delimiter::OwnTabs && text.starts_with('"');
+        let delimiter = if is_quoted { Delimiter::Byte(b'\t') } else { delimiter };
         self.is_comment = is_comment(bytes);
-        let mut rest = Some(if self.is_comment { &text.trim_ascii_start()[1..] } else { text });
+        let mut rest = Some(if self.is_comment { &text.trim_ascii_start()[1..] } else { &*text });
         while let Some(text) = rest {
             let start = self.text.len();
             rest = self.take_cell(text, delimiter);
             self.cells.push(start..self.text.len());
         }
+        self.count_cells();
+    }
+
+    fn count_cells(&mut self) {
         self.len = self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    }
+
+    pub(super) fn move_to_front(&mut self, column: usize) {
+        self.cells.resize(self.cells.len().max(column + 1), 0..0);
+        self.cells[..=column].rotate_right(1);
+        self.count_cells();
+    }
+
+    /// The line's number and a cell that shows how it was read, if it was not UTF-8.
+    pub(super) fn recoded(&self) -> Option<(u64, String)> {
+        let cell = self.is_recoded.then(|| self.cells().find(|cell| !cell.is_ascii()))??;
+        Some((self.line, cell.into()))
     }
 
     /// Appends the first cell of `text`, and returns what follows its delimiter.
@@ -87,8 +110,11 @@ impl Row {
         let (mut text, ends) = match delimiter {
             Delimiter::Byte(byte) => (text.trim_start_matches(' '), [byte, byte]),
             Delimiter::Blanks => (text.trim_ascii(), [b' ', b'\t']),
+            Delimiter::OwnTabs => (text, [b'\t'; 2]),
         };
-        if let Some(quoted) = text.strip_prefix('"') {
+        if let Some(quoted) = text.strip_prefix('"')
+            && (delimiter != Delimiter::OwnTabs || needed_its_quotes(quoted))
+        {
             text = self.take_quoted(quoted);
         }
         let end = text.bytes().position(|byte| byte == ends[0] || byte == ends[1]);
@@ -110,6 +136,19 @@ impl Row {
         self.fault = Some(OPEN_QUOTE);
         text
     }
+}
+
+/// UTF-8, or else what Excel and Notepad save in Western Europe and the Americas.
+pub(super) fn decoded(line: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(line)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
+}
+
+/// Whether the cell after an opening quote is one that a spreadsheet would have put in quotes: it
+/// ends in another, and holds a comma or a doubled quote.
+fn needed_its_quotes(quoted: &str) -> bool {
+    let inner = quoted.split('\t').next().and_then(|cell| cell.strip_suffix('"'));
+    inner.is_some_and(|it| it.contains([',', '"']) && !it.replace("\"\"", "").contains('"'))
 }
 
 /// Drops blanks, no-break and zero-width spaces, and the end-of-file mark of DOS.
