@@ -6,6 +6,7 @@
 mod batch;
 mod chunks;
 mod collector;
+mod ending;
 mod line;
 mod locks;
 mod roles;
@@ -20,6 +21,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, RwLock};
 use batch::Batch;
 use chunks::{Chunk, Chunks, Fault, MAX_LINE_BYTES};
 use collector::Collector;
+pub(super) use ending::Endings;
 pub(crate) use line::{quoted, read_name};
 use roles::Roles;
 use seeds::SeedSample;
@@ -40,8 +42,8 @@ const MAX_BACKLOG: usize = 64;
 /// page of memory can keep the collector for as long as parsing them takes.
 const MAX_HELD: usize = 8;
 
-/// Enough lines for a vote on whether hits have a mapping quality.
-const SAMPLE_BYTES: usize = 8 << 10;
+/// Enough lines for a vote on whether hits have a mapping quality, and to show their tags.
+pub(super) const SAMPLE_BYTES: usize = 8 << 10;
 
 impl Overlaps {
     /// Reads PAF files, plain or compressed; `-` is stdin. The result is the same for any order of
@@ -114,6 +116,7 @@ impl<'a> Reader<'a> {
         let collector = Collector::new(&file, &self.table, &mut self.builder, &mut self.roles);
         let pipeline = Pipeline {
             file: &file,
+            endings: Endings::of(input.peek(SAMPLE_BYTES)?),
             chunks: Chunks::new(input),
             table: &self.table,
             collector: Mutex::new(collector),
@@ -155,6 +158,7 @@ impl<'a> Reader<'a> {
 /// What the parsers of one file share.
 struct Pipeline<'a> {
     file: &'a str,
+    endings: Endings,
     chunks: Chunks<'a>,
     table: &'a RwLock<NameTable>,
     collector: Mutex<Collector<'a>>,
@@ -187,14 +191,11 @@ impl Pipeline<'_> {
         while let Some((number, filled)) = self.chunks.next(&mut chunk) {
             let parsed = || Batch::parse(chunk.padded(), expected, self.table);
             let batch = match filled {
+                Ok(()) if chunk.ends_mid_line => Ok(self.unended(parsed(), chunk.last_line())),
                 Ok(()) => Ok(parsed()),
                 Err(Fault::Io(source)) => Err(Error::io(self.file, source)),
                 Err(Fault::LongLine) => Ok(before_long_line(parsed())),
             };
-            if chunk.ends_mid_line {
-                self.progress
-                    .note(&format!("{} has no last line end; was it cut short?", self.file));
-            }
             expected = batch.as_ref().map_or(0, |batch| batch.records.len());
             self.progress.advance(chunk.len() as u64);
             held.push((number, batch));
@@ -208,6 +209,15 @@ impl Pipeline<'_> {
             }
         }
         let _ = self.deliver(locks::lock(&self.collector), &mut held);
+    }
+
+    /// Refuses or warns of a `batch` whose `last` line has no line end.
+    fn unended(&self, mut batch: Batch, last: &[u8]) -> Batch {
+        batch.fault = batch.fault.or(self.endings.check(last).err());
+        if batch.fault.is_none() {
+            self.progress.warn(&input::unended(self.file));
+        }
+        batch
     }
 
     /// Waits while too many batches are ahead of their turn. Breaks if parsing should pause.

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use crate::evaluate::{Alignment, Flaw, TruthBuilder};
 use crate::formats::input::Input;
+use crate::formats::paf::{Endings, SAMPLE_BYTES};
 use crate::formats::table::{Lines, quoted};
 use crate::overlap::{Span, Strand};
 use crate::seriation::Shape;
@@ -12,12 +13,15 @@ use crate::{Error, Result};
 /// The columns before the optional tags.
 const COLUMNS: usize = 12;
 
-pub(super) fn read(input: Input<'static>, builder: &mut TruthBuilder) -> Result<()> {
+pub(super) fn read(mut input: Input<'static>, builder: &mut TruthBuilder) -> Result<()> {
+    let endings = Endings::of(input.peek(SAMPLE_BYTES)?);
     let (mut lines, mut line) = (Lines::new(input), Vec::new());
     while let Some(number) = lines.read(&mut line)? {
         add_line(&String::from_utf8_lossy(&line), builder)
+            .and_then(|()| if lines.is_unended() { endings.check(&line) } else { Ok(()) })
             .map_err(|message| Error::at_line(lines.name(), number, message))?;
     }
+    lines.finish();
     Ok(())
 }
 

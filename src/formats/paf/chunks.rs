@@ -51,6 +51,12 @@ impl Chunk {
         self.buffer.get(self.lines.start..self.lines.end + PADDING).unwrap_or_default()
     }
 
+    /// Without its `\n`.
+    pub(super) fn last_line(&self) -> &[u8] {
+        let lines = self.buffer[self.lines.clone()].trim_ascii_end();
+        &lines[memchr::memrchr(b'\n', lines).map_or(0, |end| end + 1)..]
+    }
+
     fn clear(&mut self) {
         (self.filled, self.lines, self.ends_mid_line) = (0, 0..0, false);
     }
