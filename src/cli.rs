@@ -3,6 +3,7 @@
 mod common;
 mod duplications;
 mod evaluate;
+mod habits;
 mod layout;
 mod manual;
 mod matrices;
@@ -73,7 +74,9 @@ pub fn main() -> ExitCode {
         }
         arguments.insert(arguments.len().min(1), "layout".into());
     }
-    match run(&Cli::parse_from(arguments)) {
+    let cli = Cli::try_parse_from(&arguments)
+        .unwrap_or_else(|error| habits::explain(error, &arguments).exit());
+    match run(&cli) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS

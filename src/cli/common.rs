@@ -11,11 +11,13 @@ pub use memory::Allocator;
 pub(super) use memory::keep_small_blocks;
 pub(super) use terminal::{Terminal, print_line};
 
+use crate::formats::output;
 use crate::layout::Layout;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result, progress};
 
-/// Far above any machine's cores; more threads than this are a slip of the finger.
-const MAX_THREADS: i64 = 4096;
+/// Threads beyond the cores only wait for each other, at a cost that grows with their square. This
+/// many cost next to nothing, and let a small machine show that they change no result.
+const HARMLESS_THREADS: usize = 8;
 
 /// More would push the warnings off the screen.
 const SHOWN_FINDINGS: usize = 5;
@@ -23,9 +25,9 @@ const SHOWN_FINDINGS: usize = 5;
 #[derive(clap::Args)]
 #[command(next_help_heading = "General")]
 pub(super) struct Common {
-    /// Threads to use; the result does not depend on them [default: all cores]
+    /// Threads to use, up to the cores; the result does not depend on them [default: all cores]
     #[arg(short, long, global = true, value_name = "N", display_order = 900)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
 
     /// Seed of every random choice
@@ -35,6 +37,10 @@ pub(super) struct Common {
     /// Print no progress and no warnings, only errors
     #[arg(short, long, global = true, display_order = 902)]
     quiet: bool,
+
+    /// In tables, put ' before names such as =1+1, which a spreadsheet would run as formulas
+    #[arg(long, global = true, display_order = 903)]
+    escape_formulas: bool,
 }
 
 /// What a subcommand needs beside its own flags.
@@ -44,10 +50,12 @@ pub(super) struct Context {
 }
 
 impl Common {
-    /// Starts the threads and the clean-up on signals. Call it once.
+    /// Starts the threads, the warnings about files and the clean-up on signals. Call it once.
     pub(super) fn start(&self) -> Result<Context> {
-        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
-        let threads = self.threads.map_or_else(cores, usize::from);
+        let terminal = Terminal::new(self.quiet);
+        progress::listen(terminal.clone());
+        output::escape_formulas(self.escape_formulas);
+        let threads = self.threads(&terminal);
         let failed = |error: &dyn std::error::Error| {
             Error::Limit(format!("cannot start {threads} threads ({error}); lower --threads"))
         };
@@ -55,7 +63,19 @@ impl Common {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
         pool.build_global().map_err(|error| failed(&error))?;
         signals::clean_up_on_signals().map_err(|error| failed(&error))?;
-        Ok(Context { seed: self.seed, progress: Terminal::new(self.quiet) })
+        Ok(Context { seed: self.seed, progress: terminal })
+    }
+
+    fn threads(&self, terminal: &Terminal) -> usize {
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        match self.threads.map(usize::from) {
+            Some(asked) if asked <= HARMLESS_THREADS || asked <= cores() => asked,
+            Some(asked) => {
+                terminal.note(&format!("--threads {asked} is lowered to the {} cores", cores()));
+                cores()
+            }
+            None => cores(),
+        }
     }
 }
 

@@ -149,9 +149,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let truth = args.truth(labels, &matrix, &counts)?;
 
     let found = duplications::reconstruct(&matrix, &counts, &options, &context.progress)?;
-    let summary =
+    let mut summary =
         args.summary(&contacts, &found, truth.map(|truth| truth.score(&found)), context.seed);
     summary.announce(context);
+    summary.warnings.splice(..0, context.progress.warnings().clone());
 
     context.progress.clear();
     outputs.write(args.segments.as_deref(), |out| {

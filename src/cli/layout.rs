@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::common::{Context, keep_small_blocks};
 use super::evaluate::{TrustArgs, headline};
+use super::habits;
 use super::reporting::ReportArgs;
 use crate::evaluate::{Assembly, evaluate};
 use crate::formats::layout_writer::{self, InputCounts, Run};
@@ -174,6 +175,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let mut outputs = Outputs::new(paths.overlaps.iter().chain(&paths.reads).chain(&args.truth))?;
     args.report.declare(&mut outputs)?;
     let table = files.declare(&mut outputs)?;
+    context.warn(habits::numeric_output(files.output.as_deref()));
     let read_files =
         (!paths.reads.is_empty()).then(|| ReadFiles::open(&paths.reads)).transpose()?;
     let truth = args.truth.as_deref().map(|path| args.trust.read(path, context)).transpose()?;
@@ -183,7 +185,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     truth.iter().try_for_each(|truth| truth.check_reads(&overlaps.reads))?;
     let input = InputCounts::of(&overlaps);
     let bases = read_files.as_ref().map(|files| files as &dyn Bases);
-    let layout = lay_out_with_bases(overlaps, bases, &options, &context.progress)?;
+    let mut layout = lay_out_with_bases(overlaps, bases, &options, &context.progress)?;
     let sequences = read_files.map(|files| files.spell(&layout, &context.progress)).transpose()?;
     let sequences = sequences.as_ref();
     let layout =
@@ -201,6 +203,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
 
     context.progress.clear();
     context.warn(&layout.warnings);
+    layout.warnings.splice(..0, context.progress.warnings().clone());
     if files.gfa.is_some() && sequences.is_none() {
         context.warn(["the GFA has no bases, only `*` in their place; give the reads with -f"]);
     }

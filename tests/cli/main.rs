@@ -5,6 +5,7 @@ mod contacts;
 mod copies;
 mod duplications;
 mod evaluate;
+mod habits;
 mod inputs;
 mod kinds;
 mod layout;

@@ -1,6 +1,7 @@
 //! Progress on stderr: a bar on a terminal, and one plain line for each result anywhere.
 
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -16,23 +17,30 @@ pub(in crate::cli) fn print_line(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+#[derive(Clone)]
 pub(in crate::cli) struct Terminal {
     /// Hidden unless stderr is a terminal.
     bar: ProgressBar,
     quiet: bool,
     started: Instant,
+    warnings: Arc<Mutex<Vec<String>>>,
 }
 
 impl Terminal {
     pub(super) fn new(quiet: bool) -> Self {
         let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        Self { bar, quiet, started: Instant::now() }
+        Self { bar, quiet, started: Instant::now(), warnings: Arc::default() }
     }
 
     pub(super) fn print(&self, line: &str) {
         if !self.quiet {
             self.bar.suspend(|| print_line(line));
         }
+    }
+
+    /// The warnings that came through `Progress` so far, for a summary. They have been printed.
+    pub(in crate::cli) fn warnings(&self) -> MutexGuard<'_, Vec<String>> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Takes the bar off the screen until the next stage. Call it before writing to stdout.
@@ -63,6 +71,11 @@ impl Progress for Terminal {
 
     fn note(&self, message: &str) {
         self.print(&format!("[{:6.2}s] {message}", self.started.elapsed().as_secs_f64()));
+    }
+
+    fn warn(&self, message: &str) {
+        self.print(&format!("warning: {message}"));
+        self.warnings().push(message.into());
     }
 }
 

@@ -25,6 +25,8 @@ pub(super) enum Identity {
     Path(PathBuf),
     /// A regular file's device and inode.
     Inode(u64, u64),
+    /// The same of a pipe, named or not.
+    Pipe(u64, u64),
 }
 
 impl Destination {
@@ -59,7 +61,15 @@ impl Destination {
             Self::Stream(path) => (None, path.as_path()),
             Self::File(path) => (Some(Identity::Path(path.clone())), path.as_path()),
         };
-        place.into_iter().chain(fs::metadata(path).ok().and_then(inode)).collect()
+        // Under `2>&1 | tee`, stderr is the pipe of stdout, and that mixing was asked for.
+        let is_stderr = || is_descriptor(path) && path.ends_with("2");
+        let found = fs::metadata(path).ok().and_then(inode);
+        place.into_iter().chain(found.filter(|it| !(it.is_pipe() && is_stderr()))).collect()
+    }
+
+    /// The file that the shell's `>` has put in the place of stdout, where the system tells.
+    pub(super) fn redirection(&self) -> Option<PathBuf> {
+        matches!(self, Self::Stdout).then(|| fs::read_link("/dev/fd/1").ok())?
     }
 
     /// Fails now if writing would. A pipe is not opened, as that waits for its reader.
@@ -78,18 +88,24 @@ impl Destination {
 }
 
 impl Identity {
-    /// `None` for a pipe or a device.
+    /// `None` for a device.
     pub(super) fn of_input(path: &Path) -> Option<Self> {
         let path = if is_dash(path) { Path::new("/dev/stdin") } else { path };
-        let metadata = fs::metadata(path).ok().filter(Metadata::is_file)?;
-        inode(metadata).or_else(|| path.canonicalize().ok().map(Self::Path))
+        let by_path = || path.canonicalize().ok().filter(|path| path.is_file()).map(Self::Path);
+        inode(fs::metadata(path).ok()?).or_else(by_path)
+    }
+
+    pub(super) fn is_pipe(&self) -> bool {
+        matches!(self, Self::Pipe(..))
     }
 }
 
 #[cfg(unix)]
 fn inode(metadata: Metadata) -> Option<Identity> {
-    use std::os::unix::fs::MetadataExt;
-    metadata.is_file().then(|| Identity::Inode(metadata.dev(), metadata.ino()))
+    use std::os::unix::fs::{FileTypeExt, MetadataExt};
+    let (device, inode) = (metadata.dev(), metadata.ino());
+    let pipe = metadata.file_type().is_fifo().then_some(Identity::Pipe(device, inode));
+    pipe.or(metadata.is_file().then_some(Identity::Inode(device, inode)))
 }
 
 #[cfg(not(unix))]

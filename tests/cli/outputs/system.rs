@@ -89,6 +89,26 @@ fn no_other_name_for_an_input_can_be_an_output() {
 }
 
 #[test]
+fn a_pipe_serves_one_output_or_one_input() {
+    let scratch = Scratch::new();
+    succeeds(&scratch, "mkfifo pipe; ln -s pipe link");
+    for script in ["run -o pipe --gfa link", "run -o /dev/fd/5 --gfa - 5>&1 | cat"] {
+        fails(&scratch, script, 2, "both write to");
+    }
+    fails(&scratch, r#""$BIN" evaluate pipe --truth link"#, 2, "read only once");
+    succeeds(&scratch, "run --summary /dev/stderr 2>&1 | grep -c verdict");
+}
+
+#[test]
+fn a_redirection_to_a_misleading_name_gets_a_warning() {
+    let scratch = Scratch::new();
+    fails(&scratch, r#""$BIN" -f "$READS" "$PAF" > asm.gfa"#, 0, "for that, give --gfa");
+    assert!(scratch.read("asm.gfa").starts_with("contig\t"));
+    let (_, messages) = shell(&scratch, r#""$BIN" -f "$READS" "$PAF" --gfa - > asm.gfa"#);
+    assert!(messages.contains("verdict") && !messages.contains("named like"), "{messages}");
+}
+
+#[test]
 fn a_full_disk_leaves_earlier_outputs_as_they_were() {
     let scratch = Scratch::new();
     scratch.write("g", "earlier");
@@ -145,7 +165,7 @@ fn limits_hold_within_little_address_space() {
         "limit of 64 MiB",
     );
     fails(&scratch, r#"ulimit -v 300000; "$BIN" -t2 /dev/zero"#, 1, "binary data");
-    fails(&scratch, "ulimit -v 100000; run -t 4000", 1, "lower --threads");
+    fails(&scratch, "ulimit -v 300000; RUST_MIN_STACK=100000000 run -t8", 1, "lower --threads");
     let endless_read = r"<(echo '>a'; tr '\0' A < /dev/zero)";
     fails(&scratch, &format!("ulimit -v 300000; run -t2 -f {endless_read}"), 1, "out of memory");
 }
