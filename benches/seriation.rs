@@ -1,9 +1,10 @@
-//! The eigensolvers and the methods, side by side on simulated bands.
+//! The eigensolvers and the methods side by side on simulated bands, and how time grows with size.
 
 use std::process::Command;
 
 use divan::Bencher;
 use layout_robust::Silent;
+use layout_robust::duplications::{self, ContactMatrix};
 use layout_robust::seriation::{Eigensolver, Method, Options, Similarity, seriate};
 
 fn main() {
@@ -58,4 +59,30 @@ fn eta_spectral_on_a_backbone(bencher: Bencher, items: usize) {
 #[divan::bench(args = Method::ALL, sample_count = 5)]
 fn method_on_the_papers_band(bencher: Bencher, method: &Method) {
     bench(bencher, &band(200, "--delta 20 --noise 5"), *method, Eigensolver::Auto);
+}
+
+/// One more item touches all others.
+#[divan::bench(args = [10_000, 100_000], sample_count = 3)]
+fn default_with_a_hub(bencher: Bencher, items: usize) {
+    let chain = band(items, "--delta 6 --noise 0");
+    let entries = chain.entries().chain((0..items).map(|item| (item, items, 1.0)));
+    let matrix = Similarity::from_entries(items + 1, entries).unwrap();
+    bench(bencher, &matrix, Method::Robust, Eigensolver::Auto);
+}
+
+/// One round of annealing on a genome that passes 100 bins again and again, in a changing order.
+#[divan::bench(args = [500, 5000], sample_count = 1)]
+fn duplications_by_copies(bencher: Bencher, copies: usize) {
+    const BINS: usize = 100;
+    let bin = |copy: usize| copy * [1, 3, 7, 9][copy / BINS % 4] % BINS;
+    let mut contacts = vec![[0.0; BINS]; BINS];
+    for (k, l) in (0..copies).flat_map(|k| (0..k).map(move |l| (k, l))) {
+        contacts[bin(k).min(bin(l))][bin(k).max(bin(l))] += 1.0 / (k - l) as f64;
+    }
+    let cells = (0..BINS).flat_map(|i| (i..BINS).map(move |j| (i, j)));
+    let matrix = ContactMatrix::from_entries(BINS, cells.map(|(i, j)| (i, j, contacts[i][j])));
+    let (matrix, counts) = (matrix.unwrap(), [copies / BINS; BINS]);
+    let mut options = duplications::Options::default();
+    options.rounds = Some(1);
+    bencher.bench(|| duplications::reconstruct(&matrix, &counts, &options, &Silent).unwrap());
 }

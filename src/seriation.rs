@@ -27,6 +27,7 @@ mod diagnosis;
 mod eigen;
 pub(crate) mod features;
 mod grid;
+mod hubs;
 mod loss;
 mod methods;
 mod options;
@@ -35,6 +36,7 @@ mod problem;
 pub(crate) mod projection;
 mod shape;
 mod similarity;
+pub(crate) mod strength;
 #[cfg(test)]
 mod tests;
 mod ties;
@@ -65,6 +67,19 @@ pub struct Seriation {
     pub components: Vec<Component>,
     /// One sentence for each kind of numerical trouble that was met.
     pub warnings: Vec<String>,
+}
+
+impl Seriation {
+    /// Each item's component, and its rank in that.
+    pub(crate) fn places(&self) -> Vec<(usize, usize)> {
+        let mut places = vec![(0, 0); self.components.iter().map(|it| it.items.len()).sum()];
+        for (number, component) in self.components.iter().enumerate() {
+            for (rank, &item) in component.items.iter().enumerate() {
+                places[item] = (number, rank);
+            }
+        }
+        places
+    }
 }
 
 /// Items that were ordered together: a connected component, or a part of one that
@@ -110,7 +125,7 @@ pub fn seriate(
         let len = part.items.len();
         let solved = match seeks_band(&part.matrix) {
             true => order_by_band(&part.matrix, &part.items, options),
-            false => order_part(part, options),
+            false => order_sparse(part, options),
         };
         progress.advance(len as u64);
         solved
@@ -152,6 +167,14 @@ fn order_by_band(matrix: &Similarity, names: &[u32], options: &Options) -> Resul
         threshold: None,
     };
     Ok((vec![component], troubles))
+}
+
+fn order_sparse(part: Part, options: &Options) -> Result<Solved> {
+    let is_default = options.method == Method::Robust && options.threshold_grid == 0;
+    match is_default.then(|| hubs::find(&part.matrix)).flatten() {
+        Some(is_hub) => hubs::order_around(&part, &is_hub, options, |it| order_part(it, options)),
+        None => order_part(part, options),
+    }
 }
 
 fn order_part(mut part: Part, options: &Options) -> Result<Solved> {

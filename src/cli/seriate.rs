@@ -13,6 +13,7 @@ use super::matrices::{BinArgs, MatrixArgs};
 use super::reporting::ReportArgs;
 use crate::formats::contacts::Region;
 use crate::formats::output::Outputs;
+use crate::seriation::strength::Strength;
 use crate::seriation::{
     Eigensolver, Loss, Method, Options, Seriation, Shape, estimate_delta, seriate,
 };
@@ -130,13 +131,24 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     options.find_band = items.is_full;
     items.warnings.extend(unused_delta(&items, &options));
     context.warn(&items.warnings);
-    let seriation = seriate(&items.similarity, &options, &context.progress)?;
+    items.warnings.splice(..0, context.progress.warnings().clone());
+    let mut seriation = seriate(&items.similarity, &options, &context.progress)?;
+    let strength = Strength::of(&items.similarity, &seriation);
     context.progress.note(&verdict(&items, &seriation));
+    if let Some(strength @ Strength { found, chance }) = strength {
+        let note = format!("the order's strength is {found:.2} of 1; noise gives {chance:.2}");
+        context.progress.note(&note);
+        seriation.warnings.extend(lack_of_order(strength, &items, &options)?);
+    }
     context.warn(&seriation.warnings);
 
     context.progress.clear();
     outputs.write(args.summary.as_deref(), |out| {
-        formats::summary::write(out, "seriate", &Summary::new(&items, &options, &seriation))
+        formats::summary::write(
+            out,
+            "seriate",
+            &Summary::new(&items, &options, &seriation, strength),
+        )
     })?;
     args.report.write(&mut outputs, || {
         let warnings = [&items.warnings[..], &seriation.warnings].concat();
@@ -196,6 +208,26 @@ fn unused_delta(items: &Items, options: &Options) -> Option<String> {
     })
 }
 
+/// A warning if data without any order would have been ordered as well.
+fn lack_of_order(strength: Strength, items: &Items, options: &Options) -> Result<Option<String>> {
+    let rival = match &items.table {
+        _ if strength.is_noise() => "noise",
+        Some(table)
+            if strength.survives_shuffling(&table.features, table.metric, options.seed)? =>
+        {
+            "the table with each column shuffled"
+        }
+        _ => return Ok(None),
+    };
+    let remedy = match options.method {
+        Method::Robust => "do not read it as a sequence or a gradient",
+        _ => "try the default method",
+    };
+    Ok(Some(format!(
+        "the data show little or no order: {rival} is ordered about as well, so {remedy}"
+    )))
+}
+
 fn verdict(items: &Items, seriation: &Seriation) -> String {
     let largest = seriation.components.first().map(|component| {
         let (len, shape, delta) = (component.items.len(), component.shape, component.delta);
@@ -213,8 +245,7 @@ fn verdict(items: &Items, seriation: &Seriation) -> String {
 fn write_columns(out: &mut dyn Write, items: &Items, seriation: &Seriation) -> io::Result<()> {
     writeln!(out, "component\trank\titem")?;
     let Some(table) = &items.table else { return Ok(()) };
-    for component in table.features.order_columns(&seriation.components).chunk_by(|a, b| a.0 == b.0)
-    {
+    for component in table.features.order_columns(seriation).chunk_by(|a, b| a.0 == b.0) {
         for (rank, &(number, column)) in component.iter().enumerate() {
             writeln!(out, "{number}\t{rank}\t{}", table.columns[column])?;
         }

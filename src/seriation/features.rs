@@ -1,9 +1,11 @@
 //! Items described by features, and the similarity of every two.
 
+use rand::seq::{IndexedRandom, SliceRandom};
 use rayon::prelude::*;
 
-use super::{Component, Shape, Similarity};
+use super::{Component, Seriation, Shape, Similarity};
 use crate::machine::short_sort::ShortSort;
+use crate::random::Generator;
 use crate::{Error, Result};
 
 /// Every two items are compared, which takes 8 GB for this many.
@@ -179,6 +181,22 @@ impl Features {
         self.transposed().rows.iter().map(deviation).collect()
     }
 
+    /// Up to `len` of the rows.
+    pub(super) fn sample(&self, len: usize, random: &mut Generator) -> Self {
+        Self { rows: self.rows.sample(random, len).cloned().collect(), columns: self.columns }
+    }
+
+    /// The table with each column's values dealt to the rows anew.
+    pub(super) fn shuffled(&self, random: &mut Generator) -> Self {
+        let mut columns = self.transposed();
+        let mut rows: Vec<_> = (0..self.rows.len() as u32).collect();
+        for column in &mut columns.rows {
+            let dealt = rows.partial_shuffle(random, column.len()).0;
+            column.iter_mut().zip(dealt).for_each(|(cell, row)| cell.0 = *row);
+        }
+        columns.transposed()
+    }
+
     fn transposed(&self) -> Self {
         let mut rows = vec![Row::new(); self.columns];
         for (row, item) in self.rows.iter().zip(0..) {
@@ -192,15 +210,8 @@ impl Features {
     ///
     /// Returns each column with the component that holds most of it. Columns without weight come
     /// last, each with a number of its own.
-    pub(crate) fn order_columns(&self, components: &[Component]) -> Vec<(usize, usize)> {
-        let mut places = vec![(0, 0); self.rows.len()];
-        for (number, component) in components.iter().enumerate() {
-            component
-                .items
-                .iter()
-                .enumerate()
-                .for_each(|(rank, &item)| places[item] = (number, rank));
-        }
+    pub(crate) fn order_columns(&self, seriation: &Seriation) -> Vec<(usize, usize)> {
+        let (components, places) = (&seriation.components, seriation.places());
         let has_amounts = self.has_amounts();
         let centre = |column: &Row| {
             let mut values = vec![0.0; places.len()];

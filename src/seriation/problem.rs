@@ -18,12 +18,13 @@ const PATIENCE: usize = 4;
 /// Rounds for a rough order. The first ones discount the pairs that lie farthest apart.
 const ROUGH_ROUNDS: usize = 3;
 
-/// Numerical trouble that still left a result.
+/// Trouble that still left a result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Trouble {
     WideRange,
     NoConvergence,
     EqualEigenvalues,
+    Hubs,
 }
 
 impl Trouble {
@@ -39,6 +40,10 @@ impl Trouble {
                 Self::NoConvergence => "the eigensolver did not converge, so the order is rough",
                 Self::EqualEigenvalues => {
                     "eigenvalues are equal, as in a clique or a star, so other orders fit as well"
+                }
+                Self::Hubs => {
+                    "some items are similar to a large share of the others, so they were left out \
+                     of the ordering and then put in the middle of those"
                 }
             };
             format!("in {} component{}, {what}", same.len(), if same.len() == 1 { "" } else { "s" })

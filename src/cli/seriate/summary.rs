@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::Items;
 use crate::seriation::features::Metric;
+use crate::seriation::strength::Strength;
 use crate::seriation::{
     self, Loss, Losses, Method, Norm, Options, Seriation, Shape, Similarity, projection,
 };
@@ -19,6 +20,9 @@ pub(super) struct Summary<'a> {
     pairs: usize,
     /// Pairs that `robust` or `--repair` left with their items in two components.
     pairs_between_components: usize,
+    /// How near the order brings each item to those most similar, and how near that of noise would.
+    strength: Option<f64>,
+    strength_by_chance: Option<f64>,
     empty_bins: Vec<&'a str>,
     warnings: Vec<&'a String>,
     /// In the order of the table's component numbers.
@@ -41,15 +45,13 @@ struct Component<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub(super) fn new(items: &'a Items, options: &Options, seriation: &'a Seriation) -> Self {
-        let mut places = vec![(0, 0); items.labels.len()];
-        for (number, component) in seriation.components.iter().enumerate() {
-            component
-                .items
-                .iter()
-                .enumerate()
-                .for_each(|(rank, &item)| places[item] = (number, rank));
-        }
+    pub(super) fn new(
+        items: &'a Items,
+        options: &Options,
+        seriation: &'a Seriation,
+        strength: Option<Strength>,
+    ) -> Self {
+        let places = seriation.places();
         let component = |found| Component::new(found, &items.similarity, &places);
         let components: Vec<_> = seriation.components.iter().map(component).collect();
         let pairs = items.similarity.pair_count();
@@ -62,6 +64,8 @@ impl<'a> Summary<'a> {
             items: items.labels.len(),
             pairs,
             pairs_between_components: pairs - within,
+            strength: strength.map(|it| it.found),
+            strength_by_chance: strength.map(|it| it.chance),
             empty_bins: items.empty.iter().map(|&bin| items.labels[bin].as_str()).collect(),
             warnings: items.warnings.iter().chain(&seriation.warnings).collect(),
             components,

@@ -96,3 +96,34 @@ fn heavy_fill_takes_the_iterative_path_or_is_refused() {
     let found = run(&band.matrix, &with(Method::Spectral));
     assert!(found.warnings.is_empty() && band.displacement(&found.components[0]) < 60.0);
 }
+
+#[test]
+fn a_hub_neither_bends_nor_closes_a_chain() {
+    let (len, place) = (400, |item: usize| item * 37 % 400);
+    let band = |a: usize, b: usize| 4usize.saturating_sub(place(a).abs_diff(place(b))) as f64;
+    let with_hub = matrix(len + 1, |a, b| if b == len { 2.0 } else { band(a, b) });
+    let found = run(&with_hub, &Options::default());
+    let [chain] = &found.components[..] else { panic!("{found:?}") };
+    let hub = chain.items.iter().position(|&item| item == len).unwrap();
+    assert!(chain.shape == Shape::Linear && hub.abs_diff(len / 2) <= 1);
+    assert!(chain.items.iter().filter(|&&item| item < len).map(|&item| place(item)).eq(0..len));
+    assert_eq!(chain.losses, score(&with_hub, &chain.items, chain.shape, chain.delta).unwrap());
+    assert!(found.warnings[0].contains("a large share of the others"));
+}
+
+#[test]
+fn strength_tells_a_band_from_noise() {
+    let mut random = generator(1, 0);
+    let mut strength = |signal: f64| {
+        let value = |a: usize, b: usize| signal * (100 - (b - a)) as f64 + random.random::<f64>();
+        let matrix = matrix(100, value);
+        let found = run(&matrix, &Options { find_band: true, ..Options::default() });
+        crate::seriation::strength::Strength::of(&matrix, &found).unwrap()
+    };
+    let [noise, faint, plain] = [0.0, 0.02, 10.0].map(&mut strength);
+    assert!(noise.is_noise() && (noise.found - noise.chance).abs() < 0.1, "{noise:?}");
+    assert!(
+        !faint.is_noise() && faint.found < plain.found && plain.found > 0.95,
+        "{faint:?} {plain:?}"
+    );
+}
