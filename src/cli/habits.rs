@@ -38,10 +38,15 @@ pub(super) fn explain(error: clap::Error, arguments: &[OsString]) -> clap::Error
     let words: Vec<_> = arguments.iter().map(|word| word.to_string_lossy()).collect();
     let words: Vec<&str> = words.iter().map(|word| &**word).take_while(|&w| w != "--").collect();
     let is_foreign = matches!(error.kind(), ErrorKind::UnknownArgument | ErrorKind::DisplayHelp);
-    let Some(start) = words.iter().position(|&word| word == "layout").filter(|_| is_foreign) else {
+    // `-h 500` may come before the default command has been put in.
+    let command = words
+        .iter()
+        .skip(1)
+        .find(|&&word| word == "-h" || !(word.starts_with('-') || is_number(word)));
+    if !is_foreign || !matches!(command, Some(&("layout" | "-h"))) {
         return error;
-    };
-    let lines: String = (start..words.len())
+    }
+    let lines: String = (1..words.len())
         .filter_map(|at| translation(words[at], words.get(at + 1).copied().unwrap_or_default()))
         .map(|line| format!("  {line}\n"))
         .collect();

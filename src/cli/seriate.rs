@@ -136,7 +136,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let strength = Strength::of(&items.similarity, &seriation);
     context.progress.note(&verdict(&items, &seriation));
     if let Some(strength @ Strength { found, chance }) = strength {
-        let note = format!("the order's strength is {found:.2} of 1; noise gives {chance:.2}");
+        let note = format!("the order's strength is {found:.2} of 1; noise reaches {chance:.2}");
         context.progress.note(&note);
         seriation.warnings.extend(lack_of_order(strength, &items, &options)?);
     }

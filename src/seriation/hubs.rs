@@ -20,7 +20,7 @@ const TIMES_USUAL: usize = 16;
 /// It also touches one item in this many. The pairs of a lesser one are cut as strays.
 const ONE_IN: usize = 20;
 
-/// Whether each item of a connected matrix is a hub, if any is.
+/// Whether each of one or more items is a hub, if any is.
 pub(super) fn find(matrix: &Similarity) -> Option<Vec<bool>> {
     let len = matrix.len();
     let mut degrees: Vec<_> = (0..len).map(|item| matrix.degree(item)).collect();

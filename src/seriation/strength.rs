@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::features::{Features, Metric};
-use super::{Options, Seriation, Shape, Similarity, seriate};
+use super::{Options, Seriation, Shape, Similarity, hubs, seriate};
 use crate::random::generator;
 use crate::{Result, Silent};
 
@@ -15,17 +15,22 @@ use crate::{Result, Silent};
 const FEWEST: usize = 8;
 const GROWTH: usize = 3;
 
-/// Ordering a random graph of k neighbours an item gathers it by about this over the root of k.
-/// Fitted to random matrices of 20 to 1,000 items.
+/// Ordering a random graph of n items with k neighbours each gathers it by up to about
+/// `LUCK / sqrt(k * (1 + FEW_ITEMS / n))`. Fitted to random matrices of 8 to 500 items.
 const LUCK: f64 = 1.5;
+const FEW_ITEMS: f64 = 25.0;
 /// An order must get this share of the way from what noise reaches to a perfect one.
-const LEAST_LEAD: f64 = 0.25;
-/// Where noise comes this near to perfect, there are too few items or pairs to tell.
+const LEAST_LEAD: f64 = 0.2;
+/// Where noise comes this near to perfect, there are too few pairs to tell.
 const MAX_CHANCE: f64 = 0.8;
+/// With fewer items, noise scatters from 0.2 to 0.9 and so tells nothing.
+const MIN_ITEMS: usize = 10;
 
-/// Columns are shuffled this many times, in a sample of this many rows: a tenth of a second.
+/// Columns are shuffled this many times, in a sample of this many rows, so that the cost is bounded.
 const SHUFFLES: u64 = 6;
 const SAMPLE_ROWS: usize = 100;
+/// The table must stand this many of their standard deviations above the shuffled ones.
+const DEVIATIONS: f64 = 2.5;
 /// One column alone orders the rows perfectly, shuffled or not.
 const BEYOND_DOUBT: f64 = 0.85;
 
@@ -39,18 +44,22 @@ pub(crate) struct Strength {
 }
 
 impl Strength {
-    /// `None` if no pair stands above another, or every order is as good.
+    /// `None` if there are too few items, or no pair stands above another.
     pub(crate) fn of(matrix: &Similarity, seriation: &Seriation) -> Option<Self> {
-        let ranks = Ranks::new(matrix, seriation);
+        let ranks = Some(Ranks::new(matrix, seriation)).filter(|it| it.len >= MIN_ITEMS)?;
         let next = |&width: &usize| Some(GROWTH * width).filter(|&next| next <= ranks.len / 4);
-        let first = FEWEST.min(ranks.len / 4).max(2);
+        let first = FEWEST.min(ranks.len / 4);
         let widths: Vec<_> = std::iter::successors(Some(first), next).collect();
         let bars: Vec<_> =
             (0..matrix.len()).into_par_iter().flat_map_iter(|a| bars(matrix, a, &widths)).collect();
 
         // The pairs that pass the bar of either item at each width, and their distances in all.
         let mut sums = vec![(0, 0.0); widths.len()];
-        for (a, b, value) in matrix.entries() {
+        // No order could bring a hub near to all its neighbours.
+        let hubs = hubs::find(matrix);
+        let counts =
+            |&(a, b, _): &(usize, usize, f64)| hubs.as_ref().is_none_or(|it| !it[a] && !it[b]);
+        for (a, b, value) in matrix.entries().filter(counts) {
             let distance = ranks.distance(a, b);
             let [of_a, of_b] = [a, b].map(|item| &bars[item * widths.len()..]);
             for (sum, (bar_a, bar_b)) in sums.iter_mut().zip(of_a.iter().zip(of_b)) {
@@ -94,7 +103,7 @@ impl Strength {
         let leads: Vec<f64> = (0..=SHUFFLES).into_par_iter().map(lead).collect::<Result<_>>()?;
         let mean = leads[1..].iter().sum::<f64>() / SHUFFLES as f64;
         let squares: f64 = leads[1..].iter().map(|lead| (lead - mean).powi(2)).sum();
-        Ok(leads[0] < mean + 3.0 * (squares / (SHUFFLES - 1) as f64).sqrt())
+        Ok(leads[0] < mean + DEVIATIONS * (squares / (SHUFFLES - 1) as f64).sqrt())
     }
 }
 
@@ -146,14 +155,15 @@ impl<'a> Ranks<'a> {
 
     /// Of so many `pairs`, whose distances add up to `sum`.
     fn strength(&self, pairs: usize, sum: f64) -> Option<Strength> {
-        let share = pairs as f64 / (self.len * self.len.saturating_sub(1) / 2) as f64;
+        let share = pairs as f64 / (self.len * (self.len - 1) / 2) as f64;
         let (mut left, mut least) = (pairs, 0.0);
         for distance in 1..self.len {
             let filled = left.min(self.len - distance);
             (left, least) = (left - filled, least + (filled * distance) as f64);
         }
         let room = self.usual - least / pairs as f64;
-        let neighbours = 2.0 * pairs as f64 / self.len as f64;
+        let len = self.len as f64;
+        let neighbours = 2.0 * pairs as f64 / len * (1.0 + FEW_ITEMS / len);
         let luck = LUCK * ((1.0 - share) / neighbours).sqrt() * self.usual;
         (share < 1.0 && room > 0.0).then(|| Strength {
             found: ((self.usual - sum / pairs as f64) / room).clamp(0.0, 1.0),

@@ -55,9 +55,9 @@ pub(super) fn is_phylip(table: &Table) -> bool {
     let mut rows = table.sample().iter().map(words);
     let (Some(first), Some(second)) = (rows.next(), rows.next()) else { return false };
     let ([count], [name, ..]) = (&first[..], &second[..]) else { return false };
-    count.parse().is_ok_and(|n: usize| {
-        n > 1 && (!is_number(name) || second.len() == 1 || second.len() - 1 == n)
-    }) && rows.next().is_some_and(|third| third.len() > 1 || third.iter().any(|it| !is_number(it)))
+    let n: usize = count.parse().unwrap_or(0);
+    let fits = |third: Vec<&str>| (second.len() == 1 || second.len() - 1 == n) && third.len() > 1;
+    n > 1 && rows.next().is_some_and(|third| !is_number(name) || fits(third))
 }
 
 pub(super) fn read(table: &mut Table, options: &Options) -> Result<LabelledMatrix> {
