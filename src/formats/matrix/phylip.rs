@@ -83,13 +83,16 @@ pub(super) fn read(table: &mut Table, options: &Options) -> Result<LabelledMatri
         matrix.triplets().all(|(i, j, value)| i != j || value == 0.0)
             && !matrix.labels.iter().any(|name| name.split(' ').skip(1).any(is_distance))
     };
-    match text.read(Names::Relaxed) {
-        Ok(matrix) if is_sound(&matrix) => Ok(matrix),
-        relaxed => match text.read(Names::Strict) {
-            Ok(matrix) if is_sound(&matrix) => Ok(matrix),
-            _ => relaxed,
-        },
-    }
+    // A triangle may be sound either way. Then names that are padded to their width decide.
+    let is_padded = |line: &str| {
+        line.get(..NAME_WIDTH).is_some_and(|name| name.ends_with("  ") && !name.trim().is_empty())
+    };
+    let readings = match text.lines.iter().any(|line| is_padded(&line.1)) {
+        true => [Names::Strict, Names::Relaxed],
+        false => [Names::Relaxed, Names::Strict],
+    };
+    let sound = readings.into_iter().find_map(|names| text.read(names).ok().filter(is_sound));
+    sound.map_or_else(|| text.read(Names::Relaxed), Ok)
 }
 
 /// Where a name ends.
