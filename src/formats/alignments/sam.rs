@@ -1,6 +1,6 @@
 //! SAM and BAM, and the meaning of a record, which CRAM shares.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::alignment::record::cigar::op::{Kind, Op};
@@ -12,6 +12,9 @@ use crate::formats::table::{Lines, quoted};
 use crate::overlap::{Span, Strand};
 use crate::seriation::Shape;
 use crate::{Error, Result};
+
+/// The longest reads yet sequenced (4 Mb) take about 30 MB with all their tags.
+const MAX_RECORD_BYTES: u32 = 256 << 20;
 
 /// A fault of one record, to which the caller adds the file and line.
 type Checked<T> = std::result::Result<T, String>;
@@ -195,13 +198,19 @@ fn add_binary(mut reader: bam::io::Reader<Input>, builder: &mut TruthBuilder) ->
         builder.add_reference(name, length, shape).map_err(io::Error::other)?;
     }
     let mut ids = Vec::new();
-    for (name, reference) in header.read_reference_sequences()? {
-        let (name, length) = (name.to_string(), reference.length().get() as u64);
-        ids.push(builder.add_reference(&name, length, Shape::Linear).map_err(io::Error::other)?);
+    // Read here and not by noodles, which sets aside whatever memory a damaged size claims.
+    let input = reader.get_mut();
+    for _ in 0..read_size(input)? {
+        let (mut name, name_bytes) = (Vec::new(), read_size(input)?);
+        input.by_ref().take(name_bytes).read_to_end(&mut name)?;
+        let name = String::from_utf8_lossy(name.strip_suffix(b"\0").unwrap_or(&name));
+        let id = builder.add_reference(&name, read_size(input)?, Shape::Linear);
+        ids.push(id.map_err(io::Error::other)?);
     }
 
     let mut record = bam::Record::default();
-    while reader.read_record(&mut record)? > 0 {
+    while has_record(reader.get_mut())? {
+        reader.read_record(&mut record)?;
         let reference = record.reference_sequence_id().transpose()?;
         let reference = reference.map(|number| ids.get(number).copied().unwrap_or(usize::MAX));
         let start = record.alignment_start().transpose()?;
@@ -216,4 +225,21 @@ fn add_binary(mut reader: bam::io::Reader<Input>, builder: &mut TruthBuilder) ->
         .map_err(io::Error::other)?;
     }
     Ok(())
+}
+
+fn read_size(input: &mut Input) -> io::Result<u64> {
+    let mut bytes = [0; 4];
+    input.read_exact(&mut bytes).map(|()| u32::from_le_bytes(bytes).into())
+}
+
+/// Whether a record follows. Its size must be within the limit.
+fn has_record(input: &mut Input) -> io::Result<bool> {
+    let next = input.fill_buf()?;
+    match next.first_chunk().map(|&bytes| u32::from_le_bytes(bytes)) {
+        Some(size) if size > MAX_RECORD_BYTES => Err(io::Error::other(format!(
+            "a record claims {size} bytes, above the limit of {MAX_RECORD_BYTES}; the BAM is \
+             damaged, so copy or write it again"
+        ))),
+        _ => Ok(!next.is_empty()),
+    }
 }
