@@ -185,10 +185,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     truth.iter().try_for_each(|truth| truth.check_reads(&overlaps.reads))?;
     let input = InputCounts::of(&overlaps);
     let bases = read_files.as_ref().map(|files| files as &dyn Bases);
-    let mut layout = lay_out_with_bases(overlaps, bases, &options, &context.progress)?;
+    let layout = lay_out_with_bases(overlaps, bases, &options, &context.progress)?;
     let sequences = read_files.map(|files| files.spell(&layout, &context.progress)).transpose()?;
     let sequences = sequences.as_ref();
-    let layout =
+    let mut layout =
         sequences.into_iter().fold(layout, |it, all| it.with_bases(&all.contigs, all.absent));
     context.progress.note(&layout.outline());
     let score = truth.map(|truth| evaluate(&Assembly::from(&layout), &truth)).transpose()?;

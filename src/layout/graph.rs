@@ -169,11 +169,14 @@ impl<'a> Graph<'a> {
     /// derivatives do, that read alone spells it.
     pub(crate) fn keep_to_longest_read(&mut self, node: usize) {
         let geometry = self.geometry;
-        let Some(unitig) = self.nodes[node].as_mut().filter(|it| it.links.iter().all(Vec::is_empty)) else {
+        let Some(unitig) =
+            self.nodes[node].as_mut().filter(|it| it.links.iter().all(Vec::is_empty))
+        else {
             return;
         };
         let steps = unitig.path.steps.iter().copied();
-        let longest = steps.max_by_key(|step| geometry.span(step.0).len()).map(|it| Path::new(it.0, it.1));
+        let longest =
+            steps.max_by_key(|step| geometry.span(step.0).len()).map(|it| Path::new(it.0, it.1));
         if let Some(path) = longest.filter(|it| 3 * it.length(geometry) > 4 * unitig.length) {
             (unitig.length, unitig.path) = (path.length(geometry), path);
         }
