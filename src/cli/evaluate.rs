@@ -72,6 +72,7 @@ impl TrustArgs {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let mut outputs = Outputs::new([&args.layout, &args.truth])?;
     args.report.declare(&mut outputs)?;
+    outputs.declare("--json", None)?;
     let output = outputs.declare_table(args.output.as_deref())?;
 
     let assembly = Assembly::from_path(&args.layout)?;
