@@ -77,7 +77,7 @@ impl LowComplexity {
             it.a == it.b
                 && !it.strand().is_reverse()
                 && it.on_a.start.abs_diff(it.on_b.start) as usize <= LONGEST_UNIT
-                && 3 * it.matches() >= it.len()
+                && it.matches() >= it.len() / 3
         };
         stretches
             .extend(records.iter().filter(is_periodic).map(|it| (it.a, it.on_a.hull(it.on_b))));

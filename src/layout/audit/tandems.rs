@@ -22,6 +22,10 @@ impl Auditor<'_> {
     ) -> Vec<Range<i64>> {
         let (geometry, extent) = (self.geometry, self.pileup.extent);
         let (shortest, margin) = (self.noise.read_length as i64, 2 * geometry.tolerance(0));
+        // What was trimmed off a chimera lies elsewhere too.
+        let is_sound = |it: &Overlap| {
+            2 * geometry.flanks(it).shared() > it.len() && !geometry.is_outmatched(it)
+        };
         // The distance to a later copy, and the stretch that has one there.
         let mut echoes = Vec::new();
         for (&(read, _), here) in path.steps.iter().zip(self.steps) {
@@ -34,8 +38,7 @@ impl Auditor<'_> {
                     .chain(coordinates.copies(overlap.b));
                 let units =
                     places.filter_map(|there| Some(extent.shortest(-here.shift(overlap, there)?)));
-                let units =
-                    units.filter(|&unit| unit > shortest && !geometry.is_outmatched(overlap));
+                let units = units.filter(|&unit| unit > shortest && is_sound(overlap));
                 echoes.extend(units.map(|unit| (unit, here.locate(overlap.on_a))));
             }
         }
@@ -55,7 +58,7 @@ impl Auditor<'_> {
                 self.pileup.spanning(from - margin..from + unit + margin).next().is_some()
             };
             let is_array = |&(start, end): &(i64, i64)| {
-                end - start + shortest >= unit
+                4 * (end - start) >= 3 * unit
                     && start < extent.length
                     && !is_spanned(start)
                     && !is_spanned(end)

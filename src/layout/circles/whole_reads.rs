@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use super::groups::{Group, LEAST_DIFFERENCE, Likeness, groups};
 use crate::layout::evidence::{READS, evenly};
 use crate::layout::path::Path;
-use crate::machine::bit_set::BitSet;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::{ADAPTER, Geometry, Overlap, ReadId, Side, Span, Strand};
 
@@ -67,17 +66,12 @@ impl WholeReads {
         let mut molecules =
             distinct(groups(&likenesses).into_iter().map(molecule).collect(), geometry);
         molecules.retain(|molecule| molecule.members.len() >= FEWEST);
-        let equals: Vec<_> = molecules
-            .iter()
-            .map(|it| with_equals(it.members.clone(), it.period, geometry))
-            .collect();
-        let rotated = rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]);
-        let rotated =
-            BitSet::new(geometry.read_count(), rotated.chain(equals.iter().flatten().copied()));
+        // The whole reads of a longer circle do not outrun its deletion derivative.
+        molecules.short_sort_by_key(|molecule| Reverse(molecule.period));
+        let mut rotated: HashSet<_> =
+            rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
         let mut whole = Self::default();
-        for (Molecule { rotations, members, period, is_doubtful }, equals) in
-            molecules.into_iter().zip(equals)
-        {
+        for Molecule { rotations, members, period, is_doubtful } in molecules {
             if !is_outrun(&members, period, &rotated, geometry) {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
@@ -86,6 +80,8 @@ impl WholeReads {
                 whole.circles.extend(rotations.iter().max_by_key(merit).map(|it| it.circle()));
                 let [short, long] = [1, 9].map(|it| rotations[rotations.len() * it / 10].period);
                 whole.doubtful.extend((is_doubtful || !are_equal(short, long)).then_some(period));
+                let equals = with_equals(members, period, geometry);
+                rotated.extend(&equals);
                 whole.reads.extend(equals);
             }
         }
@@ -207,10 +203,15 @@ fn rotation(pair: &[Overlap], geometry: &Geometry) -> Option<Rotation> {
 
 /// Whether as many reads go on past a circle of this `period` as go once round it. In a tandem
 /// repeat, the reads that happen to be as long as its unit also seem to go round.
-fn is_outrun(members: &[ReadId], period: u32, rotated: &BitSet, geometry: &Geometry) -> bool {
+fn is_outrun(
+    members: &[ReadId],
+    period: u32,
+    rotated: &HashSet<ReadId>,
+    geometry: &Geometry,
+) -> bool {
     let is_longer = |read| {
         let length = geometry.span(read).len();
-        length > period && !is_once_round(length, period) && !rotated.contains(read)
+        length > period && !is_once_round(length, period) && !rotated.contains(&read)
     };
     let overlaps = members.iter().flat_map(|&member| geometry.index.between(member, is_longer));
     let is_sound = |it: &Overlap| {

@@ -46,6 +46,8 @@ struct Pair {
     /// Whether most of the alignments show them to differ.
     is_distinct: bool,
     is_diverged: bool,
+    /// Whether it is a small piece of a much rarer strain, whose reads do not give all of it.
+    is_scrap: bool,
 }
 
 /// Sets aside each unitig that lies within another version, or else joins the staggered ones. Tells
@@ -66,7 +68,8 @@ pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
         // Neither passes from one strain to another.
         let is_copy = !pair.is_distinct
             && (pair.shape == Shape::Within || pair.ends[0].node == pair.ends[1].node);
-        graph.unitig(pair.ends[0].node).kind == Kind::Ordinary && (is_one || is_copy)
+        graph.unitig(pair.ends[0].node).kind == Kind::Ordinary
+            && (is_one || is_copy || pair.is_scrap)
     });
     graph.duplicates =
         pairs.iter().map(|it| [it.homolog.first().overlap, it.homolog.last().overlap]).collect();
@@ -187,6 +190,8 @@ impl Search<'_> {
             is_distinct && sum(&|hit| hit.overlap.matches() as f32) < DIVERGED * sum(&expected);
         // Two whole circles that differ so much are two organisms, whatever their depths.
         let are_two = is_diverged && self.paths[number].is_circle();
+        let [length, hosts] = ends.map(|end| self.graph.unitig(end.node).length);
+        let is_scrap = shape == Shape::Within && one.is_rare(other) && 4 * length < hosts;
 
         ((single > 0.0 || shape == Shape::Doubled) && !are_two).then_some(Pair {
             ends,
@@ -196,6 +201,7 @@ impl Search<'_> {
             even,
             is_distinct,
             is_diverged,
+            is_scrap,
         })
     }
 
