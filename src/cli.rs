@@ -1,5 +1,7 @@
 //! The command line: flags, progress, messages and the exit status.
 
+#[cfg(feature = "assemble")]
+mod assemble;
 mod common;
 mod duplications;
 mod evaluate;
@@ -9,6 +11,8 @@ mod matrices;
 mod reporting;
 mod seriate;
 mod simulate;
+#[cfg(feature = "assemble")]
+mod steps;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -28,6 +32,7 @@ Without a command, `layout` runs; `layout-robust layout --help` lists its option
 Examples:
   minimap2 -x ava-ont reads.fq reads.fq | layout-robust > layout.tsv
   layout-robust ava.paf.gz -f reads.fq --gfa asm.gfa --fasta asm.fa -o layout.tsv
+  layout-robust assemble fastq_pass -o assemblies
   layout-robust evaluate layout.tsv --truth bwa.bam
   layout-robust seriate similarities.tsv > order.tsv
 
@@ -49,7 +54,25 @@ struct Cli {
 enum Command {
     /// Lay out reads from their overlaps (the default command)
     Layout(Box<layout::Args>),
-    /// Score a layout against the reads' alignments to a reference
+    /// Turn reads, or a sequencer's folder, into polished and checked contigs
+    #[cfg(feature = "assemble")]
+    Assemble(assemble::Args),
+    /// Find the overlaps between reads, as PAF: the step before the layout
+    #[cfg(feature = "assemble")]
+    Overlap(steps::OverlapArgs),
+    /// Correct contigs by their reads: the step after the layout
+    #[cfg(feature = "assemble")]
+    Polish(steps::PolishArgs),
+    /// Write one sample's usable reads into one FASTA file, for other programs
+    #[cfg(feature = "assemble")]
+    Gather(steps::GatherArgs),
+    #[cfg(not(feature = "assemble"))]
+    #[command(hide = true, aliases = ["overlap", "polish", "gather"])]
+    Assemble {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Score contigs against a reference, or a layout against its reads' alignments to one
     Evaluate(evaluate::Args),
     /// Order the items of any similarity matrix
     Seriate(seriate::Args),
@@ -90,12 +113,27 @@ fn run(cli: &Cli) -> Result<()> {
     match &cli.command {
         Command::Evaluate(args) => evaluate::run(args, &context),
         Command::Layout(args) => layout::run(args, &context),
+        #[cfg(feature = "assemble")]
+        Command::Assemble(args) => assemble::run(args, &context),
+        #[cfg(feature = "assemble")]
+        Command::Overlap(args) => steps::overlap(args, &context),
+        #[cfg(feature = "assemble")]
+        Command::Polish(args) => steps::run_polish(args, &context),
+        #[cfg(feature = "assemble")]
+        Command::Gather(args) => steps::gather(args, &context),
+        #[cfg(not(feature = "assemble"))]
+        Command::Assemble { .. } => Err(not_built("this command")),
         Command::Seriate(args) => seriate::run(args, &context),
         Command::Duplications(args) => duplications::run(args, &context),
         Command::Simulate(args) => simulate::run(args, &context),
         Command::Completions(args) => manual::write_completions(args, Cli::command()),
         Command::Manual(args) => manual::write_pages(args, Cli::command()),
     }
+}
+
+/// The error of a build without the feature `assemble`.
+fn not_built(what: &str) -> Error {
+    Error::Usage(format!("{what} needs minimap2 built in; install without --no-default-features"))
 }
 
 /// Whether `arguments`, past any flags that all commands have, name no command and ask for no help.

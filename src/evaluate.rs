@@ -20,6 +20,8 @@
 
 mod anchor;
 mod assembly;
+#[cfg(feature = "assemble")]
+pub(crate) mod bases;
 mod blocks;
 mod contig;
 mod coverage;

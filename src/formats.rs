@@ -2,6 +2,8 @@
 
 pub(crate) mod alignments;
 pub(crate) mod contacts;
+#[cfg(feature = "assemble")]
+pub(crate) mod contigs;
 pub(crate) mod gfa;
 pub(crate) mod input;
 pub(crate) mod kind;

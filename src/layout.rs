@@ -25,6 +25,8 @@ mod options;
 mod order;
 mod path;
 mod recipe;
+#[cfg(feature = "assemble")]
+pub(crate) mod revised;
 mod simplify;
 mod stages;
 mod verdict;

@@ -1,5 +1,7 @@
 //! Lay out long reads from their overlaps by robust seriation.
 
+#[cfg(feature = "assemble")]
+mod assemble;
 #[doc(hidden)]
 pub mod cli;
 pub mod duplications;
@@ -11,6 +13,8 @@ pub mod formats;
 pub mod internals;
 pub mod layout;
 mod machine;
+#[cfg(feature = "assemble")]
+mod minimap;
 pub mod overlap;
 mod progress;
 mod random;

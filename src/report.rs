@@ -2,7 +2,11 @@
 //!
 //! Each subcommand has a function here that describes its result as a [`Page`].
 
+#[cfg(feature = "assemble")]
+mod assembly;
 mod bands;
+#[cfg(feature = "assemble")]
+pub(crate) mod bases;
 mod canvas;
 mod contigs;
 mod depth;
@@ -16,9 +20,13 @@ mod matrix;
 mod multiqc;
 mod order;
 mod page;
+#[cfg(feature = "assemble")]
+pub(crate) mod run;
 mod seriation;
 pub(crate) mod words;
 
+#[cfg(feature = "assemble")]
+pub(crate) use self::assembly::assembly;
 pub(crate) use self::duplications::duplications;
 pub(crate) use self::evaluation::evaluation;
 pub(crate) use self::layout::layout;

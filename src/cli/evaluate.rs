@@ -1,11 +1,16 @@
 //! `layout-robust evaluate`.
 
+#[cfg(feature = "assemble")]
+mod reference;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::common::Context;
 use super::reporting::ReportArgs;
-use crate::evaluate::{Assembly, Evaluation, Locus, RoleScore, Truth, TruthOptions, evaluate};
+use crate::evaluate::{
+    Assembly, Evaluation, Locus, Misjoin, RoleScore, Truth, TruthOptions, evaluate,
+};
 use crate::formats::output::Outputs;
 use crate::formats::summary;
 use crate::report::words::{grouped, percent};
@@ -13,6 +18,7 @@ use crate::{Progress, Result, report};
 
 const EXAMPLES: &str = "\
 Examples:
+  layout-robust evaluate assembly.fasta --reference ref.fa
   bwa mem -x ont2d ref.fa reads.fq | samtools view -b > bwa.bam
   layout-robust evaluate layout.tsv --truth bwa.bam --report score.html
   minimap2 -x map-ont ref.fa reads.fq | layout-robust evaluate miniasm.gfa --truth - --json";
@@ -20,12 +26,20 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A layout table, or a GFA with `a` lines such as miniasm's; `-` is stdin
+    /// A layout table, or a GFA with `a` lines such as miniasm's; with --reference, any
+    /// assembler's FASTA or GFA; `-` is stdin
+    #[arg(value_name = "ASSEMBLY")]
     layout: PathBuf,
+
+    /// Score the contigs' bases against this genome, with no reads
+    #[arg(long, value_name = "FASTA", help_heading = "Truth")]
+    #[arg(conflicts_with_all = ["truth", "min_mapq", "min_aligned"])]
+    reference: Option<PathBuf>,
 
     /// The reads aligned to a reference genome: BAM, SAM, PAF or CRAM
     #[arg(long, value_name = "FILE", help_heading = "Truth")]
-    truth: PathBuf,
+    #[arg(required_unless_present = "reference")]
+    truth: Option<PathBuf>,
 
     #[command(flatten)]
     trust: TrustArgs,
@@ -55,7 +69,7 @@ pub(super) struct TrustArgs {
     min_aligned: f64,
 
     /// Longest insertion or deletion that is no misjoin, for a sample that differs from the
-    /// reference [default: the reads' noise, 3000]
+    /// reference [default: the reads' noise, 3000; with --reference, 1000]
     #[arg(long, value_name = "BP", value_parser = clap::value_parser!(u64).range(3000..))]
     max_insertion: Option<u64>,
 }
@@ -70,12 +84,21 @@ impl TrustArgs {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
-    let mut outputs = Outputs::new([&args.layout, &args.truth])?;
+    match (&args.truth, &args.reference) {
+        (Some(truth), _) => run_with_truth(args, truth, context),
+        #[cfg(feature = "assemble")]
+        (None, Some(reference)) => reference::run(args, reference, context),
+        _ => Err(super::not_built("--reference")),
+    }
+}
+
+fn run_with_truth(args: &Args, truth: &Path, context: &Context) -> Result<()> {
+    let mut outputs = Outputs::new([&args.layout, truth])?;
     args.report.declare(&mut outputs)?;
     let output = outputs.declare_table(args.output.as_deref())?;
 
     let assembly = Assembly::from_path(&args.layout)?;
-    let score = evaluate(&assembly, &args.trust.read(&args.truth, context)?)?;
+    let score = evaluate(&assembly, &args.trust.read(truth, context)?)?;
     context.warn(&score.warnings);
 
     context.progress.clear();
@@ -122,7 +145,8 @@ fn write_text(out: &mut dyn Write, score: &Evaluation) -> io::Result<()> {
     write_aligned(out, contig_rows(score))?;
     if score.misjoins > 0 {
         writeln!(out)?;
-        write_aligned(out, misjoin_rows(score))?;
+        let contigs = score.per_contig.iter().map(|contig| (&*contig.name, &contig.misjoins[..]));
+        write_aligned(out, misjoin_rows(contigs))?;
     }
     Ok(())
 }
@@ -178,12 +202,12 @@ fn contig_rows(score: &Evaluation) -> Vec<[String; 8]> {
     [header.map(String::from)].into_iter().chain(rows).collect()
 }
 
-fn misjoin_rows(score: &Evaluation) -> Vec<[String; 5]> {
+fn misjoin_rows<'a>(contigs: impl Iterator<Item = (&'a str, &'a [Misjoin])>) -> Vec<[String; 5]> {
     let place = |at: &Locus| format!("{}:{} ({})", at.reference, grouped(at.position), at.strand);
-    let rows = score.per_contig.iter().flat_map(|contig| {
-        contig.misjoins.iter().map(|join| {
+    let rows = contigs.flat_map(|(name, misjoins)| {
+        misjoins.iter().map(move |join| {
             let (kind, position) = (join.kind.to_string(), grouped(join.position));
-            [kind, contig.name.clone(), position, place(&join.from), place(&join.to)]
+            [kind, name.into(), position, place(&join.from), place(&join.to)]
         })
     });
     let header = ["misjoin", "contig", "position", "from", "to"];

@@ -5,6 +5,8 @@ mod summary;
 use std::io::{self, Write};
 
 use rayon::prelude::*;
+#[cfg(feature = "assemble")]
+pub(crate) use summary::write_summary_of;
 pub(crate) use summary::{InputCounts, Run, write_summary};
 
 use super::sequences::Sequences;

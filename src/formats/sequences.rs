@@ -1,16 +1,27 @@
 //! Reading the reads' bases and writing the contigs'.
 
 mod bam;
+#[cfg(feature = "assemble")]
+mod delivered;
 mod paths;
 pub(crate) mod records;
+pub(crate) mod samples;
+#[cfg(feature = "assemble")]
+pub(crate) mod sheet;
+mod tags;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use bio::alphabets::dna::complement;
+#[cfg(feature = "assemble")]
+pub(crate) use delivered::{Tally, for_each_read};
 pub(crate) use paths::InputPaths;
+#[cfg(feature = "assemble")]
+pub(crate) use paths::files_at;
 use records::{Record, Records};
+use samples::Delivery;
 
 use super::input;
 use crate::layout::{Absent, Bases, Contig, Layout, Role, Tile, gc_share};
@@ -33,6 +44,11 @@ pub(crate) struct Sequences {
 }
 
 impl Sequences {
+    /// Of a layout that has every read.
+    pub(crate) fn of(contigs: Vec<Vec<u8>>) -> Self {
+        Self { contigs, unseen: BTreeMap::new(), absent: Absent::default() }
+    }
+
     /// The share of a contig's bases that are G or C.
     pub(crate) fn gc(&self, contig: usize) -> f64 {
         gc_share(&self.contigs[contig])
@@ -80,6 +96,9 @@ impl ReadFiles {
 
     /// Spells the contigs in one pass over the files, holding no other bases.
     pub(crate) fn spell(&self, layout: &Layout, progress: &dyn Progress) -> Result<Sequences> {
+        if let Some(mixture) = Delivery::new(&self.0, &self.0).mixture() {
+            progress.note(&format!("warning: {mixture}; `assemble` keeps samples apart"));
+        }
         let mut speller = Speller::new(layout);
         self.for_each_record(progress, |record| speller.take(record))?;
         speller.finish(&self.name())
@@ -143,7 +162,7 @@ impl<'a> Speller<'a> {
             contigs.push(vec![0; offset]);
         }
         pieces.short_sort_by_key(|piece| piece.tile.read);
-        let sequences = Sequences { contigs, unseen: BTreeMap::new(), absent: Absent::default() };
+        let sequences = Sequences::of(contigs);
         Self { layout, pieces, found: vec![false; layout.reads.len()], sequences }
     }
 

@@ -7,7 +7,7 @@ use super::order;
 use super::page::{Fact, Page, Section, Value};
 use super::words::{counted, grouped, label, percent};
 use crate::Result;
-use crate::evaluate::{Assembly, Evaluation, Locus};
+use crate::evaluate::{Assembly, Evaluation, Locus, Misjoin};
 use crate::machine::short_sort::ShortSort;
 use crate::seriation::Shape;
 
@@ -71,20 +71,31 @@ pub(super) fn score_facts(score: Option<&Evaluation>) -> [Fact; 4] {
 
 /// The figure of order against the reference, and the misjoins if there are any.
 pub(super) fn score_sections(score: &Evaluation) -> Result<Vec<Section>> {
+    let contigs = score.per_contig.iter().map(|contig| (&*contig.name, &contig.misjoins[..]));
+    let misjoins = misjoin_table(contigs, "Positions are right to about a read's length. ");
+    Ok([order::section(score)?].into_iter().chain(role_table(score)).chain(misjoins).collect())
+}
+
+/// The misjoins of some named contigs, if they have any. The caption begins with the `caveat`.
+pub(super) fn misjoin_table<'a>(
+    contigs: impl Iterator<Item = (&'a str, &'a [Misjoin])>,
+    caveat: &str,
+) -> Option<Section> {
     let place = |locus: &Locus| {
         format!("{}:{} ({})", label(&locus.reference), grouped(locus.position), locus.strand)
     };
-    let rows = score.per_contig.iter().flat_map(|contig| {
-        contig.misjoins.iter().map(|join| {
-            let (name, kind) = (label(&contig.name), join.kind.to_string());
+    let rows = contigs.flat_map(|(name, misjoins)| {
+        misjoins.iter().map(move |join| {
+            let (name, kind) = (label(name), join.kind.to_string());
             [name, grouped(join.position), kind, place(&join.from), place(&join.to)]
         })
     });
-    let caption = "Positions are right to about a read's length. A true difference between the \
-                   sample and the reference also shows as a misjoin.";
+    let caption = format!(
+        "{caveat}A true difference between the sample and the reference also shows as a misjoin."
+    );
     let header = ["Contig", "Position", "Kind", "Leaves the reference at", "Goes on at"];
-    let misjoins = (score.misjoins > 0).then(|| Section::table("Misjoins", caption, header, rows));
-    Ok([order::section(score)?].into_iter().chain(role_table(score)).chain(misjoins).collect())
+    let mut rows = rows.peekable();
+    rows.peek().is_some().then(|| Section::table("Misjoins", &caption, header, rows))
 }
 
 fn role_table(score: &Evaluation) -> Option<Section> {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::page::{Body, Page, Section, Table, Value};
 use super::words::{counted, escaped};
 
-const PROGRAM: &str = env!("CARGO_PKG_NAME");
+pub(super) const PROGRAM: &str = env!("CARGO_PKG_NAME");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// More would push the figures out of sight.
 const MAX_WARNINGS: usize = 8;
@@ -13,11 +13,7 @@ const MAX_WARNINGS: usize = 8;
 impl Page {
     pub(crate) fn write_html(&self, out: &mut dyn Write, sample: Option<&str>) -> io::Result<()> {
         let of_sample = sample.map(|name| format!("{} · ", escaped(name))).unwrap_or_default();
-        let title = format!("{of_sample}{PROGRAM} {}", self.command);
-        writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
-        writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
-        writeln!(out, "<title>{title}</title>\n<style>\n{}</style>", include_str!("style.css"))?;
-        writeln!(out, "</head>\n<body>\n<header>\n<p>{title}</p>")?;
+        write_head(out, &format!("{of_sample}{PROGRAM} {}", self.command))?;
         if let Some((verdict, grounds)) = &self.verdict {
             let word = verdict.as_str();
             writeln!(
@@ -48,8 +44,20 @@ impl Page {
         for section in &self.sections {
             write_section(out, section)?;
         }
-        writeln!(out, "<footer>Made by {PROGRAM} {VERSION}.</footer>\n</body>\n</html>")
+        write_foot(out)
     }
+}
+
+/// Leaves the page's header open.
+pub(super) fn write_head(out: &mut dyn Write, title: &str) -> io::Result<()> {
+    writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">")?;
+    writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
+    writeln!(out, "<title>{title}</title>\n<style>\n{}</style>", include_str!("style.css"))?;
+    writeln!(out, "</head>\n<body>\n<header>\n<p>{title}</p>")
+}
+
+pub(super) fn write_foot(out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "<footer>Made by {PROGRAM} {VERSION}.</footer>\n</body>\n</html>")
 }
 
 fn write_section(out: &mut dyn Write, section: &Section) -> io::Result<()> {

@@ -46,7 +46,7 @@ pub(crate) fn percent(share: f64) -> String {
 }
 
 /// `1 contig`, `2 contigs`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 

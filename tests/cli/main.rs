@@ -1,5 +1,7 @@
 //! The command as users run it, one module a topic.
 
+#[cfg(feature = "assemble")]
+mod assemble;
 mod branchings;
 mod contacts;
 mod copies;
@@ -11,10 +13,14 @@ mod layout;
 mod libraries;
 mod outputs;
 mod packaging;
+#[cfg(feature = "assemble")]
+mod reads;
 mod repeats;
 mod report;
 mod seriate;
 mod shapes;
+#[cfg(feature = "assemble")]
+mod steps;
 mod support;
 mod tables;
 mod trial;

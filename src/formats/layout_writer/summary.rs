@@ -46,9 +46,11 @@ pub(crate) struct Run<'a, E> {
 }
 
 #[derive(Serialize)]
-struct Summary<'a, E> {
+struct Summary<'a, E, M> {
     verdict: Verdict,
     findings: Vec<FindingSummary<'a>>,
+    #[serde(flatten)]
+    more: &'a M,
     method: &'a str,
     seed: u64,
     input: InputCounts,
@@ -130,8 +132,19 @@ impl<'a> ContigSummary<'a> {
     }
 }
 
-pub(crate) fn write_summary<'a>(
+pub(crate) fn write_summary(
     out: &mut dyn Write,
+    layout: &Layout,
+    run: &Run<'_, impl Serialize>,
+) -> io::Result<()> {
+    write_summary_of(out, "layout", &(), layout, run)
+}
+
+/// The summary of a `command` that has `more` keys than the layout.
+pub(crate) fn write_summary_of<'a>(
+    out: &mut dyn Write,
+    command: &str,
+    more: &impl Serialize,
     layout: &'a Layout,
     run: &Run<'_, impl Serialize>,
 ) -> io::Result<()> {
@@ -153,6 +166,7 @@ pub(crate) fn write_summary<'a>(
     let summary = Summary {
         verdict: layout.verdict,
         findings: layout.findings.iter().map(finding).collect(),
+        more,
         method: run.method,
         seed: run.seed,
         input: run.input,
@@ -168,5 +182,5 @@ pub(crate) fn write_summary<'a>(
         warnings: &layout.warnings,
         evaluation: run.evaluation,
     };
-    crate::formats::summary::write(out, "layout", &summary)
+    crate::formats::summary::write(out, command, &summary)
 }

@@ -6,9 +6,11 @@ use std::io::{self, ErrorKind, Read};
 
 use bio::alphabets::dna::complement;
 use noodles::sam::alignment::record::Flags;
+use noodles::sam::alignment::record::data::field::Value;
 use noodles::{bam, sam};
 
 use super::records::Record;
+use super::tags::Tags;
 use crate::formats::input::Input;
 use crate::formats::paf::{quoted, read_name};
 use crate::overlap::store::MAX_READ_LENGTH;
@@ -46,6 +48,7 @@ impl<'a> Reader<'a> {
                 .map_err(|fault| self.error(number, &fault))?
             {
                 record.place = number;
+                read_tags(decoded, &mut record.tags);
                 return Ok(true);
             }
         }
@@ -62,6 +65,18 @@ impl<'a> Reader<'a> {
             return Err(ErrorKind::UnexpectedEof.into());
         }
         bam::io::Reader::from(&self.bytes[..]).read_record(&mut self.decoded).map(drop)
+    }
+}
+
+/// No tag bears on the bases, so a damaged one only ends the search.
+fn read_tags(record: &bam::Record, tags: &mut Tags) {
+    tags.clear();
+    for (tag, value) in record.data().iter().map_while(|field| field.ok()) {
+        match (tag.as_ref(), value) {
+            (b"dx", value) => tags.is_duplex_parent = value.as_int() == Some(-1),
+            (b"BC", Value::String(barcode)) => tags.barcode.extend_from_slice(barcode),
+            _ => {}
+        }
     }
 }
 
@@ -102,6 +117,7 @@ pub(super) fn fill_from_text(record: &mut Record, line: &[u8]) -> Checked<bool> 
     let damaged = || format!("{} is no record of SAM; is the file cut short?", quoted(line));
     let mut decoded = sam::Record::default();
     sam::io::Reader::new(line).read_record(&mut decoded).map_err(|_| damaged())?;
+    record.tags.read_text(line);
     let (name, flags) = (decoded.name().map(|name| &**name), decoded.flags());
     fill(record, name, flags.map_err(|_| damaged())?, decoded.sequence().as_ref().iter().copied())
 }

@@ -99,7 +99,7 @@ fn refuse_strangers(strangers: &[&PathBuf], reads: &[PathBuf]) -> Result<()> {
 }
 
 /// `path` itself, or the files of reads in and below it if it is a folder.
-fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
     let refused = |message: String| Err(Error::in_file(input::name_of(path), message));
     if !path.exists() && path.to_string_lossy().contains('*') {
         return refused("no file has this name; give the folder, or a `*` without quotes".into());
@@ -110,7 +110,7 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
     search(path, &mut HashSet::new(), &mut files)?;
     if files.is_empty() {
         return refused(format!(
-            "no reads: no file in this folder ends in .{}, compressed or not; give -f the \
+            "no reads: no file in this folder ends in .{}, compressed or not; give the \
              basecalled reads, or name each file",
             READ_ENDINGS.join(", .")
         ));

@@ -6,6 +6,7 @@
 use std::io::{BufRead, Read};
 
 use super::bam;
+use super::tags::Tags;
 use crate::formats::input::{Input, UTF8_BOM};
 use crate::formats::kind::Kind;
 use crate::formats::paf::{quoted, read_name};
@@ -20,6 +21,7 @@ pub(crate) struct Record {
     pub(crate) name: String,
     /// As the file has them: in either case, and not yet checked to be letters.
     pub(crate) bases: Vec<u8>,
+    pub(super) tags: Tags,
     /// The line that it begins on, or its number in a BAM.
     pub(super) place: u64,
 }
@@ -59,6 +61,18 @@ impl<'a> Records<'a> {
             Format::Fastx(text) | Format::Sam(text) => text.error(record.place, fault),
             Format::Bam(reader) => reader.error(record.place, &fault),
         }
+    }
+
+    /// Fails if a record holds anything but letters.
+    #[cfg(feature = "assemble")]
+    pub(super) fn check_letters(&self, record: &Record) -> Result<()> {
+        // Without an early exit, many bytes are tested at a time.
+        let is_sound = record.bases.iter().fold(true, |all, byte| all & byte.is_ascii_alphabetic());
+        let mut suspects = record.bases.iter().take_while(|_| !is_sound);
+        suspects.find(|byte| !byte.is_ascii_alphabetic()).map_or(Ok(()), |byte| {
+            let (name, byte) = (&record.name, byte.escape_ascii());
+            Err(self.error(record, format!("read {name} holds '{byte}', which is no base")))
+        })
     }
 
     /// Refills `record`, and tells whether there was another.
@@ -114,6 +128,7 @@ impl Text<'_> {
         record.place = self.lines;
         record.name.clear();
         record.name.push_str(read_name(header).map_err(|fault| self.error(self.lines, fault))?);
+        record.tags.read_text(header);
         record.bases.clear();
         while !matches!(self.input.peek(1)?, [] | [b'>' | b'@' | b'+' | 0xEF]) {
             self.append_line(&mut record.bases, MAX_READ_LENGTH as usize)?;
