@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Assemble reads with layout-robust and with miniasm, polish both as the workflows do, and print their identity.
+"""Assemble reads with layout-robust and with miniasm, polish both with racon, and print their identity.
 
 Both start from the same overlaps. Identity is matching bases over alignment columns, in the primary
 alignments of the contigs to the reference: in all of them, and where both assemblies cover it.
@@ -9,7 +9,6 @@ Fails if ours is the lower in all, after the last round. Needs minimap2, miniasm
 import argparse
 import re
 import subprocess
-import sys
 import tempfile
 from collections import Counter
 from collections.abc import Collection
@@ -55,9 +54,14 @@ class Polisher:
     threads: int
 
     def polish(self, draft: Path, rounds: int) -> Path:
+        """Polishes the last round's contigs once more."""
         polished = draft.with_suffix(f".{rounds}.fa")
-        flags = ["--rounds", rounds, f"--preset=-x map-{self.technology}", "--threads", self.threads]
-        run(sys.executable, ROOT / "workflows/snakemake/scripts/polish.py", self.reads, draft, polished, *flags)
+        if rounds == 0:
+            polished.write_text(draft.read_text())
+            return polished
+        last, paf = draft.with_suffix(f".{rounds - 1}.fa"), draft.with_suffix(".paf")
+        run("minimap2", "-t", self.threads, "-x", f"map-{self.technology}", "-o", paf, last, self.reads)
+        polished.write_text(run("racon", "-t", self.threads, self.reads, paf, last))
         return polished
 
     def score(self, contigs: Path) -> Score:

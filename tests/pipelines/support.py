@@ -10,13 +10,9 @@ ROOT = Path(__file__).resolve().parents[2]
 READS = ROOT / "fixtures/lambda.fa.gz"
 OVERLAPS = ROOT / "fixtures/lambda.paf.gz"
 REFERENCE = ROOT / "fixtures/lambda-reference.fa.gz"
-SCRIPTS = ROOT / "workflows/snakemake/scripts"
 GENOME_LENGTH = 48_502
-# Each technology's flags, as the Nextflow workflow has them.
-PRESETS = {
-    name: dict(re.findall(r"(\w+): '(.*?)'", fields))
-    for name, fields in re.findall(r"'([\w-]+)': \[(.*)\]", (ROOT / "workflows/nextflow/main.nf").read_text())
-}
+# minimap2's flags for each technology. A unit test holds the README to those of the program.
+FLAGS = {name: flags for flags, name in re.findall(r"\| `(-.*?)` \| `([\w-]+)` \|", (ROOT / "README.md").read_text())}
 
 
 def attempt(*command, cwd):
@@ -41,9 +37,9 @@ def sequences(path):
 
 
 def pairs(pafs):
-    """The query and target of every overlap."""
+    """The two reads of every overlap."""
     rows = (line.split("\t") for paf in pafs for line in text(paf).splitlines())
-    return {(row[0], row[5]) for row in rows}
+    return {frozenset((row[0], row[5])) for row in rows}
 
 
 def identity(contigs):

@@ -15,14 +15,12 @@ def first_column(heading):
 
 
 def test_its_commands_lead_to_a_polished_and_checked_assembly(tmp_path):
-    for folder in ["fixtures", "workflows"]:
-        (tmp_path / folder).symlink_to(ROOT / folder)
+    (tmp_path / "fixtures").symlink_to(ROOT / "fixtures")
     commands = "".join(re.findall(r"^```sh\n(.*?)^```", GUIDE, re.DOTALL | re.MULTILINE))
     printed = run("bash", "-euo", "pipefail", "-c", commands, cwd=tmp_path)
 
-    polished = tmp_path / "results/phage/polished.fa"
+    polished = tmp_path / "phage/assembly.fasta"
     assert identity(polished) > 0.94
-    assert (tmp_path / "polished.fa").read_text() == polished.read_text()
     (header,) = re.findall(r"^>.*", printed, re.MULTILINE)
     assert sorted(re.findall(r" (\w+)=", header)) == sorted(first_column("tag"))
     assert float(re.search(r"primary mapped \(([\d.]+)%", printed)[1]) > 80

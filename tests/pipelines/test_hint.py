@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from support import OVERLAPS, PRESETS, ROOT, attempt, circle_fastq, random_bases, reads_of_circle, run
+from support import FLAGS, OVERLAPS, ROOT, attempt, circle_fastq, random_bases, reads_of_circle, run
 
 
 def last_line(paf, folder, *options):
@@ -19,7 +19,7 @@ def test_it_names_the_workflows_flags_and_is_gone_once_they_are_used(errors, tec
     (tmp_path / "reads.fa").write_text(reads_of_circle("r", random_bases(40_000, generator), 20, errors, generator))
     run("minimap2", "-x", "ava-ont", "-o", "dense.paf", "reads.fa", "reads.fa", cwd=tmp_path)
     hint = last_line("dense.paf", tmp_path)
-    flags = PRESETS[technology]["overlap"]
+    flags = FLAGS[technology]
     assert hint.startswith("hint: ")
     assert f"`minimap2 {flags}`" in hint
     assert f"technology={technology} " in hint
@@ -43,6 +43,7 @@ def test_the_workflow_shows_it(tmp_path):
         "--config",
         "reads=reads.fq",
         "rounds=0",
+        "technology=ont",
         cwd=tmp_path,
     )
     assert done.returncode == 0, done.stderr

@@ -1,20 +1,18 @@
 """The Nextflow files without Nextflow: reftrace parses them, and bash runs their scripts."""
 
 import json
-import os
 import re
-from itertools import combinations_with_replacement
 
 import pytest
 import reftrace
 import yaml
-from support import OVERLAPS, PRESETS, READS, REFERENCE, ROOT, circle_fastq, identity, pairs, run, sequences, write_bam
+from support import OVERLAPS, READS, REFERENCE, ROOT, circle_fastq, identity, pairs, run, sequences, write_bam
 
 WORKFLOW = ROOT / "workflows/nextflow"
 MAIN = WORKFLOW / "main.nf"
 MODULE = WORKFLOW / "modules/layoutrobust"
 # What Nextflow would give every script.
-TASK = {"task.cpus": 2, "meta.id": "lambda", "prefix": "lambda", "args": "", "flags": ""}
+TASK = {"task.cpus": 2, "meta.id": "lambda", "prefix": "lambda", "args": "", "meta.technology": "", "meta.pairs": ""}
 
 
 def parsed(path):
@@ -45,11 +43,6 @@ def execute(process, folder, values, block="script"):
     return outputs
 
 
-@pytest.fixture(autouse=True)
-def _bin_folder(monkeypatch):
-    monkeypatch.setenv("PATH", str(WORKFLOW / "bin"), prepend=os.pathsep)
-
-
 def test_the_workflow_includes_and_calls_every_process():
     included = {it.items[0].name: WORKFLOW / f"{it.from_module}.nf" for it in parsed(MAIN).includes}
     assert {name: path.read_text() for name, path in included.items()} == PROCESSES
@@ -71,7 +64,7 @@ def test_the_configuration_declares_every_parameter():
 def test_sections_are_spelt_right_and_stubs_make_every_output(process, tmp_path):
     sections = re.findall(r"^    (\w+):$", PROCESSES[process], re.MULTILINE)
     assert [name for name in sections if name != "when"] == ["input", "output", "script", "stub"]
-    execute(process, tmp_path / "stub", {"chunks": 2, "pair": "1-2"}, block="stub")
+    execute(process, tmp_path / "stub", {"chunks": 2, "part": 1}, block="stub")
     for command in re.findall(r'eval\("(.*?)"\)', PROCESSES[process]):
         assert re.match(r"v?\d+\.\d+", bash(command, tmp_path))
 
@@ -90,39 +83,23 @@ def test_packages_name_the_current_version(tmp_path):
     assert f'set version = "{version}"' in (ROOT / "packaging/conda/meta.yaml").read_text()
 
 
-def test_both_workflows_and_the_readme_have_the_same_presets():
-    theirs = re.findall(r'"([\w-]+)": Preset\((.*)\)', (ROOT / "workflows/snakemake/settings.smk").read_text())
-    assert list(PRESETS) == ["ont", "ont-r10", "pacbio", "hifi"]
-    assert {name: list(it.values()) for name, it in PRESETS.items()} == {
-        name: re.findall(r'"(.*?)"', fields) for name, fields in theirs
-    }
-    for preset in PRESETS.values():
-        assert f"`{preset['overlap']}`" in (ROOT / "README.md").read_text()
-
-
 def test_the_scripts_lead_from_a_bam_through_a_core_to_a_circle(tmp_path):
-    sample = {f"meta.{tool}": flags for tool, flags in PRESETS["hifi"].items()}
+    sample = {"meta.technology": "--technology=hifi", "meta.pairs": "--pairs=core", "args": "-f 1000"}
     write_bam(circle_fastq(), tmp_path / "hifi.bam")
     (reads,) = execute("GATHER_READS", tmp_path / "gather", {"reads": tmp_path / "hifi.bam"})["reads"]
-    parts = execute("CHOOSE_CORE", tmp_path / "core", sample | {"reads": reads, "chunks": 2})
-    (core,), pafs = parts["core"], []
-    for query, flags in [(core, ""), *((rest, "--dual=yes") for rest in parts["rest"])]:
-        values = sample | {"pair": query.stem, "flags": flags, "query": query, "target": core}
-        pafs += execute("OVERLAP", tmp_path / f"overlap-{query.stem}", values)["paf"]
+    pafs = execute("OVERLAP", tmp_path / "overlap", sample | {"reads": reads, "part": 1, "chunks": 1})["paf"]
     layout = execute("LAYOUTROBUST", tmp_path / "layout", {"reads": reads, "paf": " ".join(map(str, pafs))})
     assert list(sequences(layout["fasta"][0])) == ["ctg000001c"]
     assert json.loads(layout["summary"][0].read_text())["placed_reads"] == 80
 
 
 def test_the_scripts_lead_from_reads_to_polished_and_scored_contigs(tmp_path):
-    sample = {f"meta.{tool}": flags for tool, flags in PRESETS["ont"].items()} | {"reads": READS}
+    sample = {"meta.bwa": "-x ont2d", "reads": READS}
 
     def step(process, folder="", **values):
         return execute(process, tmp_path / (process + folder), sample | values)
 
-    chunks, pafs = step("SPLIT_READS", chunks=2)["chunks"], []
-    for pair, (query, target) in enumerate(combinations_with_replacement(chunks, 2)):
-        pafs += step("OVERLAP", str(pair), pair=pair, query=query, target=target)["paf"]
+    pafs = [paf for part in (1, 2) for paf in step("OVERLAP", str(part), part=part, chunks=2)["paf"]]
     assert pairs(pafs) >= pairs([OVERLAPS])
 
     layout = step("LAYOUTROBUST", paf=" ".join(map(str, pafs)))

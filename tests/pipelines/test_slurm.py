@@ -26,14 +26,7 @@ def test_every_job_is_submitted_and_one_that_outgrows_its_memory_gets_more(tmp_p
     assert identity(tmp_path / "results/007/polished.fa") == 1
 
     jobs = mock_slurm.jobs()
-    assert sorted(job["rule"] for job in jobs) == [
-        "choose_core",
-        "layout",
-        "layout",
-        "overlap",
-        "overlap_rest",
-        "racon",
-    ]
+    assert sorted(job["rule"] for job in jobs) == ["layout", "layout", "overlap", "polish"]
     assert {(job["A"], job["p"]) for job in jobs} == {("lab", "long")}
     assert {job["cpus_per_task"] for job in jobs} == {"4", "16"}
     first, retry = (job for job in jobs if job["rule"] == "layout")

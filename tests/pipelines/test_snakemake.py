@@ -32,16 +32,16 @@ def assemble(folder, outdir, *settings):
 
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
-    """One run with a reference and no chunks, with a space in every path."""
+    """One run with a reference and no chunks, with spaces and braces in its paths."""
     folder = tmp_path_factory.mktemp("whole") / "my project"
     shutil.copytree(WORKFLOW, folder / "the workflow")
-    shutil.copy(READS, folder / "my reads.fa.gz")
-    shutil.copy(REFERENCE, folder / "my genome.fa.gz")
-    settings = ["reads=my reads.fa.gz", "reference=my genome.fa.gz", "outdir=my results"]
+    shutil.copy(READS, folder / "my {reads}.fa.gz")
+    shutil.copy(REFERENCE, folder / "my {genome}.fa.gz")
+    settings = ["reads=my {reads}.fa.gz", "reference=my {genome}.fa.gz", "outdir=my {results}"]
     command = ["snakemake", "-s", "the workflow/Snakefile", "-c2", "--config", *settings]
     run(*command, cwd=folder)
     assert "Nothing to be done" in run(*command, "--dry-run", cwd=folder)
-    return folder / "my results/my_reads"
+    return folder / "my {results}/my__reads_"
 
 
 def test_reads_become_polished_and_scored_contigs(whole):
@@ -54,20 +54,32 @@ def test_reads_become_polished_and_scored_contigs(whole):
         assert "<svg" in (whole / page).read_text()
 
 
-def test_chunks_lose_no_pair(whole, tmp_path):
-    chunked = assemble(tmp_path, "out", "chunks=3")
+def test_chunks_change_nothing(whole, tmp_path):
+    chunked = assemble(tmp_path, "out", "chunks=3", "overlap_args=-f 1000", "racon_args=-w 400")
     pafs = list(chunked.glob("overlaps/*"))
-    assert len(pafs) == 6
-    assert pairs(pafs) >= pairs(whole.glob("overlaps/*")) != set()
-    ours, theirs = sequences(chunked / "contigs.fa"), sequences(whole / "contigs.fa")
-    assert list(ours) == list(theirs)
-    assert len(ours["ctg000001l"]) == pytest.approx(len(theirs["ctg000001l"]), rel=0.01)
+    assert len(pafs) == 3
+    assert pairs(pafs) == pairs(whole.glob("overlaps/*")) != set()
+    assert (chunked / "contigs.fa").read_text() == (whole / "contigs.fa").read_text()
+    assert "minimap2 -x ava-ont" in (chunked / "logs/overlap-3.log").read_text()
 
 
-def test_chunks_change_nothing_once_the_seed_filter_is_fixed(tmp_path):
-    one, four = (assemble(tmp_path, f"out{n}", f"chunks={n}", "overlap_args=-f 1000") for n in (1, 4))
-    assert pairs(four.glob("overlaps/*")) == pairs(one.glob("overlaps/*"))
-    assert (four / "contigs.fa").read_text() == (one / "contigs.fa").read_text()
+def test_new_reads_below_a_folder_are_seen_and_a_mixed_sample_stops_no_other(tmp_path):
+    lines = circle_fastq().splitlines(keepends=True)
+    for name, part in [
+        ("good/day1/a", lines[:280]),
+        ("mixed/barcode01/a", lines[:8]),
+        ("mixed/barcode02/a", lines[8:16]),
+    ]:
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / f"{name}.fq").write_text("".join(part))
+    (tmp_path / "samples.csv").write_text("sample,reads\nmixed,mixed\ngood,good\n")
+    command = [*SNAKEMAKE, "--config", "samples=samples.csv", "rounds=0"]
+    assert attempt(*command, cwd=tmp_path).returncode != 0
+    assert "seem to be of 2 samples" in (tmp_path / "results/mixed/logs/gather_reads.log").read_text()
+    assert json.loads((tmp_path / "results/good/summary.json").read_text())["placed_reads"] == 70
+    (tmp_path / "good/day1/b.fq").write_text("".join(lines[280:]))
+    run(*SNAKEMAKE, "results/good/contigs.fa", *command[len(SNAKEMAKE) :], cwd=tmp_path)
+    assert json.loads((tmp_path / "results/good/summary.json").read_text())["placed_reads"] == 80
 
 
 def test_an_importing_workflow_runs_a_sample_sheet(tmp_path):
@@ -85,9 +97,8 @@ def test_an_importing_workflow_runs_a_sample_sheet(tmp_path):
     run("snakemake", "-c2", cwd=tmp_path)
     for sample, preset in [("007", "-k28"), ("clr", "ava-pb")]:
         results = tmp_path / "results" / sample
-        assert preset in (results / "logs/overlap-1-2.log").read_text()
-        assert (results / "logs/racon.log").read_text().count("CMD: minimap2") == 2
-        assert len(list(results.glob("overlaps/rest-*"))) == (2 if sample == "007" else 0)
+        assert preset in (results / "logs/overlap-2.log").read_text()
+        assert len(list(results.glob("overlaps/*"))) == 2
         assert list(sequences(results / "polished.fa")) == ["ctg000001c"]
         assert identity(results / "polished.fa") > 0.999
         assert (results / "evaluation.json").exists() == (sample == "clr")
@@ -116,14 +127,14 @@ def test_a_configuration_file_keeps_its_text_and_a_bam_names_its_sample(tmp_path
     (tmp_path / "m64.hifi_reads.bam").touch()
     (tmp_path / "config.yaml").write_text("reads: m64.hifi_reads.bam\noutdir: 010\nchunks: 2\n")
     plan = run(*SNAKEMAKE, "--configfile", "config.yaml", "--dry-run", cwd=tmp_path)
-    assert "010/m64.hifi_reads/reads.fq.gz" in plan
+    assert "010/m64.hifi_reads/reads.fa" in plan
 
 
-def test_the_slurm_profile_plans_a_job_for_each_pair(tmp_path):
+def test_the_slurm_profile_plans_a_job_for_each_chunk(tmp_path):
     command = ["snakemake", "-s", WORKFLOW / "Snakefile", "--profile", WORKFLOW / "profiles/slurm"]
     plan = run(*command, "--dry-run", "--config", f"reads={READS}", "chunks=4", cwd=tmp_path)
-    assert re.search(r"^overlap +10$", plan, re.MULTILINE)
-    assert "minimap2 -t 16 " in plan
+    assert re.search(r"^overlap +4$", plan, re.MULTILINE)
+    assert " -t 16 " in plan
 
 
 @pytest.mark.parametrize(

@@ -1,65 +1,56 @@
 """The files, flags and resources of a job."""
 
-from itertools import combinations_with_replacement
-
-CHUNK_NUMBERS = range(1, CHUNKS + 1)
-CHUNK_PAIRS = list(combinations_with_replacement(CHUNK_NUMBERS, 2))
+# Ends a command: the warnings and hints of its log go to the terminal too.
+SHOW_ADVICE = " && sed -nE 's/^(warning|hint): /{wildcards.sample}: &/p' {log:q} >&2"
 
 
 def out(path, sample="{sample}"):
     return os.path.join(OUTDIR, sample, path)
 
 
-# The number of chunks is in these names, so that a run never takes another split's files.
-def chunk_file(number, sample="{sample}"):
-    return out(f"chunks/{number}-of-{CHUNKS}.fa.gz", sample)
+# The number of chunks is in the name, so that a run never takes another split's files.
+def overlap_file(part, sample="{sample}"):
+    return out(f"overlaps/{part}-of-{CHUNKS}.paf.gz", sample)
 
 
-def rest_file(number):
-    return out(f"chunks/rest-{number}-of-{CHUNKS}.fa")
-
-
-def pair_file(query, target, sample="{sample}"):
-    return out(f"overlaps/{query}-{target}-of-{CHUNKS}.paf.gz", sample)
-
-
-def script(name):
-    return os.path.join(str(workflow.current_basedir), "scripts", name)
+def overlaps(wildcards):
+    return [overlap_file(part, wildcards.sample) for part in range(1, CHUNKS + 1)]
 
 
 def given_reads(wildcards):
-    return os.path.normpath(SAMPLES[wildcards.sample].reads)
+    return without_braces(SAMPLES[wildcards.sample].reads)
+
+
+def given_files(wildcards):
+    """Snakemake sees no change below a folder, so its folders and files of reads are all listed."""
+    given = given_reads(wildcards)
+    paths, seen = [given], {os.path.realpath(given)}
+    for parent, folders, files in os.walk(given, followlinks=True):
+        real = {name: os.path.realpath(os.path.join(parent, name)) for name in folders}
+        folders[:] = [name for name in folders if real[name] not in seen and not name.startswith(".")]
+        seen.update(real.values())
+        names = folders + [name for name in files if READS_ENDING.search(name) and not name.startswith(".")]
+        paths += [without_braces(os.path.join(parent, name)) for name in names]
+    return sorted(paths)
 
 
 def reads(wildcards):
     given = given_reads(wildcards)
-    return given if RACON_ENDING.search(given) and not os.path.isdir(given) else out("reads.fq.gz", wildcards.sample)
-
-
-def has_core(wildcards):
-    return SAMPLES[wildcards.sample].preset.pairs == "core"
-
-
-def paired_reads(wildcards):
-    """The reads that are all overlapped with each other."""
-    return out("chunks/core.fa", wildcards.sample) if has_core(wildcards) else reads(wildcards)
-
-
-def overlaps(wildcards):
-    rests = [("rest", number) for number in CHUNK_NUMBERS] if has_core(wildcards) else []
-    return [pair_file(*pair, wildcards.sample) for pair in CHUNK_PAIRS + rests]
+    return given if BWA_ENDING.search(given) and not os.path.isdir(given) else out("reads.fa", wildcards.sample)
 
 
 def reference(wildcards):
-    return SAMPLES[wildcards.sample].reference or []
+    given = SAMPLES[wildcards.sample].reference
+    return without_braces(given) if given else []
 
 
-def chunk(side):
-    return paired_reads if CHUNKS == 1 else lambda wildcards: chunk_file(wildcards[side], wildcards.sample)
+def technology(wildcards):
+    given = SAMPLES[wildcards.sample].technology
+    return given and "--technology=" + given
 
 
-def preset(tool):
-    return lambda wildcards: getattr(SAMPLES[wildcards.sample].preset, tool)
+def bwa_preset(wildcards):
+    return "-x pacbio" if SAMPLES[wildcards.sample].technology in ("pacbio", "hifi") else "-x ont2d"
 
 
 def memory(per_input_mb):

@@ -2,32 +2,26 @@
 
 import csv
 import difflib
+import hashlib
 import os
 import re
 import shutil
+import sys
 from collections import namedtuple
 from pathlib import Path
 
 import yaml
 from snakemake.exceptions import WorkflowError
 
-# `core` has the seeds that find contained reads, and `pairs` is the default of that setting.
-# Without -U, minimap2 skips the seeds of a small plasmid with many copies, as the most frequent of all.
-Preset = namedtuple("Preset", "overlap core pairs polish bwa")
-PRESETS = {
-    "ont": Preset("-x ava-ont", "-x ava-ont -w10", "all", "-x map-ont", "-x ont2d"),
-    "ont-r10": Preset("-k25 -Xw31 -e0 -m100 -U1000", "-k21 -w100 -e0 -m100 -U1000", "core", "-x map-ont", "-x ont2d"),
-    "pacbio": Preset("-x ava-pb", "-x ava-pb -w10", "all", "-x map-pb", "-x pacbio"),
-    "hifi": Preset("-k28 -Xw63 -e0 -m100 -U1000", "-k28 -w200 -e0 -m100 -U1000", "core", "-x map-hifi", "-x pacbio"),
-}
+TECHNOLOGIES = ["ont", "ont-r10", "pacbio", "hifi"]
 COLUMNS = ["sample", "reads", "reference", "technology"]
 KEYS = COLUMNS + ["samples", "outdir", "pairs", "chunks", "rounds", "overlap_args", "layout_args", "racon_args"]
 SAMPLE_NAME = r"\w[\w.-]*"
-# racon tells the format from these endings alone. Any other reads are first gathered into such a file.
-RACON_ENDING = re.compile(r"\.(fa|fna|fasta|fq|fastq)(\.gz)?$")
+# What BWA can read. Any other reads are first gathered into such a file.
+BWA_ENDING = re.compile(r"\.(fa|fna|fasta|fq|fastq)(\.gz)?$")
 READS_ENDING = re.compile(r"\.(fa|fna|fasta|fq|fastq|bam|ubam|sam)(\.gz)?$")
 
-Sample = namedtuple("Sample", "name reads reference preset")
+Sample = namedtuple("Sample", "name reads reference technology")
 
 
 def as_typed(key):
@@ -68,6 +62,27 @@ def refuse_misspelt(names, known):
             raise WorkflowError(f"`{name}` is not known; did you mean `{meant}`?")
 
 
+def without_braces(path):
+    """Snakemake takes braces for wildcards, so a path that has any is reached through a link."""
+    path = os.path.normpath(path)
+    if not re.search("[{}]", path):
+        return path
+    target = os.path.abspath(path)
+    name = re.sub("[{}]", "_", os.path.basename(target))
+    link = Path(".snakemake/links", hashlib.sha256(os.fsencode(target)).hexdigest()[:16], name)
+    if not link.is_symlink():
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(target)
+    return str(link)
+
+
+def results_folder():
+    given = setting("outdir", "results")
+    if re.search("[{}]", given):
+        os.makedirs(given, exist_ok=True)
+    return without_braces(given)
+
+
 def checked_sample(name, reads, reference, technology):
     if not re.fullmatch(SAMPLE_NAME, name):
         raise WorkflowError(f"`{name}` cannot name a sample; use letters, digits, `_`, `.` and `-`")
@@ -75,12 +90,9 @@ def checked_sample(name, reads, reference, technology):
         raise WorkflowError(f"sample {name} has no reads; give a FASTA, FASTQ or BAM file, or a folder of them")
     if Path(OUTDIR, name).resolve().is_relative_to(Path(reads).resolve()):
         raise WorkflowError(f"the results would lie among the reads in {reads}; give an outdir outside that folder")
-    if technology not in PRESETS:
-        raise WorkflowError(f"technology `{technology}` of sample {name} is not one of {', '.join(PRESETS)}")
-    pairs = setting("pairs", PRESETS[technology].pairs)
-    if pairs not in ("all", "core"):
-        raise WorkflowError(f"pairs={pairs} is neither all nor core")
-    return Sample(name, reads, reference, PRESETS[technology]._replace(pairs=pairs))
+    if technology and technology not in TECHNOLOGIES:
+        raise WorkflowError(f"technology `{technology}` of sample {name} is not one of {', '.join(TECHNOLOGIES)}")
+    return Sample(name, reads, reference, technology)
 
 
 def sheet_rows(sheet):
@@ -98,7 +110,7 @@ def sheet_rows(sheet):
 
 def read_samples():
     sheet, reads = setting("samples"), setting("reads")
-    reference, technology = setting("reference"), setting("technology", "ont")
+    reference, technology = setting("reference"), setting("technology")
     if bool(sheet) == bool(reads):
         raise WorkflowError("give either --config reads=FILE or --config samples=SHEET")
     if reads:
@@ -126,6 +138,11 @@ def read_samples():
 refuse_misspelt(config, KEYS)
 CHUNKS = count("chunks", default=1, least=1)
 ROUNDS = count("rounds", default=1, least=0)
-OUTDIR = os.path.normpath(setting("outdir", "results"))
+PAIRS = setting("pairs")
+if PAIRS not in ("", "all", "core"):
+    raise WorkflowError(f"pairs={PAIRS} is neither all nor core")
+if setting("racon_args"):
+    print("warning: racon_args has no effect, as `layout-robust polish` does the polishing", file=sys.stderr)
+OUTDIR = results_folder()
 SAMPLES = read_samples()
 ENVIRONMENT = conda_environment()

@@ -2,21 +2,21 @@ process GATHER_READS {
     tag "${meta.id}"
     label 'process_single'
 
-    conda "${projectDir}/../snakemake/environment.yml"
+    conda "${projectDir}/modules/layoutrobust/environment.yml"
 
     input:
     tuple val(meta), path(reads, stageAs: 'reads/*')
 
     output:
-    tuple val(meta), path("*.fq.gz"), emit: reads
+    tuple val(meta), path("*.fa"), emit: reads
 
     script:
     """
-    gather_reads.py ${reads} "${meta.id}.fq.gz"
+    layout-robust gather ${reads} --output "${meta.id}.fa"
     """
 
     stub:
     """
-    echo | gzip > "${meta.id}.fq.gz"
+    touch "${meta.id}.fa"
     """
 }

@@ -1,25 +1,28 @@
-// The query must be the earlier chunk, or minimap2 reports nothing: see bin/split_reads.py.
 process OVERLAP {
     tag "${meta.id}"
     label 'process_high'
 
-    conda "${projectDir}/../snakemake/environment.yml"
+    conda "${projectDir}/modules/layoutrobust/environment.yml"
 
     input:
-    tuple val(meta), val(pair), val(flags), path(query, stageAs: 'query/*'), path(target, stageAs: 'target/*')
+    tuple val(meta), path(reads, stageAs: 'reads/*'), val(part)
+    val chunks
 
     output:
     tuple val(meta), path("*.paf.gz"), emit: paf
-    tuple val("${task.process}"), val('minimap2'), eval("minimap2 --version"), topic: versions
 
     script:
     def args = task.ext.args ?: ''
     """
-    minimap2 -t ${task.cpus} ${meta.overlap} ${args} ${flags} ${target} ${query} | gzip -1 > "${pair}.paf.gz"
+    layout-robust overlap ${reads} ${meta.technology} ${meta.pairs} \\
+        --part ${part}/${chunks} \\
+        --minimap2="${args}" \\
+        --threads ${task.cpus} \\
+        --output "${part}.paf.gz"
     """
 
     stub:
     """
-    echo | gzip > "${pair}.paf.gz"
+    echo | gzip > "${part}.paf.gz"
     """
 }

@@ -2,7 +2,7 @@ process POLISH {
     tag "${meta.id}"
     label 'process_high'
 
-    conda "${projectDir}/../snakemake/environment.yml"
+    conda "${projectDir}/modules/layoutrobust/environment.yml"
 
     input:
     tuple val(meta), path(reads, stageAs: 'reads/*'), path(contigs), path(graph)
@@ -11,17 +11,16 @@ process POLISH {
     output:
     tuple val(meta), path("*.polished.fa"), emit: fasta
     tuple val(meta), path("*.polished.gfa"), emit: gfa
-    tuple val("${task.process}"), val('racon'), eval("racon --version"), topic: versions
 
     script:
     def args = task.ext.args ?: ''
     """
-    polish.py ${reads} ${contigs} "${meta.id}.polished.fa" \\
-        --gfa ${graph} "${meta.id}.polished.gfa" \\
+    layout-robust polish ${contigs} --reads ${reads} ${meta.technology} \\
         --rounds ${rounds} \\
-        --preset="${meta.polish}" \\
-        --racon-args="${args}" \\
-        --threads ${task.cpus}
+        --threads ${task.cpus} \\
+        --output "${meta.id}.polished.fa" \\
+        --gfa ${graph} "${meta.id}.polished.gfa" \\
+        ${args}
     """
 
     stub:

@@ -1,1 +1,0 @@
-../../snakemake/scripts/choose_core.py

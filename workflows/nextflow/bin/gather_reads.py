@@ -1,1 +1,0 @@
-../../snakemake/scripts/gather_reads.py

@@ -1,1 +1,0 @@
-../../snakemake/scripts/polish.py

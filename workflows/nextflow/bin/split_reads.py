@@ -1,1 +1,0 @@
-../../snakemake/scripts/split_reads.py

@@ -1,0 +1,2 @@
+# A sample that fails does not stop the others.
+keep-going: true
