@@ -22,10 +22,12 @@ requirements:
 
 test:
   source_files:
+    - fixtures/lambda.fa.gz
     - fixtures/lambda.paf.gz
   commands:
     - layout-robust --version
     - layout-robust fixtures/lambda.paf.gz | grep ctg000001l
+    - layout-robust assemble fixtures/lambda.fa.gz -o phage
 
 about:
   summary: Lay out long reads from minimap overlaps by robust seriation
