@@ -145,8 +145,13 @@ impl Args {
         let set = ReadSet::load(files, &context.progress)?;
         row.sequenced = set.total();
         let options = layout::Options { seed: context.seed, ..Default::default() };
-        let assembly = assemble(&set, self.sample.technology, &options, &context.progress)?;
+        let mut assembly = assemble(&set, self.sample.technology, &options, &context.progress)?;
         drop(set);
+        for warning in &mut assembly.layout.warnings {
+            // The layout's advice names the flags that ask for these files.
+            *warning =
+                warning.replace("--unplaced", "unplaced.tsv").replace("--gfa", "assembly.gfa");
+        }
         context.progress.stage("writing", None);
         row.result = Some(run::Outcome::of(&assembly));
         (row.verdict, row.reason) = run::judgement(&assembly.layout);

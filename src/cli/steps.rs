@@ -18,7 +18,7 @@ use crate::minimap::Flags;
 use crate::{Error, Progress, Result};
 
 /// The depth of the core. Every other read then lies within several of its reads.
-const CORE_DEPTH: f64 = 15.0;
+const CORE_DEPTH: f64 = 10.0;
 
 #[derive(clap::Args)]
 pub(super) struct GatherArgs {
