@@ -154,7 +154,7 @@ mod tests {
             polished(misread(&parts.concat(), 0.08, 3), true, reads_of(&circle, 40, 3000, 0.08));
         let letters = &found.molecules[0].letters;
         let start = circle.repeat(2).windows(6000).position(|turn| turn == letters).unwrap();
-        assert!(start < 60 || start > 5900, "{start}");
+        assert!(!(60..=5900).contains(&start), "{start}");
         let lifted = (found.lifts[0].at(3000) + start as i64) % 6000;
         assert!((lifted - 3300).abs() < 30, "{lifted}");
     }

@@ -117,13 +117,13 @@ impl Model {
             };
             let (first, last) = (done.saturating_sub(behind), read.len().min(done + ahead));
             let (mut paired, mut inserted) = (0.0, 0.0);
-            for used in first..=last {
-                let here = [row[used][0], row[used][1], inserted];
+            for (cell, used) in row[first..=last].iter_mut().zip(first..) {
+                let here = [cell[0], cell[1], inserted];
                 if done == length && used == read.len() {
                     return here.iter().sum();
                 }
                 let base = usize::from(read.get(used).map_or(0, |code| code & 3));
-                row[used] = [paired, onward(here, SKIP), 0.0];
+                *cell = [paired, onward(here, SKIP), 0.0];
                 (paired, inserted) = (onward(here, base), onward(here, INSERT + base));
             }
             row[last + 1] = [paired, 0.0, 0.0];
