@@ -95,6 +95,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
 fn run_with_truth(args: &Args, truth: &Path, context: &Context) -> Result<()> {
     let mut outputs = Outputs::new([&args.layout, truth])?;
     args.report.declare(&mut outputs)?;
+    outputs.declare("--json", None)?;
     let output = outputs.declare_table(args.output.as_deref())?;
 
     let assembly = Assembly::from_path(&args.layout)?;
