@@ -97,7 +97,7 @@ impl ReadFiles {
     /// Spells the contigs in one pass over the files, holding no other bases.
     pub(crate) fn spell(&self, layout: &Layout, progress: &dyn Progress) -> Result<Sequences> {
         if let Some(mixture) = Delivery::new(&self.0, &self.0).mixture() {
-            progress.note(&format!("warning: {mixture}; `assemble` keeps samples apart"));
+            progress.warn(&format!("{mixture}; `assemble` keeps samples apart"));
         }
         let mut speller = Speller::new(layout);
         self.for_each_record(progress, |record| speller.take(record))?;

@@ -1,4 +1,4 @@
-"""The line that ends a layout when minimap2 could have been run more cheaply."""
+"""The hint that a layout gives when minimap2 could have been run more cheaply."""
 
 import random
 import re
@@ -7,10 +7,11 @@ import pytest
 from support import FLAGS, OVERLAPS, ROOT, attempt, circle_fastq, random_bases, reads_of_circle, run
 
 
-def last_line(paf, folder, *options):
+def hint_line(paf, folder, *options):
+    """Empty if there is none."""
     done = attempt("layout-robust", paf, *options, cwd=folder)
     assert done.returncode == 0, done.stderr
-    return done.stderr.strip().rpartition("\n")[2]
+    return "".join(re.findall(r"^hint: .*", done.stderr, re.MULTILINE))
 
 
 @pytest.mark.parametrize(("errors", "technology"), [(0.015, "ont-r10"), (0.002, "hifi")])
@@ -18,19 +19,19 @@ def test_it_names_the_workflows_flags_and_is_gone_once_they_are_used(errors, tec
     generator = random.Random(1)
     (tmp_path / "reads.fa").write_text(reads_of_circle("r", random_bases(40_000, generator), 20, errors, generator))
     run("minimap2", "-x", "ava-ont", "-o", "dense.paf", "reads.fa", "reads.fa", cwd=tmp_path)
-    hint = last_line("dense.paf", tmp_path)
+    hint = hint_line("dense.paf", tmp_path)
     flags = FLAGS[technology]
     assert hint.startswith("hint: ")
     assert f"`minimap2 {flags}`" in hint
     assert f"technology={technology} " in hint
     assert float(re.search(r"([\d.]+)%", hint)[1]) == pytest.approx(100 - 100 * errors, abs=0.3)
-    assert last_line("dense.paf", tmp_path, "--quiet") == ""
+    assert hint_line("dense.paf", tmp_path, "--quiet") == ""
     run("minimap2", *flags.split(), "-o", "sparse.paf", "reads.fa", "reads.fa", cwd=tmp_path)
-    assert "hint" not in last_line("sparse.paf", tmp_path)
+    assert "hint" not in hint_line("sparse.paf", tmp_path)
 
 
 def test_noisy_reads_get_none(tmp_path):
-    assert "hint" not in last_line(OVERLAPS, tmp_path)
+    assert "hint" not in hint_line(OVERLAPS, tmp_path)
 
 
 def test_the_workflow_shows_it(tmp_path):

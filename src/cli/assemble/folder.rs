@@ -105,7 +105,8 @@ impl<'a> Folder<'a> {
         let hashes =
             files.0.iter().zip(now.present).map(|(new, old)| [xxh3_64(new)].into_iter().chain(old));
         let names = self.names.iter().map(|&name| name.into());
-        let receipt = Receipt { files: names.zip(hashes.map(Vec::from_iter)).collect(), result };
+        let mut receipt =
+            Receipt { files: names.zip(hashes.map(Vec::from_iter)).collect(), result };
         let mut outputs = Outputs::default();
         outputs.declare_folder("-o", Some(self.path), self.names.iter().chain([&RECEIPT]))?;
         outputs.write(Some(&self.path.join(RECEIPT)), |out| {
@@ -114,6 +115,21 @@ impl<'a> Folder<'a> {
         for (name, bytes) in self.names.iter().zip(files.0) {
             outputs.write(Some(&self.path.join(name)), |out| out.write_all(&bytes))?;
         }
+        outputs.commit()?;
+
+        // `--escape-formulas` changes a table on its way to the disk.
+        let mut is_changed = false;
+        for (name, own) in &mut receipt.files {
+            let file = self.path.join(name);
+            let hash =
+                hash_of(&file).map_err(|source| Error::io(file.display().to_string(), source))?;
+            if let Some(hash) = hash.filter(|&hash| hash != own[0]) {
+                (own[0], is_changed) = (hash, true);
+            }
+        }
+        let (mut outputs, path) = (Outputs::default(), self.path.join(RECEIPT));
+        outputs
+            .write(is_changed.then_some(&path), |out| Ok(serde_json::to_writer(out, &receipt)?))?;
         outputs.commit()
     }
 }

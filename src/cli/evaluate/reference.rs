@@ -16,6 +16,7 @@ use crate::report::words::{grouped, percent};
 pub(super) fn run(args: &Args, reference: &Path, context: &Context) -> Result<()> {
     let mut outputs = Outputs::new([&args.layout, reference])?;
     args.report.declare(&mut outputs)?;
+    outputs.declare("--json", None)?;
     let output = outputs.declare_table(args.output.as_deref())?;
 
     let assembly = Contigs::read(&args.layout, "contigs in FASTA or GFA")?;

@@ -7,11 +7,11 @@ use crate::formats::input;
 use crate::formats::table::{self, Row, Table, quoted};
 use crate::{Error, Result};
 
-const BARCODE_COLUMNS: [&str; 3] = ["barcode", "barcodes", "barcode name"];
+const BARCODE_COLUMNS: [&str; 3] = ["barcode", "barcodes", "barcode_name"];
 
 /// The best first: MinKNOW's `sample_id` names the whole library.
 const ALIAS_COLUMNS: [&str; 6] =
-    ["alias", "bio sample", "bio sample name", "sample", "name", "sample_id"];
+    ["alias", "bio_sample", "bio_sample_name", "sample", "name", "sample_id"];
 
 /// How kits and people abbreviate `barcode`.
 const BARCODE_PREFIXES: [&str; 6] = ["barcode", "bc", "nb", "rb", "bp", ""];
