@@ -11,7 +11,7 @@ import os
 import shutil
 import subprocess
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from compare_overlapping import klebsiella
@@ -43,17 +43,22 @@ class Region:
         write_fasta(folder / "reads.fa", {name: bases for name, bases in reads.items() if name in wanted})
 
 
+def isolate(size: int, depth: float, identity: float, length: int, seed: int) -> Simulated:
+    """A shortened chromosome would pass for a plasmid, so all molecules get one depth."""
+    return replace(klebsiella(size, depth, identity, length, seed), plasmid_copies=1)
+
+
 Recipe = Simulated | PacBio | Region
 SETS: dict[str, Recipe] = {
-    "hifi": klebsiella(300_000, 50, 0.998, 13000, 1),
-    "r10": klebsiella(300_000, 50, 0.985, 6000, 2),
-    "r9": klebsiella(300_000, 50, 0.94, 6000, 3),
+    "hifi": isolate(300_000, 50, 0.998, 13000, 1),
+    "r10": isolate(300_000, 50, 0.985, 6000, 2),
+    "r9": isolate(300_000, 50, 0.94, 6000, 3),
     "ecoli-pb-500kb": Region(PacBio(), 500_000),
     "ecoli-pb": PacBio(),
 }
 SCALE: dict[str, Recipe] = {
-    "500 kb, 100x": klebsiella(500_000, 100, 0.985, 8000, 4),
-    "5 Mb, 100x": klebsiella(5_000_000, 100, 0.985, 8000, 5),
+    "500 kb, 100x": isolate(500_000, 100, 0.985, 8000, 4),
+    "5 Mb, 100x": isolate(5_000_000, 100, 0.985, 8000, 5),
 }
 
 
