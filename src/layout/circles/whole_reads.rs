@@ -36,7 +36,12 @@ struct Rotation {
 
 /// Whether two reads, or two turns of a circle, have one length but for errors.
 fn are_equal(one: u32, other: u32) -> bool {
-    one.abs_diff(other) <= 150 + other / 40
+    one.abs_diff(other) <= length_error(other)
+}
+
+/// By how much errors and a short adapter change a read of this `length`.
+fn length_error(length: u32) -> u32 {
+    150 + length / 40
 }
 
 /// Whether a read of `length` bases is once round a circle, but for errors and adapters.
@@ -72,7 +77,9 @@ impl WholeReads {
             rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
         let mut whole = Self::default();
         for Molecule { rotations, members, period, is_doubtful } in molecules {
-            if !is_outrun(&members, period, &rotated, geometry) {
+            if stands_out(&members, period, geometry)
+                && !is_outrun(&members, period, &rotated, geometry)
+            {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
                     (Reverse(it.period.abs_diff(period) / (period / 500 + 1)), matches)
@@ -199,6 +206,17 @@ fn rotation(pair: &[Overlap], geometry: &Geometry) -> Option<Rotation> {
         .iter()
         .any(|&read| is_concatemer(read, geometry) || is_folded(read, geometry)))
     .then_some(best)
+}
+
+/// Whether twice as many of the reads round these have the `period` as are a little shorter. A
+/// circle piles reads up at its length, and the unit of a tandem repeat does not.
+fn stands_out(members: &[ReadId], period: u32, geometry: &Geometry) -> bool {
+    let near: HashSet<_> =
+        members.iter().flat_map(|&it| geometry.index.of(it)).map(|it| it.b).collect();
+    let count = |by: u32| {
+        near.iter().filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
+    };
+    count(0) >= 2 * count(2 * length_error(period) + ADAPTER)
 }
 
 /// Whether as many reads go on past a circle of this `period` as go once round it. In a tandem
