@@ -226,7 +226,7 @@ impl Accuracy {
     /// A read within a frequent repeat matches little because its seeds were skipped. Were that put
     /// down to the read, the repeat would seem to match well. So no factor may lie much farther
     /// below the median than those of the best reads lie above it. But a tenth of all bases lie in no
-    /// such repeat: where so many match little, they are of noisier reads, as in a mix of two runs.
+    /// such repeat: where so many match far less, they are of noisier reads, as in a mix of two runs.
     fn raise_to_floor(&mut self, lengths: &[u32]) {
         let known = sample(&self.factors).filter(|&&factor| factor > 0.0);
         let mut factors: Vec<_> = known.map(|factor| factor.to_bits()).collect();
@@ -241,7 +241,8 @@ impl Accuracy {
             below < 0
         });
         let noisy = noisy.map_or(0.0, |it| 0.8 * f32::from_bits(it.0));
-        let floor = (median * (median / high).powi(2).min(1.0)).min(noisy);
+        let floor = median * (median / high).powi(2).min(1.0);
+        let floor = if std::f32::consts::SQRT_2 * noisy < floor { noisy } else { floor };
         self.factors.iter_mut().for_each(|factor| *factor = factor.max(floor));
     }
 

@@ -109,15 +109,16 @@ impl LowComplexity {
             for strand in Side::BOTH.map(Side::outward) {
                 let Trimmed { solid, loose } = &mut trimmed[read.index()];
                 let ((from, to), (edge, far)) = (loose.along(strand), stretch.along(strand));
-                let step = WINDOW as i64;
-                if far + step < to || !(from + 2 * step..to - step).contains(&edge) {
+                // Neither the stretch nor an alignment is known to end within less than this.
+                let (step, margin) = (WINDOW as i64, 4 * WINDOW as i64);
+                if far + margin < to || !(from + margin..to - step).contains(&edge) {
                     continue;
                 }
                 let reaching = |point: i64| {
                     let spans = index.of(read).map(|it| it.on_a.along(strand));
-                    spans.filter(|&(start, end)| start < edge - step && end >= point).count()
+                    spans.filter(|&(start, end)| start < edge - margin && end >= point).count()
                 };
-                if 2 * reaching((edge + 4 * step).min(to - step)) < reaching(edge - step) {
+                if 2 * reaching((edge + margin).min(to - step)) < reaching(edge - margin) {
                     *loose = Span::from_along((from, edge), strand);
                     *solid = solid.intersection(*loose);
                 }

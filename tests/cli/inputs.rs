@@ -100,7 +100,6 @@ fn the_way_that_text_is_saved_changes_nothing() {
         ("Windows", format!("\u{feff}{}\r\n\r\n", paf.replace('\n', "\r\n")).into_bytes()),
         ("PowerShell", utf16(&format!("\u{feff}{paf}"))),
         ("carriage returns", paf.replace('\n', "\r").into_bytes()),
-        ("no last line end", paf.trim_end().into()),
         (
             "comments and blank lines",
             format!("# overlaps\n\n{}", paf.replace('\n', "\n \n")).into(),
@@ -112,6 +111,11 @@ fn the_way_that_text_is_saved_changes_nothing() {
     ] {
         assert!(outputs_of(&[bytes], 2) == expected, "{what}");
     }
+    // A missing last line end adds a warning, and changes nothing else.
+    let [tables @ .., summary] = outputs_of(&[paf.trim_end()], 2);
+    let mut summary: serde_json::Value = serde_json::from_str(&summary).unwrap();
+    assert!(summary["warnings"].as_array_mut().unwrap().remove(0).to_string().contains("0.paf"));
+    assert!(tables == expected[..3] && summary.to_string().as_str() == expected[3]);
 }
 
 #[test]

@@ -123,7 +123,13 @@ impl<'a> Molecule<'a> {
         let (mut matches, mut expected) = (0.0, 0.0);
         for &read in evenly(self.members.iter(), READS * READS) {
             let is_theirs = |it| it != read && other.members.binary_search(&it).is_ok();
-            for overlap in geometry.index.between(read, is_theirs) {
+            // Reads that were opened near each other are chained through their adapters, gap and all.
+            let is_plain = |it: &Overlap| {
+                Side::BOTH
+                    .iter()
+                    .all(|&side| geometry.whole_flanks(it).lead(side).unsigned_abs() > ADAPTER / 2)
+            };
+            for overlap in geometry.index.between(read, is_theirs).filter(is_plain) {
                 let flanks = geometry.flanks(&overlap);
                 let missed = Side::BOTH
                     .map(|it| flanks.overhang(it).saturating_sub(geometry.thresholds.end_slack));

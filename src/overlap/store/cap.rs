@@ -177,8 +177,8 @@ fn rank(record: &Overlap, a: u32, b: u32) -> u32 {
     let sum = side(a, record.on_a).wrapping_add(side(b, record.on_b));
     let hash = scramble(u64::from(record.matches()) << 32 | u64::from(sum));
     // Adapters at both ends of two unrelated reads are chained into an alignment as long as any.
-    let may_be_hollow =
-        (record.on_a.start.max(record.on_b.start) <= ADAPTER) & (record.matches() <= 2 * ADAPTER);
+    let may_be_hollow = (record.on_a.start.max(record.on_b.start) <= ADAPTER)
+        & (record.matches() <= (2 * ADAPTER).min(record.len() / 4));
     let bases = record.len().min(if may_be_hollow { 2 * record.matches() } else { u32::MAX });
     bases.min(u32::MAX >> TIE_BITS) << TIE_BITS | hash as u32 & ((1 << TIE_BITS) - 1)
 }
