@@ -50,7 +50,7 @@ fn edit_paf(scratch: &Scratch, edit: impl Fn(&str) -> Option<String>) {
 #[test]
 fn one_plasmid_is_one_circle_at_any_depth() {
     for (size, depth) in [(1500, 10), (1500, 100), (4000, 100), (2500, 600)] {
-        trials(&format!("--replicon {size},whole --depth {depth} {BARCODED}"))
+        trials(&format!("--replicon {size},whole --depth {depth} --adapter 40 --identity 0.98"))
             .for_each(|trial| trial.is_right(&[("circular", size.into())]));
     }
 }
@@ -88,7 +88,7 @@ fn reads_that_run_on_through_an_adapter_join_nothing() {
 
 #[test]
 fn junk_makes_no_contig_and_joins_none() {
-    let library = "--replicon 60k,linear,count=3 --junk-tails 0.2 --junk-reads 0.1 --identity 0.98";
+    let library = "--replicon 60k,linear,count=3 --junk-tails 0.2 --junk-reads 0.1 --identity 0.98 --missed 0";
     for trial in trials(library) {
         trial.is_right(&[("linear", 60e3); 3]);
         assert!(trial.summary["unplaced"]["low_complexity"].as_u64() > Some(40));

@@ -183,9 +183,13 @@ impl Delimiter {
         });
         let has_names = |&byte: &u8| {
             let rows = Self::Byte(byte).split(body);
+            // A header without a blank shows that those below lie within names.
+            let is_headed =
+                lines.first().is_some_and(|it| !it.contains(&b' ') && !it.contains(&b'\t'))
+                    && lines.iter().all(|line| line.contains(&byte));
             !rows.is_empty()
-                && rows.iter().all(|row| row.len() > 1)
-                && !blanks.iter().all(has_number)
+                && (is_headed
+                    || rows.iter().all(|row| row.len() > 1) && !blanks.iter().all(has_number))
         };
         match found {
             // Typed tables mix tabs with spaces, or align their columns with several tabs.

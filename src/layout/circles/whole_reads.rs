@@ -77,8 +77,10 @@ impl WholeReads {
             rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
         let mut whole = Self::default();
         for Molecule { rotations, members, period, is_doubtful } in molecules {
-            if stands_out(&members, period, geometry)
-                && !is_outrun(&members, period, &rotated, geometry)
+            let [once_round, shorter] = reads_round(&members, period, geometry);
+            // A circle piles reads up at its length, and the unit of a tandem repeat does not.
+            if once_round >= 2 * shorter
+                && once_round > outrunning(&members, period, &rotated, geometry)
             {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
@@ -214,25 +216,24 @@ fn rotation(pair: &[Overlap], geometry: &Geometry) -> Option<Rotation> {
     .then_some(best)
 }
 
-/// Whether twice as many of the reads round these have the `period` as are a little shorter. A
-/// circle piles reads up at its length, and the unit of a tandem repeat does not.
-fn stands_out(members: &[ReadId], period: u32, geometry: &Geometry) -> bool {
+/// How many of the reads round these have the `period`, and how many are a little shorter.
+fn reads_round(members: &[ReadId], period: u32, geometry: &Geometry) -> [usize; 2] {
     let near: HashSet<_> =
         members.iter().flat_map(|&it| geometry.index.of(it)).map(|it| it.b).collect();
     let count = |by: u32| {
         near.iter().filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
     };
-    count(0) >= 2 * count(2 * length_error(period) + ADAPTER)
+    [0, 2 * length_error(period) + ADAPTER].map(count)
 }
 
-/// Whether as many reads go on past a circle of this `period` as go once round it. In a tandem
-/// repeat, the reads that happen to be as long as its unit also seem to go round.
-fn is_outrun(
+/// How many reads go on past a circle of this `period`. In a tandem repeat, the reads that happen to
+/// be as long as its unit also seem to go round.
+fn outrunning(
     members: &[ReadId],
     period: u32,
     rotated: &HashSet<ReadId>,
     geometry: &Geometry,
-) -> bool {
+) -> usize {
     let is_longer = |read| {
         let length = geometry.span(read).len();
         length > period && !is_once_round(length, period) && !rotated.contains(&read)
@@ -242,7 +243,7 @@ fn is_outrun(
         2 * it.len() > period && geometry.reaches_the_ends(it) && !geometry.is_outmatched(it)
     };
     let longer: HashSet<_> = overlaps.filter(is_sound).map(|overlap| overlap.b).collect();
-    longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count() >= members.len()
+    longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count()
 }
 
 /// Whether most of a read is its own mirror image, as when it runs round a hairpin.

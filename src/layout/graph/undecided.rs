@@ -51,7 +51,7 @@ impl Graph<'_> {
                 links.map(|(_, link, far)| (link.shared, far.node)).max()
             };
             let ends = End::both(node);
-            let is_repeat = ends.iter().all(|&end| self.degree(end) > 1);
+            let is_repeat = ends.iter().any(|&end| self.degree(end) > 1);
             if let [Some(before), Some(after)] = ends.map(holder)
                 && before.0 + after.0 + self.geometry.tolerance(0) >= self.unitig(node).length
                 && !is_repeat
