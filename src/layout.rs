@@ -172,7 +172,9 @@ impl Run<'_> {
         let mut graph = Graph::new(&matrix, whole.circles.len(), &evidence);
         simplify(&mut graph, &evidence);
         let mut contigs = Contigs::new(&mut graph, &evidence);
-        for mend in [Contigs::part_molecules, Contigs::cut_false_joins] {
+        for mend in
+            [Contigs::part_molecules, Contigs::cut_false_joins, Contigs::set_connectors_aside]
+        {
             if mend(&contigs, &mut graph) {
                 contigs = Contigs::new(&mut graph, &evidence);
             }

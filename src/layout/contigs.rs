@@ -41,9 +41,8 @@ impl Contigs {
         let geometry = graph.geometry;
         let (nodes, paths) = paths(graph, evidence);
         let coordinates = Coordinates::new(&paths, geometry);
-        let connectors = graph.connectors();
         let kind = |node| {
-            if connectors.contains(node) { Kind::Alternate } else { graph.unitig(*node).kind }
+            if graph.connectors.contains(node) { Kind::Alternate } else { graph.unitig(*node).kind }
         };
         let kinds: Vec<_> = nodes.iter().map(kind).collect();
         let alternates =
@@ -106,6 +105,13 @@ impl Contigs {
         let is_any = cuts.map(|(&node, audit)| graph.split(node, &audit.false_joins)).count() > 0;
         graph.merge();
         is_any
+    }
+
+    /// Makes alternates of the graph's connectors. Tells whether there was any. It comes last, since
+    /// no join of an alternate is cut.
+    pub(super) fn set_connectors_aside(&self, graph: &mut Graph<'_>) -> bool {
+        graph.connectors = graph.find_connectors();
+        !graph.connectors.is_empty()
     }
 
     /// The reads that spell the contigs at each finding.

@@ -12,6 +12,8 @@ pub(crate) mod join;
 mod merge;
 mod undecided;
 
+use hashbrown::HashSet;
+
 use super::Branchings;
 use super::path::{END_READS, Path, SHORT};
 use crate::overlap::ends::reads_stop_at;
@@ -89,6 +91,8 @@ pub(crate) struct Graph<'a> {
     pub(crate) branchings: Branchings,
     /// The first and last alignment of each pair of unitigs that may be two versions of one place.
     pub(crate) duplicates: Vec<[Overlap; 2]>,
+    /// The unitigs that keep their links, but add no bases to the genome.
+    pub(crate) connectors: HashSet<usize>,
 }
 
 impl<'a> Graph<'a> {

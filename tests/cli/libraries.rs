@@ -80,9 +80,9 @@ fn barcodes_neither_merge_amplicons_nor_halve_their_depth() {
 
 #[test]
 fn reads_that_run_on_through_an_adapter_join_nothing() {
-    let genome = "--replicon 50k,linear --replicon 40k,linear --replicon 4k,whole,copies=3";
+    let genome = "--replicon 50k --replicon 40k --replicon 4k,whole,copies=3";
     trials(&format!("{genome} {SHORT_READS} --unsplit 0.1 {BARCODED}")).for_each(|trial| {
-        trial.is_right(&[("linear", 50e3), ("linear", 40e3), ("circular", 4e3)]);
+        trial.is_right(&[("circular", 50e3), ("circular", 40e3), ("circular", 4e3)]);
     });
 }
 

@@ -40,6 +40,7 @@ impl<'a> Graph<'a> {
             links: Vec::new(),
             branchings,
             duplicates: Vec::new(),
+            connectors: Default::default(),
         };
 
         // By path: the steps at which unitigs start.

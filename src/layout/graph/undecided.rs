@@ -40,7 +40,7 @@ impl Graph<'_> {
 
     /// The unitigs that only lead from one to another, and whose bases those two hold between them.
     /// Molecules that recombine give one for each way through their repeat.
-    pub(crate) fn connectors(&self) -> HashSet<usize> {
+    pub(crate) fn find_connectors(&self) -> HashSet<usize> {
         let (mut found, mut needed) = (HashSet::new(), HashSet::new());
         let mut nodes = self.nodes();
         nodes.sort_by_key(|&node| self.unitig(node).length);
