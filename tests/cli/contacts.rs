@@ -1,4 +1,4 @@
-//! Hi-C files as the `cooler` program writes them; see `scripts/make_coolers.py`.
+//! Hi-C files as the `cooler` program writes them; see `scripts/duplications/make_coolers.py`.
 
 use std::io::Read;
 

@@ -46,7 +46,7 @@ def test_bandage_sees_every_contig_and_link(graph, tmp_path, monkeypatch):
 
 def test_racon_polishes_our_contigs_about_as_well_as_miniasms(tmp_path):
     options = ["--paf", OVERLAPS, "--rounds", 1, "--binary", shutil.which("layout-robust")]
-    done = attempt(ROOT / "scripts/compare_polished.py", READS, REFERENCE, *options, cwd=tmp_path)
+    done = attempt(ROOT / "scripts/assembly/compare_polished.py", READS, REFERENCE, *options, cwd=tmp_path)
     rows = [line.split("|") for line in done.stdout.splitlines()[2:]]
     assert len(rows) == 4, done.stderr
     raw, _, ours, miniasms = (float(row[-3].strip(" %")) for row in rows)

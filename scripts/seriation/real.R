@@ -1,5 +1,5 @@
 # Writes real tables whose order is known, and the orders that R's seriation finds for them.
-# Run by seriation_real.py:    Rscript seriation_real.R FOLDER RUNS SECONDS
+# Run by real.py:    Rscript real.R FOLDER RUNS SECONDS
 # Orders that are already in FOLDER are kept, so a run that was stopped goes on where it was.
 
 suppressMessages(library(seriation))

@@ -5,7 +5,7 @@ Each read pair of a stretch without rearrangements goes by lot to a normal chrom
 rearranged one whose bins are then given the names that they have in the reference. `--merge 2`
 doubles the bin size afterwards, so that breakpoints fall within bins too.
 
-    scripts/duplications_tumours.py chr22.matrix.gz chr22_abs.bed --start 35200000 --end 48400000
+    scripts/duplications/tumours.py chr22.matrix.gz chr22_abs.bed --start 35200000 --end 48400000
 """
 
 import argparse
@@ -17,7 +17,7 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-from duplications_real_noise import Contacts, read_stretch
+from real_noise import Contacts, read_stretch
 
 BINS = 240
 BIN_SIZE = 40_000

@@ -17,7 +17,7 @@ from pathlib import Path
 from genomes import packaged
 from read_sets import write_fasta
 
-FIXTURES = Path(__file__).resolve().parent.parent / "fixtures"
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 # 300 kb of E. coli that hold three of its ribosomal operons, which are 5 kb repeats.
 REGION = range(3_900_000, 4_200_000)
 # The CRAM keeps its bases, so that a reader could be tempted to look for the reference.

@@ -21,7 +21,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 SIMULATED = {
     "simulated 10 Mb": "--replicon 5M,linear --replicon 5M,linear --repeat 4k,copies=10",
     "simulated 100 Mb": "--replicon 50M,linear --replicon 50M,linear --repeat 4k,copies=10",

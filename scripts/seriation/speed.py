@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from seriation_bands import parser, simulate
+from bands import parser, simulate
 
 # The paper's seconds at n = 200, delta = 20 and s/s_lim = 5, on its own hardware.
 PAPER_SECONDS = {

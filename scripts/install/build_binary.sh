@@ -13,7 +13,7 @@ fail() {
 [[ $("${CC:-cc}" -print-file-name=libc.a) == /* ]] ||
     fail "no C compiler with a static C library; install gcc and libc6-dev (Debian) or glibc-static (Fedora)"
 folder=$(realpath -m "${1:-dist}")
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

@@ -9,7 +9,7 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import mean, stdev
 
-from seriation_bands import Band, parser, simulate
+from bands import Band, parser, simulate
 
 NOISES = [0.5, 1, 2.5, 5, 7.5, 10]
 PAPER_RUNS = 100
@@ -49,7 +49,7 @@ Table = dict[tuple[str, str], list[Figure]]
 def paper_tables() -> dict[tuple[int, int], Table]:
     """For each size and delta, and each method and loss, the mean and deviation by noise."""
     tables: dict[tuple[int, int], Table] = defaultdict(dict)
-    for line in Path(__file__).with_name("seriation_paper.tsv").read_text().splitlines():
+    for line in Path(__file__).with_name("paper.tsv").read_text().splitlines():
         if line[0].isdigit():
             items, delta, method, loss, *cells = line.split("\t")
             figures = [(float(tau), float(spread)) for tau, spread in map(str.split, cells)]

@@ -14,7 +14,7 @@ from itertools import combinations
 from pathlib import Path
 from statistics import mean, median
 
-from seriation_bands import parser
+from bands import parser
 
 SHOWN = 4
 AMOUNTS = ["graves", "fish", "steppe", "mites", "alpine", "canyon"]

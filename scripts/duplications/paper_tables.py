@@ -5,7 +5,7 @@ Prints Markdown. A mark (*) follows a mean that is more than one of the paper's 
 from the paper's. Seconds are processor time. The paper's methods get the true decay as bounds, and
 a band's true width as delta; the default gets neither.
 
-    scripts/duplications_tables.py --runs 10
+    scripts/duplications/paper_tables.py --runs 10
 """
 
 import argparse

@@ -18,7 +18,7 @@ from compare_overlapping import klebsiella
 from genomes import read_fasta
 from read_sets import PacBio, Simulated, write_fasta
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 TIMES_CHEAPER = 3
 # Two bases in 300 kb, so that a tie between two all but flawless results is not decided by chance.
 ERROR_SLACK = 7

@@ -5,7 +5,7 @@ Takes a stretch of one chromosome without rearrangements as the true S, and merg
 segments as if each pair were two copies of one stretch of the reference. Bins are renamed at
 random, so that their names tell nothing of the order.
 
-    scripts/duplications_real_noise.py chr22.matrix.gz chr22_abs.bed --start 24000000
+    scripts/duplications/real_noise.py chr22.matrix.gz chr22_abs.bed --start 24000000
 """
 
 import argparse

@@ -19,7 +19,7 @@ from typing import Any
 from genomes import HUMAN_20, Genome, Source, bacterium, mixture, stretch
 from read_sets import K21, NANOPORE, Simulated
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 # Raw reads spell a contig, so another choice of reads moves its length by a few bases in ten thousand.
 NGA50_SLACK = 0.002
 

@@ -9,7 +9,7 @@
 # Set CARGO_TARGET_DIR to reuse the dependencies of an earlier release build.
 set -euo pipefail
 
-checkout=$(cd "$(dirname "$0")/.." && pwd)
+checkout=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-$scratch/target}")
@@ -54,7 +54,7 @@ install_sdist() {
 
 install_binary() {
     need_maturin
-    clone/scripts/build_binary.sh dist
+    clone/scripts/install/build_binary.sh dist
     (cd dist && sha256sum --check ./*.sha256)
     unpack dist/layout-robust-*.tar.gz installed/archive/bin
     python3 -m venv installed/wheel
