@@ -12,6 +12,9 @@ use crate::random::Generator;
 /// Random places to try for a repeat's copy or an edit before the replicon counts as full.
 const ATTEMPTS: usize = 1000;
 
+/// How often all repeats are placed anew before they count as too many.
+const REDRAWS: usize = 20;
+
 /// The bases of the longest junk.
 pub(super) const JUNK: u32 = 4000;
 
@@ -46,12 +49,17 @@ impl Genome {
             tiling: Tiling::of(index, replicon.length.into()),
             original: None,
         };
-        let mut genome = Self {
-            sequences: options.replicons.iter().enumerate().map(plain).collect(),
-            lineage: Lineage::new(options.seed),
-            sources: options.replicons.len(),
+        let mut with_repeats = || {
+            let mut genome = Self {
+                sequences: options.replicons.iter().enumerate().map(plain).collect(),
+                lineage: Lineage::new(options.seed),
+                sources: options.replicons.len(),
+            };
+            genome.add_repeats(&options.repeats, random).map(|()| genome)
         };
-        genome.add_repeats(&options.repeats, random)?;
+        // Scattered copies may leave no room for a long array, where other places would.
+        let mut genome =
+            (0..REDRAWS).fold(with_repeats(), |it, _| it.or_else(|_| with_repeats()))?;
         if options.human_repeats {
             genome.add_human_repeats(random);
         }

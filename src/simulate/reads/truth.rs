@@ -16,7 +16,8 @@ pub(super) struct Alignment<'a> {
 }
 
 /// The alignments of a fragment that starts at `at` on its read. A haplotype's are on the original:
-/// they part at indels above `max_indel`, and what is inserted has none.
+/// they part at indels above both `max_indel` and a fiftieth of the fragment, which a mapper would
+/// pass. What is inserted has none.
 pub(super) fn alignments(
     genome: &Genome,
     at: i64,
@@ -45,7 +46,7 @@ pub(super) fn alignments(
     parts.dedup_by(|next, last| {
         let deleted =
             (next.on_reference.start - last.on_reference.end).rem_euclid(reference.tiling.len());
-        let goes_on = deleted.max(next.on_read.start - last.on_read.end) <= max_indel
+        let goes_on = deleted.max(next.on_read.start - last.on_read.end) <= max_indel.max(len / 50)
             && [last.strand, next.strand] == [Strand::Forward; 2];
         if goes_on {
             last.on_read.end = next.on_read.end;
