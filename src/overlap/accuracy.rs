@@ -159,6 +159,15 @@ impl Accuracy {
         missing * missing.abs() > deviations * deviations * self.variance(bases, expected)
     }
 
+    /// The share of its matches that an overlap lacks beyond what haplotypes do, and the standard
+    /// error of that.
+    pub(super) fn loss(&self, overlap: &Overlap) -> (f32, f32) {
+        let expected = self.expected(overlap).max(1.0);
+        let loss = 1.0 - overlap.matches() as f32 / expected;
+        let error = self.variance(overlap.len() as f32, expected).sqrt() / expected;
+        (loss - loss.clamp(0.0, self.heterozygosity), error)
+    }
+
     /// By how many standard deviations some alignments fall short together. They share the errors of
     /// one read, and so tell no more than this `most` bases would.
     pub(crate) fn shortfall<'a>(

@@ -1,5 +1,7 @@
 //! What the overlaps say about each read, and what each overlap means in that light.
 
+use std::cell::LazyCell;
+
 use super::accuracy::{Accuracy, Meaningless};
 use super::adapters::drop_adapter_hits;
 use super::class::{Class, length_rank};
@@ -10,7 +12,7 @@ use super::repeats::{Evidence, Repeats};
 use super::sweep::sweep;
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
-use super::{Flanks, Index, Overlap, ReadId, Side, Span, Thresholds};
+use super::{Flanks, Index, Kin, Overlap, ReadId, Side, Span, Thresholds};
 use crate::machine::cache::prefetch_entry;
 use crate::machine::ranking::greatest_first;
 
@@ -195,7 +197,11 @@ impl Geometry {
     pub(crate) fn is_contained(&self, read: ReadId) -> bool {
         let own = length_rank(read, self.span(read));
         let is_longer = |other| self.is_solid(other) & (length_rank(other, self.span(other)) > own);
-        let contains = |overlap: &Overlap| self.classify(overlap) == Class::Containment;
+        let kin = LazyCell::new(|| Kin::if_mixed(read, self));
+        let contains = |overlap: &Overlap| {
+            self.classify(overlap) == Class::Containment
+                && !Kin::differ([kin.as_ref(), None], overlap, self)
+        };
         // Only the few reads that are left are worth asking about repeats.
         self.plainly_contained[read.index()]
             || self.index.fetch(read, is_longer).iter().any(contains)

@@ -1,53 +1,95 @@
 //! Whether two reads are of one copy, by the reads that overlap both.
 //!
-//! One overlap between close copies may match well by chance. The reads round it then take sides:
-//! each matches one of the two, and falls short with the other.
+//! One overlap between close copies may match well by chance. But the reads round it take sides:
+//! the better one matches the first read, the worse it matches the second. Round two reads of one
+//! copy, it matches both well or both badly. Neither read's own accuracy bears on that.
 
 use super::identity::CLEARLY;
-use super::{Geometry, Overlap, ReadId, Side};
+use super::{Geometry, Overlap, ReadId, Side, Span};
 
-/// Reads that must side with each of the two. About one true overlap in a thousand falls short.
-const FEWEST: usize = 2;
+/// A read's overlaps that reach the ends of their reads, by the other read.
+pub(crate) struct Kin(Vec<Neighbour>);
 
-/// A read's overlaps that reach the ends of their reads, by the other read, and whether each
-/// falls short.
-pub(crate) struct Kin(Vec<(Overlap, bool)>);
+struct Neighbour {
+    overlap: Overlap,
+    /// The share of its matches that the overlap lacks.
+    loss: f32,
+    /// The standard error of that.
+    error: f32,
+}
 
 impl Kin {
-    /// `None` if the read meets too few reads of other copies for them to take sides.
-    pub(crate) fn of(read: ReadId, geometry: &Geometry) -> Option<Self> {
+    /// `None` unless reads of other copies lie along most of the read. Those over a part of it may
+    /// match badly only because the overlapper skipped the seeds of a frequent repeat there.
+    pub(crate) fn if_mixed(read: ReadId, geometry: &Geometry) -> Option<Self> {
         let overlaps = geometry.index.fetch_others(read);
-        let is_long = |it: &&Overlap| {
-            it.len() >= geometry.thresholds.min_overlap
-                && Side::BOTH.iter().all(|&side| {
-                    geometry.flanks(it).overhang(side) <= geometry.thresholds.max_overhang
-                })
-        };
-        let falls_short = |it: &Overlap| geometry.identity.accuracy.falls_short(it, CLEARLY);
-        overlaps.iter().filter(|it| falls_short(it)).filter(is_long).nth(FEWEST - 1)?;
-        Some(Self(overlaps.iter().filter(is_long).map(|it| (*it, falls_short(it))).collect()))
+        let short =
+            overlaps.iter().filter(|it| geometry.identity.accuracy.falls_short(it, CLEARLY));
+        let aligned = short.filter(|it| is_long(it, geometry)).map(|it| it.on_a).collect();
+        let is_mixed = Span::union_len(aligned) > geometry.span(read).len() / 4 * 3;
+        is_mixed.then(|| Self::new(&overlaps, geometry))
     }
 
-    /// Whether the reads within an `overlap` of this read, as `a`, set it apart from the `other`.
-    pub(crate) fn differs(&self, other: &Self, overlap: &Overlap) -> bool {
-        let (mut sides, mut with_both) = ([0; 2], 0);
-        for (ours, is_ours_out) in &self.0 {
-            let inside = ours.on_a.intersection(overlap.on_a).len();
-            if 4 * inside < 3 * ours.on_a.len() || 2 * inside < overlap.len() {
-                continue;
-            }
-            let first = other.0.partition_point(|it| it.0.b < ours.b);
-            let mut theirs = other.0[first..].iter().take_while(|it| it.0.b == ours.b);
-            let is_the_same = |it: &&(Overlap, bool)| {
-                4 * it.0.on_b.intersection(ours.on_b).len()
-                    >= 3 * it.0.on_b.len().max(ours.on_b.len())
-            };
-            match theirs.find(is_the_same).map(|it| (*is_ours_out, it.1)) {
-                Some((false, false)) => with_both += 1,
-                Some((true, true)) | None => {}
-                Some((is_out, _)) => sides[usize::from(is_out)] += 1,
-            }
-        }
-        sides[0].min(sides[1]) >= FEWEST && sides[0] + sides[1] > 2 * with_both
+    fn new(overlaps: &[Overlap], geometry: &Geometry) -> Self {
+        let neighbour = |&overlap: &Overlap| {
+            let (loss, error) = geometry.identity.accuracy.loss(&overlap);
+            Neighbour { overlap, loss, error }
+        };
+        Self(overlaps.iter().filter(|it| is_long(it, geometry)).map(neighbour).collect())
     }
+
+    /// Whether the two reads of an `overlap` are of different copies, given the `kin` of those that
+    /// are mixed.
+    pub(crate) fn differ(kin: [Option<&Self>; 2], overlap: &Overlap, geometry: &Geometry) -> bool {
+        let of = |read| Self::new(&geometry.index.fetch_others(read), geometry);
+        match kin {
+            [None, None] => false,
+            [Some(a), Some(b)] => a.opposes(b, overlap),
+            [Some(a), None] => a.opposes(&of(overlap.b), overlap),
+            [None, Some(b)] => of(overlap.a).opposes(b, overlap),
+        }
+    }
+
+    /// Like [`Kin::differ`], for reads that are asked about just once.
+    pub(crate) fn are_apart(overlap: &Overlap, geometry: &Geometry) -> bool {
+        let [a, b] = [overlap.a, overlap.b].map(|read| Self::if_mixed(read, geometry));
+        Self::differ([a.as_ref(), b.as_ref()], overlap, geometry)
+    }
+
+    /// Whether the losses of the reads that meet both are clearly anticorrelated.
+    fn opposes(&self, other: &Self, overlap: &Overlap) -> bool {
+        let (mut shared, mut rest) = (Vec::new(), &other.0[..]);
+        for ours in &self.0 {
+            let Overlap { b, on_a, on_b, .. } = ours.overlap;
+            rest = &rest[rest.iter().take_while(|it| it.overlap.b < b).count()..];
+            let mut theirs = rest.iter().take_while(|it| it.overlap.b == b);
+            let theirs = theirs.find(|it| !it.overlap.on_b.intersection(on_b).is_empty());
+            let is_here = !on_a.intersection(overlap.on_a).is_empty();
+            shared.extend(theirs.filter(|_| is_here).map(|theirs| [ours, theirs]));
+        }
+        // Each is held against the next of its strand. The two share a read's poor patches and the
+        // errors of that strand, but are of one copy only by chance.
+        shared.sort_unstable_by_key(|[ours, theirs]| {
+            let along = theirs.overlap.on_a.along(overlap.strand());
+            let (start, end) = (ours.overlap.on_a.start, ours.overlap.on_a.end);
+            (ours.overlap.strand(), i64::from(start + end) + along.0 + along.1, ours.overlap.b)
+        });
+        let (mut products, mut squares) = (0.0, [0.0; 2]);
+        for two in shared.windows(2) {
+            let [x, y] = [0, 1].map(|read| {
+                let (one, next) = (two[0][read], two[1][read]);
+                (one.loss - next.loss) / one.error.hypot(next.error)
+            });
+            (products, squares) = (products + x * y, [squares[0] + x * x, squares[1] + y * y]);
+        }
+        // Where the losses scatter more than they should, so do their products.
+        let variance = (squares[0] * squares[1]).sqrt().max(shared.len() as f32);
+        -products > CLEARLY * variance.sqrt()
+    }
+}
+
+fn is_long(overlap: &Overlap, geometry: &Geometry) -> bool {
+    let (flanks, thresholds) = (geometry.flanks(overlap), &geometry.thresholds);
+    overlap.len() >= thresholds.min_overlap
+        && Side::BOTH.iter().all(|&side| flanks.overhang(side) <= thresholds.max_overhang)
 }

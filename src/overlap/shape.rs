@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::{Overlap, Span, Strand};
 
 /// One end of a read, on its forward strand.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Side {
     Left,
     Right,

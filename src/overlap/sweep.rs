@@ -5,11 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::accuracy::Accuracy;
 use super::class::{is_plain_containment, length_rank};
-use super::identity::CLEARLY;
 use super::stops::{BLOCK, Stops, stopped};
 use super::{Flanks, Index, Overlap, ReadId, Span, Strand, Thresholds};
 use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::vectors::vectorised;
+
+/// A containment that falls this many standard deviations short gets a closer look.
+const PLAINLY: f32 = 1.0;
 
 /// Returns every read's stops, and by read whether a solid one plainly contains it. `spans` has the
 /// part of each read that counts.
@@ -41,7 +43,7 @@ pub(super) fn sweep(
                 if !contained.load(Relaxed)
                     && solid[record.a.index()]
                     && solid[record.b.index()]
-                    && !accuracy.falls_short(record, CLEARLY)
+                    && !accuracy.falls_short(record, PLAINLY)
                 {
                     contained.store(true, Relaxed);
                 }

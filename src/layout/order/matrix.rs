@@ -69,7 +69,7 @@ impl Matrix {
         };
         let examine = |read| {
             geometry.mark_repeats(read);
-            (read, Kin::of(read, geometry))
+            (read, Kin::if_mixed(read, geometry))
         };
         let (reads, kin): (Vec<_>, Vec<_>) = ids.filter(is_left).map(examine).unzip();
         let left = BitSet::new(geometry.read_count(), reads.iter().copied());
@@ -86,7 +86,7 @@ impl Matrix {
                 .collect();
         let kin = |read| kin[reads.partition_point(|&other| other < read)].as_ref();
         let is_one_copy = |Dovetail { overlap, .. }: &Dovetail| {
-            kin(overlap.a).zip(kin(overlap.b)).is_none_or(|(a, b)| !a.differs(b, overlap))
+            !Kin::differ([kin(overlap.a), kin(overlap.b)], overlap, geometry)
         };
         dovetails = dovetails.into_par_iter().filter(is_one_copy).collect();
         // Chromosomes often end in a repeat, whose other copies go on.
