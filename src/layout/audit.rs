@@ -1,10 +1,10 @@
 //! Holding each finished contig against the reads that are placed on it.
 
+mod arrays;
 mod collapse;
 pub(super) mod foreign;
 mod joins;
 mod strains;
-mod tandems;
 
 use std::ops::Range;
 
@@ -61,7 +61,7 @@ pub(crate) fn audit(
         if let Some(Stretch { contig, start, end, .. }) = subject.alternate_of {
             let depth = tracks[alternate].mean();
             tracks[contig].add(start as i64, end as i64, depth);
-            alternates[contig].push(start as i64..end as i64);
+            alternates[contig].push((start as i64..end as i64, f64::from(depth)));
         }
     }
     let audit = |(number, subject): (usize, &Subject<'_>)| {
@@ -78,11 +78,7 @@ pub(crate) fn audit(
             Some(one.0.min(other.0)..one.1.max(other.1))
         });
         let auditor = Auditor { pileup, steps, alternates, copied, depths, noise, geometry };
-        let mut audit = auditor.audit(subject, twice, evidence);
-        if subject.alternate_of.is_none() {
-            audit.tandems = auditor.unspanned_tandems(subject.path, coordinates);
-        }
-        audit
+        auditor.audit(subject, twice, coordinates, evidence)
     };
     subjects.par_iter().enumerate().map(audit).collect()
 }
@@ -92,8 +88,8 @@ struct Auditor<'a> {
     pileup: &'a Pileup,
     /// Where the reads that spell the contig lie.
     steps: &'a [Position],
-    /// The stretches that have an alternate.
-    alternates: &'a [Range<i64>],
+    /// The stretches that have an alternate, each with that one's depth.
+    alternates: &'a [(Range<i64>, f64)],
     /// The stretches of repeats that are laid out elsewhere too, and may have left their reads there.
     copied: &'a [Range<i64>],
     /// By window, the reads on its alternates included.
@@ -108,6 +104,7 @@ impl Auditor<'_> {
         &self,
         subject: &Subject<'_>,
         twice: impl Iterator<Item = Range<i64>>,
+        coordinates: &Coordinates,
         evidence: &Evidence<'_>,
     ) -> Audit {
         let (length, is_amplicon) =
@@ -116,12 +113,13 @@ impl Auditor<'_> {
             is_amplicon && !self.pileup.extent.circular && 2 * length > 3 * self.steps[0].len();
         let mut audit = Audit { is_amplicon, is_tiled, ..Audit::default() };
         self.weak_joins(is_amplicon, &mut audit);
-        if subject.alternate_of.is_some() {
-            return Audit { weakest_join: audit.weakest_join, ..Audit::default() };
-        }
         self.crossovers(subject.path, evidence, &mut audit);
+        if subject.alternate_of.is_some() {
+            return Audit { findings: Vec::new(), is_amplicon: false, is_tiled: false, ..audit };
+        }
         self.departures(is_amplicon, &mut audit);
         if !is_amplicon {
+            self.arrays(subject.path, coordinates, evidence, &mut audit);
             self.collapses(&mut audit);
         }
         self.mixture(&mut audit);
@@ -147,7 +145,7 @@ impl Auditor<'_> {
     /// Whether an alternate passes a place, whose reads then bear that out too.
     fn has_alternate(&self, at: i64) -> bool {
         let turns = [at, at + self.pileup.extent.length];
-        self.alternates.iter().any(|stretch| turns.iter().any(|at| stretch.contains(at)))
+        self.alternates.iter().any(|(stretch, _)| turns.iter().any(|at| stretch.contains(at)))
     }
 
     fn finding(&self, kind: FindingKind, range: Range<i64>, text: String) -> Finding {

@@ -32,7 +32,9 @@ pub(super) fn close(graph: &mut Graph<'_>) {
     periods::reduce(&mut paths, graph.geometry, is_free);
     let circles: Vec<_> = (0..paths.len()).filter(|&path| paths[path].is_circle()).collect();
     let free: Vec<_> = circles.iter().copied().filter(|&path| is_free(path)).collect();
-    circles.into_iter().for_each(|path| graph.close(nodes[path], &paths[path]));
+    circles
+        .into_iter()
+        .for_each(|path| graph.close(nodes[path], &turned(&paths[path], graph.geometry)));
     let (junk, free): (Vec<_>, Vec<_>) =
         free.into_iter().partition(|&it| is_junk(&paths[it], graph.geometry));
     if !free.is_empty() && !paths.iter().all(Path::is_circle) {
@@ -42,6 +44,20 @@ pub(super) fn close(graph: &mut Graph<'_>) {
         units.into_iter().for_each(|unit| drop(graph.remove(nodes[unit])));
     }
     junk.into_iter().for_each(|circle| drop(graph.remove(nodes[circle])));
+}
+
+/// The same circle, starting as far as it can from the links that lie in repeats. An order is
+/// mostly opened at one, where reads are hardest to place and to polish with.
+fn turned(circle: &Path, geometry: &Geometry) -> Path {
+    let count = circle.steps.len();
+    let confined: Vec<_> =
+        (0..count).filter(|&it| geometry.is_confined(&circle.links[it])).collect();
+    let next = confined.iter().skip(1).copied().chain(confined.first().map(|it| it + count));
+    let widest = confined.iter().zip(next).max_by_key(|&(from, to)| to - from);
+    let start = widest.map_or(0, |(from, to)| from.midpoint(to) + 1);
+    let mut turned = circle.part(start..=start + count);
+    turned.close();
+    turned
 }
 
 /// Whether a circle is of reads that repeat for more than a turn at a far shorter distance too.

@@ -108,7 +108,7 @@ impl Contigs {
     }
 
     /// Makes alternates of the graph's connectors. Tells whether there was any. It comes last, since
-    /// no join of an alternate is cut.
+    /// the joins of an alternate are held to less.
     pub(super) fn set_connectors_aside(&self, graph: &mut Graph<'_>) -> bool {
         graph.connectors = graph.find_connectors();
         !graph.connectors.is_empty()

@@ -1,9 +1,9 @@
 //! Deciding the graph's junctions from the evidence. What is left are crossings that nothing decides.
 
-mod arrays;
 mod bubbles;
 mod crossings;
 mod haplotypes;
+mod room;
 mod strays;
 mod tangles;
 #[cfg(test)]
@@ -39,9 +39,6 @@ pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
     if graph.branchings != Branchings::default() && graph.bridge_dead_ends() {
         graph.merge();
         settle(graph, evidence);
-    }
-    if arrays::split_collapsed(graph, evidence) && tangles::pass_through(graph, evidence) {
-        graph.merge();
     }
 }
 

@@ -12,6 +12,7 @@ use super::groups::{Group, LEAST_DIFFERENCE, Likeness, groups};
 use crate::layout::evidence::{READS, evenly};
 use crate::layout::path::Path;
 use crate::machine::short_sort::ShortSort;
+use crate::overlap::ends::is_pile;
 use crate::overlap::{ADAPTER, Geometry, Overlap, ReadId, Side, Span, Strand};
 
 /// Fewer reads than this may have one length by chance.
@@ -77,11 +78,7 @@ impl WholeReads {
             rotations.iter().flat_map(|it| [it.parts[0].a, it.parts[0].b]).collect();
         let mut whole = Self::default();
         for Molecule { rotations, members, period, is_doubtful } in molecules {
-            let [once_round, shorter] = reads_round(&members, period, geometry);
-            // A circle piles reads up at its length, and the unit of a tandem repeat does not.
-            if once_round >= 2 * shorter
-                && once_round > outrunning(&members, period, &rotated, geometry)
-            {
+            if is_circle(&members, period, &rotated, geometry) {
                 let merit = |it: &&&Rotation| {
                     let matches: u32 = it.parts.iter().map(Overlap::matches).sum();
                     (Reverse(it.period.abs_diff(period) / (period / 500 + 1)), matches)
@@ -216,34 +213,31 @@ fn rotation(pair: &[Overlap], geometry: &Geometry) -> Option<Rotation> {
     .then_some(best)
 }
 
-/// How many of the reads round these have the `period`, and how many are a little shorter.
-fn reads_round(members: &[ReadId], period: u32, geometry: &Geometry) -> [usize; 2] {
-    let near: HashSet<_> =
-        members.iter().flat_map(|&it| geometry.index.of(it)).map(|it| it.b).collect();
-    let count = |by: u32| {
-        near.iter().filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
-    };
-    [0, 2 * length_error(period) + ADAPTER].map(count)
-}
-
-/// How many reads go on past a circle of this `period`. In a tandem repeat, the reads that happen to
-/// be as long as its unit also seem to go round.
-fn outrunning(
+/// Whether the `members` go round a circle of this `period`, and not round the unit of a tandem
+/// repeat. A circle piles reads up at its length, and only reads that are `rotated` outrun it.
+fn is_circle(
     members: &[ReadId],
     period: u32,
     rotated: &HashSet<ReadId>,
     geometry: &Geometry,
-) -> usize {
-    let is_longer = |read| {
-        let length = geometry.span(read).len();
-        length > period && !is_once_round(length, period) && !rotated.contains(&read)
+) -> bool {
+    let overlaps = || members.iter().flat_map(|&it| geometry.index.of(it));
+    let near: HashSet<_> = overlaps().map(|it| it.b).collect();
+    let [once_round, shorter] = [0, 2 * length_error(period) + ADAPTER].map(|by| {
+        near.iter().filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
+    });
+    let outruns = |it: &Overlap| {
+        let length = geometry.span(it.b).len();
+        length > period
+            && !is_once_round(length, period)
+            && !rotated.contains(&it.b)
+            && 2 * it.len() > period
+            && geometry.is_kin(it)
     };
-    let overlaps = members.iter().flat_map(|&member| geometry.index.between(member, is_longer));
-    let is_sound = |it: &Overlap| {
-        2 * it.len() > period && geometry.reaches_the_ends(it) && !geometry.is_outmatched(it)
-    };
-    let longer: HashSet<_> = overlaps.filter(is_sound).map(|overlap| overlap.b).collect();
-    longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count()
+    let longer: HashSet<_> = overlaps().filter(outruns).map(|it| it.b).collect();
+    let longer = longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count();
+    let stands_out = longer < FEWEST || is_pile(once_round, shorter as f64);
+    once_round >= 2 * shorter && once_round > longer && stands_out
 }
 
 /// Whether most of a read is its own mirror image, as when it runs round a hairpin.

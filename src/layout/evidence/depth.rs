@@ -60,6 +60,11 @@ impl Depth {
         other.is_twice(self.plus(self))
     }
 
+    /// Another depth with this one's error.
+    pub(crate) fn with_mean(self, mean: f64) -> Self {
+        Self { mean, ..self }
+    }
+
     pub(crate) fn plus(self, other: Self) -> Self {
         let mean = self.mean + other.mean;
         Self { mean, error: (self.mean * self.error).hypot(other.mean * other.error) / mean }

@@ -47,7 +47,7 @@ impl Pileup {
 
     /// The reads that share a base with a range. On a circle, each is moved by whole turns to meet
     /// it, and one that goes round several times comes several times.
-    fn over(&self, range: Range<i64>) -> impl Iterator<Item = Laid> + Clone {
+    pub(crate) fn over(&self, range: Range<i64>) -> impl Iterator<Item = Laid> + Clone {
         let (length, earliest) = (self.extent.length, range.start - self.longest);
         let turns = match self.extent.circular {
             true => earliest.div_euclid(length)..=range.end.div_euclid(length),

@@ -57,12 +57,16 @@ impl Support {
         DECISIVE * (doublings + f64::from(self.anchored) - f64::from(self.is_bridge))
     }
 
+    /// Whether it is too long for chance, and no repeat explains it.
+    pub(crate) fn is_sound(self, geometry: &Geometry) -> bool {
+        self.anchored && self.bases >= geometry.thresholds.min_overlap
+    }
+
     /// The log odds that this link is the true one, rather than a `rival` from the same read end.
     pub(crate) fn odds_against(self, rival: Self, geometry: &Geometry) -> f64 {
         let lead = self.shape() - rival.shape();
-        let is_sound = self.anchored && self.bases >= geometry.thresholds.min_overlap;
         // Within a repeat, the lengths of two dovetails are mere chance.
-        let lead = match (is_sound, rival.is_bridge && !self.is_bridge) {
+        let lead = match (self.is_sound(geometry), rival.is_bridge && !self.is_bridge) {
             (true, _) => lead,
             (false, true) => lead - 1.5 * DECISIVE,
             (false, false) => lead.min(0.0),

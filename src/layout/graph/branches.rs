@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::bridges::Search;
@@ -14,7 +15,11 @@ use crate::layout::path::SHORT;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::overlap::ends::{is_terminal, reads_stop_at};
-use crate::overlap::{Geometry, ReadId, Side};
+use crate::overlap::{Geometry, Kin, ReadId, Side};
+
+/// The bridges within repeats that a dead end keeps. Where hundreds of copies end, each has one to
+/// every other, and nothing could choose among them.
+const MOST_GUESSES: usize = 8;
 
 /// A read's end by its place on the paths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,7 +71,7 @@ impl Paths<'_> {
             self.distinct(all).into_par_iter().partition(|branch| self.is_bypassed(branch));
 
         let is_far = |branch: &&Branch| !order.is_near(branch.join.ends().map(|end| end.0));
-        (branches, strays.iter().filter(is_far).count() as u64)
+        (without_surplus(branches), strays.iter().filter(is_far).count() as u64)
     }
 
     /// The anchored bridges from one of some `ends` to another, each once.
@@ -98,8 +103,21 @@ impl Paths<'_> {
         }
         let bridges =
             Search { coordinates, geometry, side, is_piled, leeway }.bridges(last.into_iter());
-        let mut bridges =
-            self.distinct(bridges.into_iter().filter_map(|join| self.branch(join)).collect());
+        let mut bridges: Vec<_> = bridges.into_iter().filter_map(|it| self.branch(it)).collect();
+        // A strain or a haplotype keeps to its own reads where they lead on.
+        if Kin::if_mixed(read, geometry).is_some() {
+            let mut apart = HashMap::new();
+            let mut is_own = |it: &Branch| {
+                let mut overlaps = it.join.overlaps.iter();
+                !overlaps.any(|it| {
+                    *apart.entry((it.a, it.b)).or_insert_with(|| Kin::are_apart(it, geometry))
+                })
+            };
+            if bridges.iter().any(|it| it.join.support.anchored && is_own(it)) {
+                bridges.retain(is_own);
+            }
+        }
+        let mut bridges = self.distinct(bridges);
         bridges.retain(|bridge| !bridge.join.is_belied(geometry));
         bridges.retain(|bridge| {
             let mut ends = bridge.stops.into_iter().zip(bridge.join.ends());
@@ -209,4 +227,25 @@ impl Paths<'_> {
                 .support
                 .beats(join.support, self.geometry)
     }
+}
+
+/// Drops each bridge within a repeat that many longer ones outdo at both of its ends.
+fn without_surplus(branches: Vec<Branch>) -> Vec<Branch> {
+    let is_guess = |it: &Branch| it.join.support.is_bridge && !it.join.support.anchored;
+    let mut lengths: HashMap<_, Vec<_>> = HashMap::new();
+    for Branch { join, stops, .. } in branches.iter().filter(|it| is_guess(it)) {
+        stops.iter().for_each(|it| {
+            lengths.entry((it.path, it.side)).or_default().push(Reverse(join.support.bases))
+        });
+    }
+    lengths.values_mut().for_each(|it| it.sort_unstable());
+    let is_outdone = |it: &Branch, stop: &Stop| {
+        lengths[&(stop.path, stop.side)]
+            .get(MOST_GUESSES - 1)
+            .is_some_and(|least| least.0 > it.join.support.bases)
+    };
+    branches
+        .into_iter()
+        .filter(|it| !is_guess(it) || !it.stops.iter().all(|stop| is_outdone(it, stop)))
+        .collect()
 }

@@ -98,7 +98,8 @@ impl<'a> Graph<'a> {
         is_any
     }
 
-    /// Cuts a unitig before each of these steps, and leaves refuted links there.
+    /// Cuts a unitig before each of these steps, and leaves refuted links there. The parts of one
+    /// that was set aside stay so.
     pub(crate) fn split(&mut self, node: usize, steps: &[usize]) {
         let first = self.nodes.len();
         let path = self.unitig(node).path.clone();
@@ -106,7 +107,9 @@ impl<'a> Graph<'a> {
         self.add_parts(&path, &Vec::from_iter([0].into_iter().chain(inner)), true);
         let new = [End::both(first)[0], End::both(self.nodes.len() - 1)[1]];
         self.move_links(End::both(node), new);
-        self.remove(node);
+        if self.remove(node).is_some_and(|it| it.kind.is_aside()) {
+            (first..self.nodes.len()).for_each(|part| self.set_aside(part));
+        }
     }
 
     /// Adds a path as unitigs that start at these steps, linked in a row.

@@ -75,8 +75,12 @@ impl Join {
         let [(first, _), (last, _)] = self.ends();
         let (shared, mut direct) =
             (self.shared(geometry), geometry.index.between(first, move |it| it == last));
-        shared > 4 * i64::from(self.support.bases) + geometry.thresholds.leeway()
-            && !direct.any(|it| 2 * i64::from(it.len()) > shared && geometry.is_plausible(&it))
+        let leeway = geometry.thresholds.leeway();
+        // Within a repeat, a read that another holds whole says nothing of what lies beyond it.
+        let shorter = geometry.span(first).len().min(geometry.span(last).len());
+        (!self.support.anchored && shared > i64::from(shorter) + leeway)
+            || (shared > 4 * i64::from(self.support.bases) + leeway
+                && !direct.any(|it| 2 * i64::from(it.len()) > shared && geometry.is_plausible(&it)))
     }
 
     /// Whether it may join two contigs where neither has another way.

@@ -63,6 +63,12 @@ impl Coordinates {
         copies.map_or(&[], Vec::as_slice)
     }
 
+    /// Every position of a read.
+    #[inline]
+    pub(crate) fn places(&self, read: ReadId) -> impl Iterator<Item = &Position> {
+        self.position(read).into_iter().chain(self.copies(read))
+    }
+
     /// Whether `found`, which an overlap gives for a read, agrees with its `own` position.
     pub(crate) fn is_at(&self, own: &Position, found: &Position, geometry: &Geometry) -> bool {
         (own.path, own.strand) == (found.path, found.strand)

@@ -100,7 +100,11 @@ fn way_between(
             if entry == sink && way.is_empty() {
                 direct = Some(Vec::new());
             } else if entry == sink {
-                return Some(way);
+                let is_outdone =
+                    |from: End, to: usize| graph.sound_neighbours(from).all(|it| it.node != to);
+                if !is_outdone(source, way[0]) || !is_outdone(sink, exit.node) {
+                    return Some(way);
+                }
             } else if !seen.contains(&entry.node) && is_branch(entry) && lies_between(entry) {
                 seen.push(entry.node);
                 queue.push_back((entry.other(), [&way[..], &[entry.node]].concat()));

@@ -30,8 +30,8 @@ pub(super) fn cut_transitive(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
                     || !graph.is_beaten(first, entry) && !graph.is_beaten(second, entry.other());
                 far == to
                     && is_as_good
-                    && will_stay()
                     && error.abs() <= tolerance + graph.geometry.tolerance(0)
+                    && will_stay()
             };
             ![from.node, to.node].contains(&entry.node) && graph.links(entry.other()).any(agrees)
         })
@@ -45,10 +45,19 @@ pub(super) fn cut_transitive(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
     numbers.into_iter().filter(cuts).count() > 0
 }
 
-/// Cuts each link whose two sides both go on without it, by better links.
+/// Cuts each link whose two sides both go on without it: by better links, or, if it lies within a
+/// repeat, by links that leave that.
 pub(super) fn cut_strays(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
-    let count =
-        cut_where(graph, |graph, link| link.ends.iter().all(|&end| graph.is_beaten(link, end)));
+    let count = cut_where(graph, |graph, link| {
+        let is_passed = |end: End| {
+            let mut rivals = graph.links(end).map(|it| it.1.join.support);
+            !link.join.support.anchored
+                && rivals.any(|it| {
+                    it.is_sound(graph.geometry) && !link.join.support.beats(it, graph.geometry)
+                })
+        };
+        link.ends.iter().all(|&end| graph.is_beaten(link, end) || is_passed(end))
+    });
     graph.branchings.strays += count;
     count > 0
 }

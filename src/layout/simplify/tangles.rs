@@ -5,7 +5,7 @@
 //! array that holds them all. That is taken if the depth agrees with it, or else with one more
 //! unit if the depth rules out both fewer and more.
 
-use super::arrays::Room;
+use super::room::Room;
 use crate::layout::evidence::Evidence;
 use crate::layout::evidence::chance::CLEAR;
 use crate::layout::graph::{End, Graph};

@@ -47,7 +47,6 @@ pub(crate) fn terminal_repeat(
 /// From the line's start, for as long as there are any.
 fn echoes(number: usize, path: &Path, coordinates: &Coordinates, geometry: &Geometry) -> Vec<Echo> {
     let (half, slack) = (coordinates.extents[number].length / 2, 2 * geometry.tolerance(0));
-    let places = |read| coordinates.position(read).into_iter().chain(coordinates.copies(read));
     let (mut echoes, mut reached) = (Vec::new(), 0);
     for (&(read, _), here) in path.steps.iter().zip(&coordinates.positions[number]) {
         if here.start > reached + slack {
@@ -65,7 +64,7 @@ fn echoes(number: usize, path: &Path, coordinates: &Coordinates, geometry: &Geom
             seconds.filter_map(move |second| first.through(&second))
         });
         for overlap in geometry.index.of(read).chain([itself]).chain(inferred) {
-            for there in places(overlap.b).filter(|there| there.path == number) {
+            for there in coordinates.places(overlap.b).filter(|there| there.path == number) {
                 let (near, far) = (here.locate(overlap.on_a), there.locate(overlap.on_b));
                 if far.0 > near.0 + 2 * slack + (near.1 - near.0) / 10 && near.0 <= reached + slack
                 {

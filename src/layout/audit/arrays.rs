@@ -1,0 +1,137 @@
+//! Tandem arrays that no read spans.
+//!
+//! ```text
+//! A ── P ── P ── B      A ── P ── P ── P ── B      A ── P ── B   and a free circle of P
+//! ```
+//!
+//! Their reads fit together at several offsets, so only the depth tells the first two apart. The
+//! third, as a prophage gives it, may have the depth of the first too.
+
+use std::ops::Range;
+
+use super::{Audit, Auditor};
+use crate::layout::FindingKind;
+use crate::layout::evidence::Evidence;
+use crate::layout::evidence::depth::Depth;
+use crate::layout::path::Path;
+use crate::layout::path::coordinates::Coordinates;
+use crate::overlap::{Overlap, Strand};
+
+/// A stretch of a contig that is one unit over and over. On a circle it may pass the origin.
+struct Array {
+    stretch: Range<i64>,
+    unit: i64,
+}
+
+impl Auditor<'_> {
+    /// Cuts each array from its flanks whose reads need another number of units than it was given.
+    pub(super) fn arrays(
+        &self,
+        path: &Path,
+        coordinates: &Coordinates,
+        evidence: &Evidence<'_>,
+        audit: &mut Audit,
+    ) {
+        let (extent, margin) = (self.pileup.extent, 2 * self.geometry.tolerance(0));
+        let is_spanned =
+            |from: i64, to: i64| self.pileup.spanning(from - margin..to + margin).next().is_some();
+        for Array { stretch, unit } in self.find_arrays(path, coordinates) {
+            let Range { start, end } = stretch;
+            let is_inside = |&link: &usize| {
+                let (from, to) = self.steps[link].locate(path.links[link].on_a);
+                let mut turns = [0, extent.length * i64::from(extent.circular)].into_iter();
+                turns.any(|turn| start - margin <= from + turn && to + turn <= end + margin)
+            };
+            let guesses: Vec<_> = (0..path.links.len()).filter(is_inside).collect();
+            // A contig that is all array stands for any number of units.
+            if guesses.is_empty()
+                || end - start + self.geometry.thresholds.leeway() >= extent.length
+            {
+                continue;
+            }
+            let (own, bases) = (self.depth_over(&stretch), (end - start) as f64);
+            let usual = self.depth_beside(&stretch).unwrap_or_else(|| {
+                evidence.usual_depth(guesses.iter().map(|&it| path.steps[it].0), |it| it.total())
+            });
+            let missing = bases * (own.mean / usual.mean - 1.0);
+            // Where one unit would show, the nearest number of them counts.
+            let shows_a_unit =
+                !own.with_mean(usual.mean * (1.0 + unit as f64 / bases)).is_same(usual);
+            let is_clear = !own.is_same(usual) || shows_a_unit;
+            // The reads of short units match in so many ways that some are lost.
+            let is_long = unit as f64 > self.noise.read_length;
+            if is_clear && 2.0 * if is_long { missing.abs() } else { missing } > unit as f64 {
+                let text = format!(
+                    "no read spans this tandem array, and its depth suits {:.0} units better than {:.0}",
+                    (bases + missing) / unit as f64,
+                    bases / unit as f64
+                );
+                audit.findings.push(self.finding(FindingKind::Collapsed, stretch, text));
+                audit.false_joins.extend([guesses[0] + 1, guesses[guesses.len() - 1] + 1]);
+            } else if is_long && !is_spanned(start, start + unit) && !is_spanned(end - unit, end) {
+                audit.tandems.push(start.max(0)..start + unit);
+            }
+        }
+    }
+
+    /// Of all the reads that lie over a stretch, on whichever unit or alternate they were placed.
+    fn depth_over(&self, stretch: &Range<i64>) -> Depth {
+        let inside = |from: i64, to: i64| (to.min(stretch.end) - from.max(stretch.start)).max(0);
+        let reads = self.pileup.over(stretch.clone()).map(|(_, it)| it.position);
+        let own = reads.map(|at| inside(at.start, at.end) as f64);
+        let others =
+            self.alternates.iter().map(|(it, depth)| inside(it.start, it.end) as f64 * depth);
+        let bases = stretch.end - stretch.start;
+        Depth::new(own.chain(others).sum::<f64>() / bases as f64, bases, &self.noise)
+    }
+
+    /// The arrays of a path, each with its shortest unit.
+    fn find_arrays(&self, path: &Path, coordinates: &Coordinates) -> Vec<Array> {
+        let (geometry, extent) = (self.geometry, self.pileup.extent);
+        // What was trimmed off a chimera lies elsewhere too.
+        let is_sound = |it: &Overlap| {
+            2 * geometry.flanks(it).shared() > it.len() && !geometry.is_outmatched(it)
+        };
+        // The distance to a later copy, and the stretch that has one there.
+        let mut echoes = Vec::new();
+        for (&(read, _), here) in path.steps.iter().zip(self.steps) {
+            let others = geometry.index.fetch(read, |other| coordinates.members.contains(other));
+            let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
+            for overlap in others.iter().chain([&itself]) {
+                let places = coordinates.places(overlap.b);
+                let units =
+                    places.filter_map(|there| Some(extent.shortest(-here.shift(overlap, there)?)));
+                let least = 2 * geometry.tolerance(overlap.len() / 2);
+                let units = units.filter(|&unit| unit > least && is_sound(overlap));
+                echoes.extend(units.map(|unit| (unit, here.locate(overlap.on_a))));
+            }
+        }
+        echoes.sort_unstable();
+        let mut arrays = Vec::new();
+        for echoes in
+            echoes.chunk_by(|one, next| next.0 - one.0 <= geometry.tolerance(0) + one.0 / 50)
+        {
+            let (unit, turns) = (echoes[echoes.len() / 2].0, 0..=i64::from(extent.circular));
+            let turned = |turn: i64| echoes.iter().map(move |(_, it)| (it.0 + turn, it.1 + turn));
+            let mut copies: Vec<_> = turns.flat_map(|turn| turned(turn * extent.length)).collect();
+            copies.sort_unstable();
+            copies.dedup_by(|next, kept| {
+                let is_near = next.0 <= kept.1 + self.noise.read_length as i64;
+                kept.1 = if is_near { kept.1.max(next.1) } else { kept.1 };
+                is_near
+            });
+            copies.retain(|&(start, end)| 4 * (end - start) >= 3 * unit && start < extent.length);
+            arrays.extend(copies.into_iter().map(|it| Array { stretch: it.0..it.1 + unit, unit }));
+        }
+        arrays.sort_unstable_by_key(|it| (it.stretch.start, it.stretch.end, it.unit));
+        arrays.dedup_by(|next, kept| {
+            let is_same = next.stretch.start < kept.stretch.end;
+            if is_same {
+                kept.stretch.end = kept.stretch.end.max(next.stretch.end);
+                kept.unit = kept.unit.min(next.unit);
+            }
+            is_same
+        });
+        arrays
+    }
+}
