@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::Result;
 use crate::formats::input::{self, Input};
-use crate::formats::sequences::records::{Record, Records};
+use crate::formats::sequences::reader::Records;
+use crate::formats::sequences::record::Record;
 use crate::formats::{contacts, matrix};
 use crate::layout::Matrix;
 use crate::overlap::{Geometry, Overlaps, Overrides};

@@ -2,8 +2,8 @@
 
 pub(crate) mod bit_set;
 pub(crate) mod cache;
-pub(crate) mod census;
 pub(crate) mod compact;
+pub(crate) mod counting;
 pub(crate) mod lists;
 pub(crate) mod memo;
 pub(crate) mod network;

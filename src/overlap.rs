@@ -3,17 +3,17 @@
 mod accuracy;
 mod adapters;
 mod class;
-mod depth;
-pub(crate) mod ends;
 mod folds;
 mod geometry;
 mod identity;
 mod index;
 mod kinship;
 mod low_complexity;
+pub(crate) mod piles;
 mod record;
 mod repeats;
 mod shape;
+mod spanning;
 mod stops;
 pub(crate) mod store;
 mod sweep;
@@ -34,3 +34,10 @@ pub(crate) use shape::{Flanks, Side};
 pub use store::{Overlaps, ReadOptions, Reads};
 pub use thresholds::Overrides;
 pub(crate) use thresholds::Thresholds;
+
+/// minimap2's flags for the overlaps of HiFi reads. Without `-U` it skips the seeds of a small
+/// plasmid with many copies, as the most frequent of all.
+pub(crate) const HIFI_FLAGS: &str = "-k28 -Xw63 -e0 -m100 -U1000";
+
+/// The same for nanopore reads that are 97% accurate or better.
+pub(crate) const ONT_R10_FLAGS: &str = "-k25 -Xw31 -e0 -m100 -U1000";

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::dna::for_each_word;
 use super::reads::{Read, ReadSet};
+use crate::machine::ranking::weighted_quantile;
 
 /// Seldom in a genome twice by chance, and intact in one of fourteen reads that are 87% accurate.
 const WORD: usize = 19;
@@ -77,20 +78,15 @@ impl Census {
         drop(all);
         let profiles: Vec<_> = set.reads.par_iter().map(|read| profile(read, &counts)).collect();
 
-        let mut telling: Vec<_> = (profiles.iter().zip(&set.reads))
+        let telling: Vec<_> = (profiles.iter().zip(&set.reads))
             .filter(|(profile, _)| profile.count >= TELLING)
             .map(|(profile, read)| (f64::from(profile.intact), f64::from(read.length)))
             .collect();
         let (mut survival, mut accuracy) = (1.0, None);
         if telling.len() >= MIN_TELLING_READS {
-            telling.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let (bases, mut below) = (telling.iter().map(|it| it.1).sum::<f64>(), 0.0);
+            let bases: f64 = telling.iter().map(|it| it.1).sum();
             survival = telling.iter().map(|(intact, length)| intact * length).sum::<f64>() / bases;
-            let median = telling.iter().find(|(_, length)| {
-                below += length;
-                2.0 * below >= bases
-            });
-            accuracy = median.map(|(intact, _)| intact.powf(1.0 / WORD as f64));
+            accuracy = weighted_quantile(telling, 0.5).map(|intact| intact.powf(1.0 / WORD as f64));
         }
         Self { profiles, words: counts.len(), survival, accuracy }
     }

@@ -160,6 +160,15 @@ mod tests {
     }
 
     #[test]
+    fn a_long_array_of_a_short_unit_keeps_its_length() {
+        let array = misread(&random_bases(18, 2).repeat(300), 0.002, 3);
+        let circle = [random_bases(6000, 1), array, random_bases(6000, 4)].concat();
+        let found = polished(misread(&circle, 0.02, 5), true, reads_of(&circle, 30, 9000, 0.02));
+        let length = found.molecules[0].letters.len();
+        assert!(length.abs_diff(circle.len()) < 18, "{length} for {}", circle.len());
+    }
+
+    #[test]
     fn a_line_is_mended_to_its_ends_and_what_no_read_covers_stays() {
         let line = random_bases(3000, 1);
         let reads = || Vec::from_iter((0..30).map(|seed| misread(&line, 0.03, seed)));

@@ -3,6 +3,7 @@
 use super::reads::ReadSet;
 use crate::Result;
 use crate::minimap::Flags;
+use crate::overlap::{HIFI_FLAGS, ONT_R10_FLAGS};
 
 /// A kind of reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -75,14 +76,13 @@ impl Technology {
         matches!(self, Self::OntR10 | Self::Hifi)
     }
 
-    /// For reads against reads. Without `-U`, minimap2 skips the seeds of a small plasmid with many
-    /// copies, as the most frequent of all.
+    /// For reads against reads.
     fn overlap_flags(self) -> &'static str {
         match self {
             Self::Ont => "-x ava-ont -U1000",
-            Self::OntR10 => "-k25 -Xw31 -e0 -m100 -U1000",
+            Self::OntR10 => ONT_R10_FLAGS,
             Self::Pacbio => "-x ava-pb -U1000",
-            Self::Hifi => "-k28 -Xw63 -e0 -m100 -U1000",
+            Self::Hifi => HIFI_FLAGS,
         }
     }
 

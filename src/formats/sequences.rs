@@ -4,11 +4,11 @@ mod bam;
 #[cfg(feature = "assemble")]
 mod delivered;
 mod paths;
-pub(crate) mod records;
+pub(crate) mod reader;
+pub(crate) mod record;
 pub(crate) mod samples;
 #[cfg(feature = "assemble")]
 pub(crate) mod sheet;
-mod tags;
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -20,7 +20,8 @@ pub(crate) use delivered::{Tally, for_each_read};
 pub(crate) use paths::InputPaths;
 #[cfg(feature = "assemble")]
 pub(crate) use paths::files_at;
-use records::{Record, Records};
+use reader::Records;
+use record::Record;
 use samples::Delivery;
 
 use super::input;

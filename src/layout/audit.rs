@@ -18,7 +18,7 @@ use super::path::Path;
 use super::path::coordinates::Coordinates;
 use super::path::position::Position;
 use super::{Finding, FindingKind, Stretch, WeakestJoin};
-use crate::overlap::ends::is_amplicon;
+use crate::overlap::piles::is_amplicon;
 use crate::overlap::{Geometry, Overlap};
 
 /// What the reads say of one contig.

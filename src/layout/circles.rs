@@ -36,7 +36,7 @@ pub(super) fn close(graph: &mut Graph<'_>) {
         .into_iter()
         .for_each(|path| graph.close(nodes[path], &turned(&paths[path], graph.geometry)));
     let (junk, free): (Vec<_>, Vec<_>) =
-        free.into_iter().partition(|&it| is_junk(&paths[it], graph.geometry));
+        free.into_iter().partition(|&it| has_shorter_period(&paths[it], graph.geometry));
     if !free.is_empty() && !paths.iter().all(Path::is_circle) {
         let coordinates = Coordinates::new(&paths, graph.geometry);
         let is_unit = |&circle: &usize| is_unit(graph, &nodes, &paths, circle, &coordinates);
@@ -61,7 +61,7 @@ fn turned(circle: &Path, geometry: &Geometry) -> Path {
 }
 
 /// Whether a circle is of reads that repeat for more than a turn at a far shorter distance too.
-fn is_junk(circle: &Path, geometry: &Geometry) -> bool {
+fn has_shorter_period(circle: &Path, geometry: &Geometry) -> bool {
     let length = circle.length(geometry);
     let repeats = |it: &Overlap| {
         let distance = i64::from(it.on_a.start.abs_diff(it.on_b.start));

@@ -164,7 +164,6 @@ fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Pat
         }
     }
     circles::close(graph);
-    graph.nodes().into_iter().for_each(|node| graph.keep_to_longest_read(node));
     let nodes = graph.nodes();
     let paths: Vec<_> = nodes.iter().map(|&node| graph.take_path(node)).collect();
     let kind = |path: usize| graph.unitig(nodes[path]).kind;

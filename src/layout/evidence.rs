@@ -4,10 +4,10 @@
 //! path that they lie over, so it stays true however those paths are cut and joined.
 
 pub(super) mod bases;
-pub(super) mod branches;
 pub(super) mod chance;
 pub(super) mod depth;
 pub(super) mod homologs;
+pub(super) mod junctions;
 pub(super) mod noise;
 pub(super) mod pileup;
 pub(super) mod place;

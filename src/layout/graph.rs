@@ -16,7 +16,7 @@ use hashbrown::HashSet;
 
 use super::Branchings;
 use super::path::{END_READS, Path, SHORT};
-use crate::overlap::ends::reads_stop_at;
+use crate::overlap::piles::reads_stop_at;
 use crate::overlap::{Geometry, Overlap, ReadId, Side};
 use join::Join;
 
@@ -166,23 +166,6 @@ impl<'a> Graph<'a> {
         }
         if let Some(unitig) = &mut self.nodes[end.node] {
             (unitig.length, unitig.path) = (kept.length(self.geometry), kept);
-        }
-    }
-
-    /// Where a lone line has walked back into reads that lack part of its longest, as deletion
-    /// derivatives do, that read alone spells it.
-    pub(crate) fn keep_to_longest_read(&mut self, node: usize) {
-        let geometry = self.geometry;
-        let Some(unitig) =
-            self.nodes[node].as_mut().filter(|it| it.links.iter().all(Vec::is_empty))
-        else {
-            return;
-        };
-        let steps = unitig.path.steps.iter().copied();
-        let longest =
-            steps.max_by_key(|step| geometry.span(step.0).len()).map(|it| Path::new(it.0, it.1));
-        if let Some(path) = longest.filter(|it| 3 * it.length(geometry) > 4 * unitig.length) {
-            (unitig.length, unitig.path) = (path.length(geometry), path);
         }
     }
 

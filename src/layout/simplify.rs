@@ -10,7 +10,6 @@ mod tangles;
 mod tests;
 mod tips;
 
-use super::Branchings;
 use super::evidence::Evidence;
 use super::graph::Graph;
 
@@ -35,14 +34,6 @@ const STEPS: &[Step] = &[
 ];
 
 pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
-    settle(graph, evidence);
-    if graph.branchings != Branchings::default() && graph.bridge_dead_ends() {
-        graph.merge();
-        settle(graph, evidence);
-    }
-}
-
-fn settle(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
     while STEPS.iter().any(|step| step(graph, evidence)) {
         graph.merge();
     }

@@ -65,7 +65,8 @@ impl Layout {
         };
         let (unplaced, reads) = (self.unplaced.len() + absent, self.reads.len() + absent);
         // Flags that miss some reads altogether miss many more overlaps, which may be why contigs stop.
-        let weight = if self.verdict == Verdict::Complete { 1.0 } else { 4.0 };
+        let is_complete = Verdict::of(&self.contigs, &self.findings) == Verdict::Complete;
+        let weight = if is_complete { 1.0 } else { 4.0 };
         (lost + weight * unseen > MANY * (bases(&mut self.reads.ids()) + unseen))
             .then(|| format!("{unplaced} of {reads} reads have no place{remedy}"))
     }

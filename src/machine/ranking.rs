@@ -1,4 +1,4 @@
-//! Taking the best few of many.
+//! Taking the best few of many, or the middle one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,9 +13,29 @@ pub(crate) fn greatest_first<T, K: Ord>(
     std::iter::from_fn(move || heap.pop().map(|(_, Reverse(number))| &items[number as usize]))
 }
 
+/// The least of some values that, with those below it, has this `share` of their weights.
+pub(crate) fn weighted_quantile(mut weighted: Vec<(f64, f64)>, share: f64) -> Option<f64> {
+    weighted.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+    let mut left = share * weighted.iter().map(|it| it.1).sum::<f64>();
+    weighted.into_iter().find_map(|(value, weight)| {
+        left -= weight;
+        (left <= 0.0).then_some(value)
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_heavy_value_draws_the_median() {
+        let values = vec![(3.0, 5.0), (1.0, 1.0), (2.0, 1.0)];
+        assert_eq!(
+            [0.1, 0.5].map(|it| weighted_quantile(values.clone(), it)),
+            [Some(1.0), Some(3.0)]
+        );
+        assert_eq!(weighted_quantile(Vec::new(), 0.5), None);
+    }
 
     #[test]
     fn equal_items_keep_their_order() {

@@ -10,6 +10,7 @@ use super::thresholds::{quantile, sample};
 use super::{Overlap, ReadId};
 use crate::machine::cache::{prefetch_entry, prefetch_whole, sweep_past};
 use crate::machine::lists::shares;
+use crate::machine::ranking::weighted_quantile;
 use crate::machine::vectors::vectorised;
 
 /// Rounds that climb to each read's best overlaps, which are those within its own copy.
@@ -241,15 +242,8 @@ impl Accuracy {
         let mut factors: Vec<_> = known.map(|factor| factor.to_bits()).collect();
         let [median, high] = [0.5, 0.95].map(|share| f32::from_bits(quantile(&mut factors, share)));
         let reads = sample(&self.factors).zip(sample(lengths)).filter(|it| *it.0 > 0.0);
-        let mut reads: Vec<_> =
-            reads.map(|(it, &length)| (it.to_bits(), i64::from(length))).collect();
-        reads.sort_unstable();
-        let mut below = reads.iter().map(|it| it.1).sum::<i64>() / 10;
-        let noisy = reads.iter().find(|it| {
-            below -= it.1;
-            below < 0
-        });
-        let noisy = noisy.map_or(0.0, |it| 0.8 * f32::from_bits(it.0));
+        let reads = reads.map(|(&factor, &length)| (factor.into(), length.into())).collect();
+        let noisy = weighted_quantile(reads, 0.1).map_or(0.0, |it| 0.8 * it as f32);
         let floor = median * (median / high).powi(2).min(1.0);
         let floor = if std::f32::consts::SQRT_2 * noisy < floor { noisy } else { floor };
         self.factors.iter_mut().for_each(|factor| *factor = factor.max(floor));

@@ -15,6 +15,9 @@ pub(crate) const ADAPTER: u32 = 200;
 /// Chance makes one alignment of a read match up to about twice as well as another.
 const POORER: f32 = 2.5;
 
+/// One record in this many is looked at first.
+const STRIDE: usize = 16;
+
 /// Drops them from sorted `records` between reads of these `lengths`.
 pub(super) fn drop_adapter_hits(records: &mut Vec<Overlap>, lengths: &[u32]) {
     let flanks = |it: &Overlap| Flanks::untrimmed(it, lengths);
@@ -28,8 +31,10 @@ pub(super) fn drop_adapter_hits(records: &mut Vec<Overlap>, lengths: &[u32]) {
     let count = |holds: &(dyn Fn(&Overlap) -> bool + Sync)| {
         records.par_iter().filter(|it| is_slight(it) && holds(it)).count()
     };
-    // Every read has adapters, or none has.
-    if 2 * count(&|it| is_one_end(it) || is_both_ends(it)) < lengths.len() {
+    // Every read has adapters, or none has. A sample shows most libraries to have none.
+    let sampled = records.iter().step_by(STRIDE);
+    let sampled = sampled.filter(|it| is_slight(it) && (is_one_end(it) || is_both_ends(it)));
+    if 4 * (sampled.count() + 1) * STRIDE < lengths.len() {
         return;
     }
     let shares = best_shares(records, lengths.len());
@@ -43,8 +48,17 @@ pub(super) fn drop_adapter_hits(records: &mut Vec<Overlap>, lengths: &[u32]) {
         it.len() <= 2 * ADAPTER
             && Side::BOTH.iter().any(|&side| flanks(it).overhang(side) > 2 * ADAPTER)
     };
-    let is_adapter =
-        |it: &Overlap| is_slight(it) && (is_one_end(it) || is_hollow(it) || is_inner(it));
+    // A true alignment may be chained on to the adapters at one end, over bases that do not match.
+    let is_drawn_out = |it: &Overlap| {
+        let [left, right] = ends(it).map(|bases| bases <= ADAPTER);
+        let matching = share(it) / shares[it.a.index()].min(shares[it.b.index()]);
+        let empty = (1.0 - matching) * it.len() as f32;
+        (left && right && is_hollow(it))
+            || (left != right && empty > (2 * ADAPTER).max(it.len() / 4) as f32)
+    };
+    let is_adapter = |it: &Overlap| {
+        (is_slight(it) && (is_one_end(it) || is_hollow(it) || is_inner(it))) || is_drawn_out(it)
+    };
     compact(records, || (), |(), block| retain(block, |it| !is_adapter(it)));
 }
 

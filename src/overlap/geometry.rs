@@ -8,8 +8,8 @@ use super::class::{Class, length_rank};
 use super::folds::Folds;
 use super::identity::Identity;
 use super::low_complexity::LowComplexity;
-use super::repeats::{Evidence, Repeats};
-use super::sweep::sweep;
+use super::repeats::{Alignments, Repeats};
+use super::sweep::{PLAINLY, sweep};
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
 use super::{Flanks, Index, Kin, Overlap, ReadId, Side, Span, Thresholds};
@@ -99,7 +99,7 @@ impl Geometry {
     /// Whether an overlap matches so much worse than its rivals that it joins different copies.
     #[inline]
     pub(crate) fn is_outmatched(&self, overlap: &Overlap) -> bool {
-        self.evidence().is_outmatched(overlap)
+        self.alignments().is_outmatched(overlap)
     }
 
     /// Whether an alignment, however short, goes on until one of its reads ends, on both sides.
@@ -197,11 +197,11 @@ impl Geometry {
     pub(crate) fn is_contained(&self, read: ReadId) -> bool {
         let own = length_rank(read, self.span(read));
         let is_longer = |other| self.is_solid(other) & (length_rank(other, self.span(other)) > own);
-        let kin = LazyCell::new(|| Kin::if_mixed(read, self));
-        let contains = |overlap: &Overlap| {
-            self.classify(overlap) == Class::Containment
-                && !Kin::differ([kin.as_ref(), None], overlap, self)
+        let is_mixed = LazyCell::new(|| Kin::is_mixed(read, self));
+        let is_apart = |it: &Overlap| {
+            self.identity.accuracy.falls_short(it, PLAINLY) && *is_mixed && Kin::are_apart(it, self)
         };
+        let contains = |it: &Overlap| self.classify(it) == Class::Containment && !is_apart(it);
         // Only the few reads that are left are worth asking about repeats.
         self.plainly_contained[read.index()]
             || self.index.fetch(read, is_longer).iter().any(contains)
@@ -225,7 +225,7 @@ impl Geometry {
     /// Whether they part at a boundary that is marked on either read.
     fn parts_at_repeat(&self, overlap: &Overlap) -> bool {
         let flanks = self.flanks(overlap);
-        let ends_at = |read, side, span| self.repeats.ends_at(read, side, span, self.evidence());
+        let ends_at = |read, side, span| self.repeats.ends_at(read, side, span, self.alignments());
         Side::BOTH.into_iter().any(|side| {
             flanks.overhang(side) > self.thresholds.end_slack
                 && (ends_at(overlap.a, side, overlap.on_a)
@@ -233,9 +233,9 @@ impl Geometry {
         })
     }
 
-    fn evidence(&self) -> Evidence<'_> {
+    fn alignments(&self) -> Alignments<'_> {
         let Self { index, spans, thresholds, identity, .. } = self;
-        Evidence { index, spans, thresholds, identity }
+        Alignments { index, spans, thresholds, identity }
     }
 
     /// Whether an overlap lies wholly in a repeat, and so may join two different copies.
@@ -249,7 +249,7 @@ impl Geometry {
     }
 
     fn in_repeat(&self, read: ReadId, span: Span) -> bool {
-        self.repeats.confines(read, span.intersection(self.span(read)), self.evidence())
+        self.repeats.confines(read, span.intersection(self.span(read)), self.alignments())
     }
 
     /// Whether the two reads align as well at another offset, as they do within a tandem repeat.

@@ -6,8 +6,8 @@ use std::ops::Deref;
 
 use super::{Overlap, ReadId, Span};
 use crate::machine::cache::{prefetch, prefetch_all, prefetch_whole, sweep_past};
-use crate::machine::census::{Runs, census};
 use crate::machine::compact::{retain, thin_pairs};
+use crate::machine::counting::{Runs, census};
 use crate::machine::lists::Lists;
 
 /// How many records ahead to ask for, so that they arrive from memory in time.

@@ -19,45 +19,33 @@ struct Neighbour {
 }
 
 impl Kin {
-    /// `None` unless reads of other copies lie along most of the read. Those over a part of it may
-    /// match badly only because the overlapper skipped the seeds of a frequent repeat there.
-    pub(crate) fn if_mixed(read: ReadId, geometry: &Geometry) -> Option<Self> {
-        let overlaps = geometry.index.fetch_others(read);
-        let short =
-            overlaps.iter().filter(|it| geometry.identity.accuracy.falls_short(it, CLEARLY));
-        let aligned = short.filter(|it| is_long(it, geometry)).map(|it| it.on_a).collect();
-        let is_mixed = Span::union_len(aligned) > geometry.span(read).len() / 4 * 3;
-        is_mixed.then(|| Self::new(&overlaps, geometry))
-    }
-
-    fn new(overlaps: &[Overlap], geometry: &Geometry) -> Self {
+    pub(crate) fn of(read: ReadId, geometry: &Geometry) -> Self {
         let neighbour = |&overlap: &Overlap| {
             let (loss, error) = geometry.identity.accuracy.loss(&overlap);
             Neighbour { overlap, loss, error }
         };
+        let overlaps = geometry.index.fetch_others(read);
         Self(overlaps.iter().filter(|it| is_long(it, geometry)).map(neighbour).collect())
     }
 
-    /// Whether the two reads of an `overlap` are of different copies, given the `kin` of those that
-    /// are mixed.
-    pub(crate) fn differ(kin: [Option<&Self>; 2], overlap: &Overlap, geometry: &Geometry) -> bool {
-        let of = |read| Self::new(&geometry.index.fetch_others(read), geometry);
-        match kin {
-            [None, None] => false,
-            [Some(a), Some(b)] => a.opposes(b, overlap),
-            [Some(a), None] => a.opposes(&of(overlap.b), overlap),
-            [None, Some(b)] => of(overlap.a).opposes(b, overlap),
-        }
+    /// Whether reads of other copies lie along most of a read. Those over a part of it may match
+    /// badly only because the overlapper skipped the seeds of a frequent repeat there.
+    pub(crate) fn is_mixed(read: ReadId, geometry: &Geometry) -> bool {
+        let overlaps = geometry.index.fetch_others(read);
+        let short =
+            overlaps.iter().filter(|it| geometry.identity.accuracy.falls_short(it, CLEARLY));
+        let aligned = short.filter(|it| is_long(it, geometry)).map(|it| it.on_a).collect();
+        Span::union_len(aligned) > geometry.span(read).len() / 4 * 3
     }
 
-    /// Like [`Kin::differ`], for reads that are asked about just once.
+    /// Whether the two reads of an `overlap` are of different copies.
     pub(crate) fn are_apart(overlap: &Overlap, geometry: &Geometry) -> bool {
-        let [a, b] = [overlap.a, overlap.b].map(|read| Self::if_mixed(read, geometry));
-        Self::differ([a.as_ref(), b.as_ref()], overlap, geometry)
+        Self::of(overlap.a, geometry).opposes(&Self::of(overlap.b, geometry), overlap)
     }
 
-    /// Whether the losses of the reads that meet both are clearly anticorrelated.
-    fn opposes(&self, other: &Self, overlap: &Overlap) -> bool {
+    /// Whether the losses of the reads that meet both this read, as `a` of an `overlap`, and the
+    /// `other` are clearly anticorrelated.
+    pub(crate) fn opposes(&self, other: &Self, overlap: &Overlap) -> bool {
         let (mut shared, mut rest) = (Vec::new(), &other.0[..]);
         for ours in &self.0 {
             let Overlap { b, on_a, on_b, .. } = ours.overlap;

@@ -41,7 +41,7 @@ impl Stop {
 
 /// What the repeats are found from.
 #[derive(Clone, Copy)]
-pub(crate) struct Evidence<'a> {
+pub(crate) struct Alignments<'a> {
     pub(crate) index: &'a Index,
     /// By read: the part that counts.
     pub(crate) spans: &'a [Span],
@@ -89,53 +89,70 @@ impl Repeats {
         read: ReadId,
         side: Side,
         span: Span,
-        evidence: Evidence<'_>,
+        alignments: Alignments<'_>,
     ) -> bool {
         let at = Span { start: side.of(span), end: side.of(span) };
         let near =
             |boundary: &Boundary| boundary.side == side && holds(boundary.stops, at, self.slack);
         self.stops.is_piled(read, point(side, span))
             && self
-                .marks(read, false, evidence)
+                .marks(read, false, alignments)
                 .is_some_and(|marks| marks.boundaries.iter().any(near))
     }
 
     /// Whether `span` lies within one repeat, or leaves it by too little to tell copies apart.
-    pub(crate) fn confines(&self, read: ReadId, span: Span, evidence: Evidence<'_>) -> bool {
+    pub(crate) fn confines(&self, read: ReadId, span: Span, alignments: Alignments<'_>) -> bool {
         // Twice the slack, so that whichever read provides the excess has the boundary marked too.
         let confining = |&repeat: &Span| holds(repeat, span, 2 * self.slack);
-        let Some(marks) = self.marks(read, true, evidence) else { return false };
+        let Some(marks) = self.marks(read, true, alignments) else { return false };
         let measure = || {
-            let own = &evidence.index.fetch(read, |_| true);
-            self.measure(&marks.boundaries, &mut self.mutual_stops(own, evidence), own, evidence)
+            let own = &alignments.index.fetch(read, |_| true);
+            self.measure(
+                &marks.boundaries,
+                &mut self.mutual_stops(own, alignments),
+                own,
+                alignments,
+            )
         };
         marks.extents.get_or_init(measure).iter().any(confining)
     }
 
     /// Finding the extents at once, `with_extents`, saves fetching the read's stops again.
-    fn marks(&self, read: ReadId, with_extents: bool, evidence: Evidence<'_>) -> Option<&Marks> {
-        self.marks[read.index()].get_or_init(|| self.mark(read, with_extents, evidence)).as_deref()
+    fn marks(
+        &self,
+        read: ReadId,
+        with_extents: bool,
+        alignments: Alignments<'_>,
+    ) -> Option<&Marks> {
+        self.marks[read.index()]
+            .get_or_init(|| self.mark(read, with_extents, alignments))
+            .as_deref()
     }
 
-    fn mark(&self, read: ReadId, with_extents: bool, evidence: Evidence<'_>) -> Option<Box<Marks>> {
+    fn mark(
+        &self,
+        read: ReadId,
+        with_extents: bool,
+        alignments: Alignments<'_>,
+    ) -> Option<Box<Marks>> {
         if !self.stops.has_pile(read) {
             return None;
         }
-        let own = &evidence.index.fetch(read, |_| true);
-        let mut stops = self.mutual_stops(own, evidence);
+        let own = &alignments.index.fetch(read, |_| true);
+        let mut stops = self.mutual_stops(own, alignments);
         let mut points: Vec<_> = stops.iter().map(Stop::point).collect();
         network::sort(&mut points);
         let boundaries = Some(self.stops.piles(&points)).filter(|piles| !piles.is_empty())?;
         let extents = match with_extents {
-            true => self.measure(&boundaries, &mut stops, own, evidence).into(),
+            true => self.measure(&boundaries, &mut stops, own, alignments).into(),
             false => OnceLock::new(),
         };
         Some(Box::new(Marks { boundaries, extents }))
     }
 
     /// The stops of a read's `own` overlaps that have company on the other read.
-    fn mutual_stops(&self, own: &[Overlap], evidence: Evidence<'_>) -> Vec<Stop> {
-        let mut stops = evidence.stops(own);
+    fn mutual_stops(&self, own: &[Overlap], alignments: Alignments<'_>) -> Vec<Stop> {
+        let mut stops = alignments.stops(own);
 
         stops.retain(|stop| {
             self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap))
@@ -149,7 +166,7 @@ impl Repeats {
         boundaries: &[Boundary],
         mut stops: &mut [Stop],
         own: &[Overlap],
-        evidence: Evidence<'_>,
+        alignments: Alignments<'_>,
     ) -> Vec<Span> {
         stops.sort_by_cached_key(Stop::point);
         let opening = |boundary: &Boundary| {
@@ -159,9 +176,10 @@ impl Repeats {
             let pile = &mut stops.split_off_mut(..through)?[before..];
             pile.sort_by_key(|stop| std::cmp::Reverse(stop.overlap.on_a.len()));
             // A diverged copy is a repeat only for the overlaps that are too short to tell it apart.
-            let is_diverged = |stop: &Stop| evidence.is_outmatched(&stop.overlap);
-            let is_telling =
-                |stop: &&Stop| !is_diverged(stop) && (stop.closed || !evidence.refutes(stop, own));
+            let is_diverged = |stop: &Stop| alignments.is_outmatched(&stop.overlap);
+            let is_telling = |stop: &&Stop| {
+                !is_diverged(stop) && (stop.closed || !alignments.refutes(stop, own))
+            };
             let reach = pile.iter().find(is_telling)?.reach();
             // A copy of which so few reads part here is too rare to lead a contig astray.
             let at = boundary.stops.start;
@@ -226,7 +244,7 @@ impl Opening {
     }
 }
 
-impl Evidence<'_> {
+impl Alignments<'_> {
     #[inline]
     pub(super) fn is_outmatched(&self, overlap: &Overlap) -> bool {
         self.identity.is_outmatched(overlap, self.index, self.spans)

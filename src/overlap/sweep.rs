@@ -11,7 +11,7 @@ use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::vectors::vectorised;
 
 /// A containment that falls this many standard deviations short gets a closer look.
-const PLAINLY: f32 = 1.0;
+pub(super) const PLAINLY: f32 = 1.0;
 
 /// Returns every read's stops, and by read whether a solid one plainly contains it. `spans` has the
 /// part of each read that counts.

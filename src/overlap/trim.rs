@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::depth::Depth;
 use super::folds::Folds;
+use super::spanning::Spanning;
 use super::store::OVERLAPS_PER_READ;
 use super::{ADAPTER, Flanks, Index, Overlap, ReadId, Side, Span};
 use crate::machine::vectors::vectorised;
@@ -116,7 +116,7 @@ impl Reads<'_> {
 /// Its buffers serve read after read.
 #[derive(Default)]
 struct Trimmer {
-    depth: Depth,
+    depth: Spanning,
     spans: Vec<Span>,
     /// The longest stretch that [`FEWEST_KIN`] overlaps span, before any cut.
     covered: u32,

@@ -62,6 +62,12 @@ fn related_strains_come_out_apart_with_their_own_reads() {
 }
 
 #[test]
+fn strains_that_one_overlap_hardly_tells_apart_are_told_by_the_reads_round_it() {
+    trials("--replicon 500k --strain 0.02,copies=0.7 --identity 0.97 --depth 15")
+        .for_each(|trial| trial.has_primaries(&[("circular", 500e3); 2]));
+}
+
+#[test]
 fn reads_of_a_strain_too_rare_for_a_contig_have_a_low_confidence_and_a_warning() {
     let trial = Trial::new("--replicon 300k --identity 0.985 --strain 0.05,copies=0.1".into());
     let is_low = |row: &&crate::support::Row| row["confidence"].parse::<f64>().unwrap() < 0.3;

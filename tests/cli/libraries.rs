@@ -53,6 +53,8 @@ fn one_plasmid_is_one_circle_at_any_depth() {
         trials(&format!("--replicon {size},whole --depth {depth} --adapter 40 --identity 0.98"))
             .for_each(|trial| trial.is_right(&[("circular", size.into())]));
     }
+    trials(&format!("--replicon 1500,whole --depth 100 {BARCODED}"))
+        .for_each(|trial| trial.is_right(&[("circular", 1500.0)]));
 }
 
 #[test]
@@ -80,10 +82,12 @@ fn barcodes_neither_merge_amplicons_nor_halve_their_depth() {
 
 #[test]
 fn reads_that_run_on_through_an_adapter_join_nothing() {
-    let genome = "--replicon 50k --replicon 40k --replicon 4k,whole,copies=3";
-    trials(&format!("{genome} {SHORT_READS} --unsplit 0.1 {BARCODED}")).for_each(|trial| {
-        trial.is_right(&[("circular", 50e3), ("circular", 40e3), ("circular", 4e3)]);
-    });
+    for shape in ["circular", "linear"] {
+        let genome =
+            format!("--replicon 50k,{shape} --replicon 40k,{shape} --replicon 4k,whole,copies=3");
+        trials(&format!("{genome} {SHORT_READS} --unsplit 0.1 {BARCODED}"))
+            .for_each(|trial| trial.is_right(&[(shape, 50e3), (shape, 40e3), ("circular", 4e3)]));
+    }
 }
 
 #[test]

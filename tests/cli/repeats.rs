@@ -118,6 +118,37 @@ fn an_array_that_the_order_lays_out_too_short_ends_the_contig() {
 }
 
 #[test]
+fn an_array_of_units_longer_than_the_reads_loses_none() {
+    let genome = "--replicon 150k,linear --repeat 8k,copies=3,tandem,divergence=0.002 --depth 25";
+    let reads = "--read-length 5k --length-spread 0.5 --identity 0.985";
+    for seed in 7..=14 {
+        let trial = Trial::new(format!("{genome} {reads} --seed {seed}"));
+        if trial.with_role("primary").len() == 1 {
+            trial.has_primaries(&[("linear", 150e3)]);
+        }
+    }
+}
+
+#[test]
+fn an_array_finds_room_whatever_was_placed_before_it() {
+    let repeats = "--repeat 1k,copies=2 --repeat 15k,copies=3,tandem";
+    for seed in 1..=5 {
+        let line = format!("simulate reads --replicon 70k --depth 2 {repeats} --seed {seed}");
+        assert!(!Scratch::new().run(&line.split(' ').collect::<Vec<_>>()).is_empty());
+    }
+}
+
+#[test]
+fn a_circle_starts_away_from_its_repeats() {
+    let genome = format!("--replicon 150k {SHORT_READS} --repeat 8k,at=40k,at=48k --depth 40");
+    for trial in trials(&genome) {
+        trial.is_whole(&[("circular", 150e3)]);
+        let start = trial.truth()[&trial.table[0]["read"]].0;
+        assert!(!(15_000..75_000).contains(&start), "{start}");
+    }
+}
+
+#[test]
 fn reads_as_long_as_a_duplication_are_no_plasmid() {
     let reads = "--replicon 200k,linear --read-length 3k --depth 20 --identity 0.95";
     for repeat in ["5k,copies=2,tandem --seed 6", "5k,at=50k,at=55700 --seed 10"] {

@@ -8,7 +8,7 @@ pub(super) const WORD: usize = 12;
 /// A run lies within this many bases, and a fiftieth of the read, of the line between the ends.
 const BAND: usize = 2200;
 
-/// A word with more places than this in the band is in a short repeat, and says nothing.
+/// A word with more places than this in the band is in an array of a short unit.
 const MOST_PLACES: usize = 12;
 
 /// The earlier runs that a run may follow.
@@ -56,8 +56,8 @@ pub(super) fn chain(template: &[u8], read: &[u8]) -> Vec<Run> {
         let mut own = (i64::from(run.length), None);
         for before in (number.saturating_sub(LOOKBACK)..number).rev().chain(leader) {
             let gain = i64::from(run.length) - i64::from(run.shared_with(runs[before]));
-            let shift = (run.diagonal() - runs[before].diagonal()).abs();
-            let score = best[before].0 + gain - shift.min(SHIFT_COST.0 + shift / SHIFT_COST.1);
+            let score =
+                best[before].0 + gain - shift_cost(run.diagonal() - runs[before].diagonal());
             if gain > 0 && score > own.0 {
                 own = (score, Some(before));
             }
@@ -82,6 +82,10 @@ pub(super) fn chain(template: &[u8], read: &[u8]) -> Vec<Run> {
     chain
 }
 
+fn shift_cost(shift: i64) -> i64 {
+    shift.abs().min(SHIFT_COST.0 + shift.abs() / SHIFT_COST.1)
+}
+
 /// The runs that cannot be made longer, roughly in the order of the read.
 fn all_runs(template: &[u8], read: &[u8]) -> Vec<Run> {
     const MASK: u32 = (1 << (2 * WORD)) - 1;
@@ -93,6 +97,8 @@ fn all_runs(template: &[u8], read: &[u8]) -> Vec<Run> {
     let (mut listed, mut template_word) = (0, 0);
     let slope = template.len() as f64 / read.len().max(1) as f64;
 
+    // That of the latest runs.
+    let mut diagonal = 0;
     let (mut runs, mut end, mut word, mut next) = (Vec::new(), 0, 0, WORD);
     while end < read.len() {
         word = (word << 2 | u32::from(read[end])) & MASK;
@@ -106,16 +112,24 @@ fn all_runs(template: &[u8], read: &[u8]) -> Vec<Run> {
             listed += 1;
             earlier[listed] = std::mem::replace(&mut latest[slot(template_word)], listed as u32);
         }
-        let (first, mut place) = (runs.len(), latest[slot(word)] as usize);
-        for _ in 0..MOST_PLACES {
-            if place < WORD.max(expected.saturating_sub(band)) {
-                break;
-            }
-            if template[place - WORD..place] == read[end - WORD..end] {
-                runs.push(widened(template, read, place, end));
-            }
-            place = earlier[place] as usize;
+        let first = runs.len();
+        let places =
+            std::iter::successors(Some(latest[slot(word)]), |&it| Some(earlier[it as usize]));
+        let places = places
+            .map(|it| it as usize)
+            .take_while(|&it| it >= WORD.max(expected.saturating_sub(band)));
+        let places = places.filter(|&it| template[it - WORD..it] == read[end - WORD..end]);
+        if places.clone().nth(MOST_PLACES).is_none() {
+            runs.extend(places.map(|place| widened(template, read, place, end)));
+        } else {
+            // Any unit fits, so the read keeps its step, and neither loses nor gains one.
+            let nearest = places.min_by_key(|&it| (it as i64 - end as i64 - diagonal).abs());
+            runs.extend(nearest.map(|place| widened(template, read, place, end)));
         }
+        // A short run far off may be chance.
+        let worth = |run: &Run| i64::from(run.length) - shift_cost(run.diagonal() - diagonal);
+        let best = runs[first..].iter().filter(|run| worth(run) > 0).max_by_key(|run| worth(run));
+        diagonal = best.map_or(diagonal, |run| run.diagonal());
         if let Some(reach) = runs[first..].iter().map(|run| run.read_end() as usize).max() {
             // The next word to look up ends with the base that ended the run.
             next = reach + 1;

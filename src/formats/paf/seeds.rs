@@ -4,7 +4,8 @@
 //! the divergence of its two reads, from which follows how many another setting would have chained.
 
 use super::line;
-use crate::machine::short_sort::ShortSort;
+use crate::machine::ranking::weighted_quantile;
+use crate::overlap::{HIFI_FLAGS, ONT_R10_FLAGS};
 
 /// The tags of this many bytes at the start of each file are read.
 pub(super) const SAMPLE_BYTES: usize = 64 << 10;
@@ -21,8 +22,9 @@ const MIN_SEEDS: f64 = 60.0;
 /// A smaller saving is not worth a line.
 const MIN_SAVING: f64 = 2.5;
 
-/// minimap2's seeds for one kind of reads, as the workflows have them.
+/// minimap2's seeds for one kind of reads.
 struct Setting {
+    flags: &'static str,
     kmer: u32,
     window: u32,
     /// Between two reads. Each setting was measured to work at half as much again.
@@ -32,13 +34,15 @@ struct Setting {
 
 /// The sparsest first.
 const SETTINGS: [Setting; 2] = [
-    Setting { kmer: 28, window: 63, max_divergence: 0.007, technology: "hifi" },
-    Setting { kmer: 25, window: 31, max_divergence: 0.04, technology: "ont-r10" },
+    Setting { flags: HIFI_FLAGS, kmer: 28, window: 63, max_divergence: 0.007, technology: "hifi" },
+    Setting {
+        flags: ONT_R10_FLAGS,
+        kmer: 25,
+        window: 31,
+        max_divergence: 0.04,
+        technology: "ont-r10",
+    },
 ];
-
-/// The flags that go with any of these seeds. Without `-U`, minimap2 skips the seeds of a small
-/// plasmid with many copies, as the most frequent of all.
-const OTHER_FLAGS: &str = "-e0 -m100 -U1000";
 
 impl Setting {
     /// The seeds that both reads share, for each base of an overlap.
@@ -96,12 +100,11 @@ impl SeedSample {
         let setting = SETTINGS.iter().find(|setting| {
             divergence <= setting.max_divergence && bases * setting.density(divergence) >= MIN_SEEDS
         })?;
-        let Setting { kmer, window, technology, .. } = setting;
+        let Setting { flags, technology, .. } = setting;
         (density >= MIN_SAVING * setting.density(divergence)).then(|| {
             format!(
-                "these reads are about {:.1}% accurate, so `minimap2 -k{kmer} -Xw{window} \
-                 {OTHER_FLAGS}` would overlap them several times faster (technology={technology} \
-                 in the workflows)",
+                "these reads are about {:.1}% accurate, so `minimap2 {flags}` would overlap them \
+                 several times faster (technology={technology} in the workflows)",
                 100.0 - 50.0 * divergence
             )
         })
@@ -109,14 +112,7 @@ impl SeedSample {
 
     /// The median over seeds, as short matches between repeats may be most of the lines.
     fn usual(&self, value: impl Fn(&Chain) -> f64) -> Option<f64> {
-        let mut values: Vec<_> = self.chains.iter().map(|it| (value(it), it.seeds)).collect();
-        values.short_sort_by(|a, b| a.0.total_cmp(&b.0));
-        let total: u64 = values.iter().map(|&(_, seeds)| u64::from(seeds)).sum();
-        let mut below = 0;
-        values.into_iter().find_map(|(value, seeds)| {
-            below += u64::from(seeds);
-            (2 * below > total).then_some(value)
-        })
+        weighted_quantile(self.chains.iter().map(|it| (value(it), it.seeds.into())).collect(), 0.5)
     }
 }
 
@@ -141,6 +137,13 @@ mod tests {
         assert!(nanopore.contains("98.5%") && nanopore.contains("=ont-r10"), "{nanopore}");
         let aligned_hifi = hint(&lines(200, 6000, "cm:i:900\tde:f:0.004\tcg:Z:6000M")).unwrap();
         assert!(aligned_hifi.contains("-k28 -Xw63"), "{aligned_hifi}");
+    }
+
+    #[test]
+    fn the_seeds_are_those_of_the_flags() {
+        for Setting { flags, kmer, window, .. } in SETTINGS {
+            assert!(flags.starts_with(&format!("-k{kmer} -Xw{window} ")), "{flags}");
+        }
     }
 
     #[test]

@@ -9,8 +9,7 @@ use noodles::sam::alignment::record::Flags;
 use noodles::sam::alignment::record::data::field::Value;
 use noodles::{bam, sam};
 
-use super::records::Record;
-use super::tags::Tags;
+use super::record::{Record, Tags};
 use crate::formats::input::Input;
 use crate::formats::paf::{quoted, read_name};
 use crate::overlap::store::MAX_READ_LENGTH;

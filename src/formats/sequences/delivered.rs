@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::records::{Record, Records};
+use super::reader::Records;
+use super::record::Record;
 use super::samples::barcode_in;
 use crate::Result;
 use crate::formats::input;

@@ -2,6 +2,7 @@
 
 use crate::layout::warnings::Absent;
 use crate::layout::{Contig, ContigEnd, Finding, FindingKind, Layout, Role, Verdict};
+use crate::machine::ranking::weighted_quantile;
 
 /// Species of one genus seldom differ by more in their share of G and C.
 const APART: f64 = 0.08;
@@ -14,7 +15,6 @@ impl Layout {
     pub(crate) fn with_bases(mut self, bases: &[Vec<u8>], absent: Absent) -> Self {
         self.signs.absent = absent;
         self.findings.retain(|finding| finding.kind != FindingKind::Foreign);
-        self.verdict = Verdict::of(&self.contigs, &self.findings);
         self.warn();
         self.findings.extend(foreign(&self.contigs, bases));
         self.findings.sort_by_key(|finding| (finding.contig, finding.start));
@@ -30,20 +30,13 @@ pub(crate) fn gc_share(bases: &[u8]) -> f64 {
 }
 
 fn foreign(contigs: &[Contig], bases: &[Vec<u8>]) -> Vec<Finding> {
-    let mut primaries: Vec<_> =
+    let primaries: Vec<_> =
         (0..contigs.len()).filter(|&it| contigs[it].role == Role::Primary).collect();
     let mass = |contig: usize| contigs[contig].length as f64 * contigs[contig].depth;
     let all: f64 = primaries.iter().map(|&it| mass(it)).sum();
     // The main genome has the depth of the median base that was read.
-    primaries.sort_by(|&one, &other| contigs[one].depth.total_cmp(&contigs[other].depth));
-    let mut below = 0.0;
-    let Some(&middle) = primaries.iter().find(|&&it| {
-        below += mass(it);
-        2.0 * below >= all
-    }) else {
-        return Vec::new();
-    };
-    let depth = contigs[middle].depth;
+    let depths = primaries.iter().map(|&it| (contigs[it].depth, mass(it)));
+    let depth = weighted_quantile(depths.collect(), 0.5).unwrap_or(1.0);
     let (main, others): (Vec<_>, Vec<_>) =
         primaries.into_iter().partition(|&it| (0.5..=2.0).contains(&(contigs[it].depth / depth)));
     if others.is_empty() {

@@ -8,7 +8,7 @@ use crate::layout::evidence::depth::SHALLOW;
 use crate::layout::evidence::pileup::Laid;
 use crate::layout::path::position::Position;
 use crate::layout::{FindingKind, WeakestJoin};
-use crate::overlap::ends::is_pile;
+use crate::overlap::piles::is_pile;
 use crate::overlap::{Side, Span};
 
 impl Auditor<'_> {

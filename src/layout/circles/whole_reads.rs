@@ -12,7 +12,7 @@ use super::groups::{Group, LEAST_DIFFERENCE, Likeness, groups};
 use crate::layout::evidence::{READS, evenly};
 use crate::layout::path::Path;
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::ends::is_pile;
+use crate::overlap::piles::is_pile;
 use crate::overlap::{ADAPTER, Geometry, Overlap, ReadId, Side, Span, Strand};
 
 /// Fewer reads than this may have one length by chance.
@@ -221,10 +221,12 @@ fn is_circle(
     rotated: &HashSet<ReadId>,
     geometry: &Geometry,
 ) -> bool {
-    let overlaps = || members.iter().flat_map(|&it| geometry.index.of(it));
+    let overlaps =
+        || members.iter().flat_map(|&it| geometry.index.of(it)).filter(|it| geometry.is_kin(it));
     let near: HashSet<_> = overlaps().map(|it| it.b).collect();
     let [once_round, shorter] = [0, 2 * length_error(period) + ADAPTER].map(|by| {
-        near.iter().filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
+        let others = near.iter().filter(|&read| by == 0 || !rotated.contains(read));
+        others.filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
     });
     let outruns = |it: &Overlap| {
         let length = geometry.span(it.b).len();
@@ -232,7 +234,6 @@ fn is_circle(
             && !is_once_round(length, period)
             && !rotated.contains(&it.b)
             && 2 * it.len() > period
-            && geometry.is_kin(it)
     };
     let longer: HashSet<_> = overlaps().filter(outruns).map(|it| it.b).collect();
     let longer = longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count();

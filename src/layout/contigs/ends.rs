@@ -6,7 +6,7 @@ pub(super) mod inner;
 use crate::layout::ContigEnd;
 use crate::layout::graph::{End, Graph};
 use crate::overlap::Overlap;
-use crate::overlap::ends::ReadEnd;
+use crate::overlap::piles::ReadEnd;
 
 /// Why a line that is no alternate goes no further.
 pub(super) fn call(graph: &Graph<'_>, end: End) -> ContigEnd {

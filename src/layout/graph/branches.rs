@@ -14,12 +14,12 @@ use crate::layout::path::Path;
 use crate::layout::path::SHORT;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
-use crate::overlap::ends::{is_terminal, reads_stop_at};
+use crate::overlap::piles::{is_terminal, reads_stop_at};
 use crate::overlap::{Geometry, Kin, ReadId, Side};
 
 /// The bridges within repeats that a dead end keeps. Where hundreds of copies end, each has one to
 /// every other, and nothing could choose among them.
-const MOST_GUESSES: usize = 8;
+const MOST_GUESSES: usize = 24;
 
 /// A read's end by its place on the paths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,16 +74,6 @@ impl Paths<'_> {
         (without_surplus(branches), strays.iter().filter(is_far).count() as u64)
     }
 
-    /// The anchored bridges from one of some `ends` to another, each once.
-    pub(super) fn bridges_between(&self, ends: &BTreeSet<(usize, Side)>) -> Vec<Branch> {
-        let all = ends.par_iter().flat_map_iter(|&(path, side)| self.bridges(path, side));
-        let is_open =
-            |&stop: &Stop| self.beyond(stop) == 0 && ends.contains(&(stop.path, stop.side));
-        self.distinct(
-            all.filter(|it| it.join.support.anchored && it.stops.iter().all(is_open)).collect(),
-        )
-    }
-
     fn bridges(&self, path: usize, side: Side) -> Vec<Branch> {
         let Self { coordinates, geometry, .. } = *self;
         let (steps, positions) = (&self.paths[path].steps, &coordinates.positions[path]);
@@ -105,7 +95,7 @@ impl Paths<'_> {
             Search { coordinates, geometry, side, is_piled, leeway }.bridges(last.into_iter());
         let mut bridges: Vec<_> = bridges.into_iter().filter_map(|it| self.branch(it)).collect();
         // A strain or a haplotype keeps to its own reads where they lead on.
-        if Kin::if_mixed(read, geometry).is_some() {
+        if Kin::is_mixed(read, geometry) {
             let mut apart = HashMap::new();
             let mut is_own = |it: &Branch| {
                 let mut overlaps = it.join.overlaps.iter();

@@ -9,12 +9,9 @@ use super::{End, Graph, Kind, Link};
 use crate::layout::Branchings;
 use crate::layout::circles::periods;
 use crate::layout::evidence::Evidence;
-use crate::layout::evidence::chance::NOTABLE;
-use crate::layout::evidence::support::shortfall;
 use crate::layout::order::Order;
 use crate::layout::order::matrix::Matrix;
 use crate::layout::path::Path;
-use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::{Geometry, Side};
 
 /// The paths of an order that no other holds, after the `circles` that whole reads have shown.
@@ -70,32 +67,6 @@ impl<'a> Graph<'a> {
             join.support.weigh(&join.overlaps, ends, order, geometry);
         });
         graph
-    }
-
-    /// Searches again for bridges between dead ends. While a false link held two places on one path,
-    /// a true bridge to the one passed for the same as a false bridge to the other.
-    pub(crate) fn bridge_dead_ends(&mut self) -> bool {
-        let mut nodes = self.nodes();
-        nodes.retain(|&node| self.unitig(node).kind == Kind::Ordinary);
-        let paths: Vec<_> = nodes.iter().map(|&node| self.unitig(node).path.clone()).collect();
-        let ends = (0..nodes.len()).flat_map(|path| Side::BOTH.map(|side| (path, side)));
-        let ends = ends
-            .filter(|&(path, side)| {
-                !self.is_short(nodes[path]) && self.degree(End { node: nodes[path], side }) == 0
-            })
-            .collect();
-        let (geometry, coordinates) = (self.geometry, &Coordinates::new(&paths, self.geometry));
-        let mut bridges = Paths { paths: &paths, coordinates, geometry }.bridges_between(&ends);
-        bridges
-            .retain(|it| it.join.overlaps.iter().all(|step| shortfall(step, geometry) < NOTABLE));
-        let is_any = !bridges.is_empty();
-        for bridge in bridges {
-            self.link(
-                bridge.stops.map(|stop| End { node: nodes[stop.path], side: stop.side }),
-                bridge.join,
-            );
-        }
-        is_any
     }
 
     /// Cuts a unitig before each of these steps, and leaves refuted links there. The parts of one

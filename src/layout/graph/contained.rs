@@ -15,7 +15,7 @@ use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Extent;
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::ends::reads_stop_at;
+use crate::overlap::piles::reads_stop_at;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Strand};
 
 /// Paths that are judged at once, on several threads. Each has a bit in [`Settled::asked`].

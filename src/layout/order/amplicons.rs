@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use crate::overlap::ends::is_amplicon;
+use crate::overlap::piles::is_amplicon;
 use crate::overlap::{ADAPTER, Class, Flanks, Geometry, Overlap, ReadId, Side};
 
 /// The reads of amplicons, and by read whether it stands for its amplicon in the matrix.

@@ -2,11 +2,13 @@
 //!
 //! Outside repeats these form a proper interval graph, whose matrix in the true order is Robinson.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::amplicons::representatives;
 use crate::machine::bit_set::BitSet;
-use crate::overlap::ends::is_terminal;
+use crate::overlap::piles::is_terminal;
 use crate::overlap::{Class, Geometry, Kin, Overlap, ReadId, Side};
 
 /// A dovetail within a repeat weighs this many times less than its length. The longest of them then
@@ -69,9 +71,9 @@ impl Matrix {
         };
         let examine = |read| {
             geometry.mark_repeats(read);
-            (read, Kin::if_mixed(read, geometry))
+            (read, Kin::is_mixed(read, geometry))
         };
-        let (reads, kin): (Vec<_>, Vec<_>) = ids.filter(is_left).map(examine).unzip();
+        let (reads, is_mixed): (Vec<_>, Vec<_>) = ids.filter(is_left).map(examine).unzip();
         let left = BitSet::new(geometry.read_count(), reads.iter().copied());
         let dovetail = |&overlap: &Overlap| match geometry.classify(&overlap) {
             Class::Dovetail(side, shared) => {
@@ -84,9 +86,11 @@ impl Matrix {
                 .filter(|overlap| overlap.a != overlap.b && left.contains(overlap.b))
                 .filter_map(dovetail)
                 .collect();
-        let kin = |read| kin[reads.partition_point(|&other| other < read)].as_ref();
+        let kin: Vec<_> = reads.iter().map(|_| OnceLock::new()).collect();
         let is_one_copy = |Dovetail { overlap, .. }: &Dovetail| {
-            !Kin::differ([kin(overlap.a), kin(overlap.b)], overlap, geometry)
+            let [a, b] = [overlap.a, overlap.b].map(|read| reads.partition_point(|&it| it < read));
+            let kin = |at: usize| kin[at].get_or_init(|| Kin::of(reads[at], geometry));
+            !((is_mixed[a] || is_mixed[b]) && kin(a).opposes(kin(b), overlap))
         };
         dovetails = dovetails.into_par_iter().filter(is_one_copy).collect();
         // Chromosomes often end in a repeat, whose other copies go on.

@@ -14,7 +14,7 @@ use crate::layout::graph::{End, Graph, Kind};
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::overlap::Side;
-use crate::overlap::ends::is_amplicon;
+use crate::overlap::piles::is_amplicon;
 
 /// The depths that one strain may have for another's. Closer ones cannot be told from haplotypes.
 const STRAIN_RATIOS: [f64; 4] = [1.0 / 3.0, 1.0 / 1.5, 1.5, 3.0];

@@ -3,7 +3,7 @@
 use crate::layout::evidence::Evidence;
 use crate::layout::graph::{End, Graph, Link};
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::ends::ReadEnd;
+use crate::overlap::piles::ReadEnd;
 
 /// Cuts off the tips, the shortest first. Tells whether there was any.
 pub(super) fn clip(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {

@@ -15,8 +15,8 @@ use rayon::prelude::*;
 
 use super::Reads;
 use crate::machine::cache::{prefetch_entry, sweep_past};
-use crate::machine::census::Runs;
 use crate::machine::compact::retain;
+use crate::machine::counting::Runs;
 use crate::machine::lists::{Filler, Tally};
 use crate::overlap::{ADAPTER, Overlap, ReadId, Span};
 

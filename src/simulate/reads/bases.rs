@@ -86,3 +86,19 @@ fn with_errors(exact: &[u8], read: &Read, is_biased: bool, random: &mut Generato
     }
     noisy
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn biased_errors_gather_in_runs_and_at_a_few_words_but_are_no_more_in_all() {
+        let mut random = crate::random::generator(1, 0);
+        let bases: Vec<u8> = (0..100_000).map(|_| random.random_range(0..4)).collect();
+        let biases: Vec<_> = bases.windows(7).map(bias).collect();
+        let mean = biases.iter().map(|it| it.0).sum::<f64>() / biases.len() as f64;
+        let shared = biases.iter().filter(|it| it.1).count();
+        assert!((mean - 1.0).abs() < 0.03 && (250..550).contains(&shared), "{mean} {shared}");
+        assert!(bias(&[0, 1, 2, 3, 3, 3, 3]).0 >= 10.0);
+    }
+}

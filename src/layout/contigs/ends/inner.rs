@@ -11,7 +11,7 @@ use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::{Extent, Position};
 use crate::machine::short_sort::ShortSort;
-use crate::overlap::ends::is_pile;
+use crate::overlap::piles::is_pile;
 use crate::overlap::{Geometry, Overlap, ReadId};
 
 /// A contig with more such joins is a tiling of amplicons that were fragmented.
@@ -114,28 +114,6 @@ impl Search<'_> {
         piles
     }
 
-    /// The reads that pass a `pile`, if most of them have one `point` and that is not `known` yet.
-    fn facing(
-        &self,
-        pile: &Pile,
-        known: &[Pile],
-        point: impl Fn(&Position) -> i64,
-    ) -> Option<Pile> {
-        let passing: Vec<_> =
-            self.reads.iter().filter(|(_, at)| self.is_over(at, pile.at, 0)).collect();
-        let mut offsets: Vec<_> =
-            passing.iter().map(|(_, at)| self.extent.shortest(point(at) - pile.at)).collect();
-        offsets.sort_unstable();
-        let at = pile.at + offsets.get(offsets.len() / 2)?;
-        let reads: Vec<_> =
-            self.reads.iter().filter(|(_, it)| self.is_near(point(it), at)).copied().collect();
-        let agreeing = passing.iter().filter(|(_, it)| self.is_near(point(it), at)).count();
-        // Where reads both start and stop, a circle was cut.
-        let is_new =
-            !known.iter().any(|it| self.is_near(it.at, at) || self.is_near(it.at, pile.at));
-        (is_new && agreeing >= 3 && 2 * agreeing > passing.len()).then_some(Pile { at, reads })
-    }
-
     /// Whether a read clearly passes all of the `bases` that begin at `from`.
     fn is_over(&self, at: &Position, from: i64, bases: i64) -> bool {
         let margin = 2 * self.slack();
@@ -146,18 +124,8 @@ impl Search<'_> {
     }
 
     fn molecules(&self) -> Option<Vec<Path>> {
-        let (mut starts, mut stops) = (self.piles(|at| at.start), self.piles(|at| at.end));
-        // One end of a molecule may have too few reads to stand out by itself.
-        let faint_stops: Vec<_> =
-            starts.iter().filter_map(|start| self.facing(start, &stops, |at| at.end)).collect();
-        starts.extend(
-            stops
-                .iter()
-                .filter_map(|stop| self.facing(stop, &starts, |at| at.start))
-                .collect::<Vec<_>>(),
-        );
+        let (mut starts, stops) = (self.piles(|at| at.start), self.piles(|at| at.end));
         starts.short_sort_by_key(|pile| pile.at);
-        stops.extend(faint_stops);
         let join = |start| {
             let all = stops.iter().filter_map(|stop| Some((self.shared(start, stop)?, stop)));
             all.min_by_key(|it| it.0).map(|(shared, stop)| (start, shared, stop))

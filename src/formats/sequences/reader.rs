@@ -6,7 +6,7 @@
 use std::io::{BufRead, Read};
 
 use super::bam;
-use super::tags::Tags;
+use super::record::Record;
 use crate::formats::input::{Input, UTF8_BOM};
 use crate::formats::kind::Kind;
 use crate::formats::paf::{quoted, read_name};
@@ -15,16 +15,6 @@ use crate::{Error, Result};
 
 /// A header can carry a read's base modifications, a few bytes for each base.
 const MAX_HEADER_BYTES: usize = 64 << 20;
-
-#[derive(Default)]
-pub(crate) struct Record {
-    pub(crate) name: String,
-    /// As the file has them: in either case, and not yet checked to be letters.
-    pub(crate) bases: Vec<u8>,
-    pub(super) tags: Tags,
-    /// The line that it begins on, or its number in a BAM.
-    pub(super) place: u64,
-}
 
 pub(crate) struct Records<'a>(Format<'a>);
 

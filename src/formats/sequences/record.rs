@@ -1,5 +1,16 @@
-//! What a basecaller notes beside a read, in a FASTQ header or in the tags of SAM and BAM.
+//! One read as a file has it.
 
+#[derive(Default)]
+pub(crate) struct Record {
+    pub(crate) name: String,
+    /// As the file has them: in either case, and not yet checked to be letters.
+    pub(crate) bases: Vec<u8>,
+    pub(super) tags: Tags,
+    /// The line that it begins on, or its number in a BAM.
+    pub(super) place: u64,
+}
+
+/// What a basecaller notes beside a read, in a FASTQ header or in the tags of SAM and BAM.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tags {
     /// Whether it is one of the two strands that a duplex read was called from (`dx:i:-1`).

@@ -17,7 +17,7 @@ const NOWHERE: u32 = u32::MAX;
 
 /// Its buffers serve read after read.
 #[derive(Default)]
-pub(super) struct Depth {
+pub(super) struct Spanning {
     /// Each has `count` places, and then [`NOWHERE`] at least [`LANES`] times, so that no loop
     /// needs a tail.
     starts: Vec<u32>,
@@ -25,7 +25,7 @@ pub(super) struct Depth {
     count: usize,
 }
 
-impl Depth {
+impl Spanning {
     /// Takes the spans, each shrunk by `margin` at both ends.
     #[inline(always)]
     pub(super) fn measure(&mut self, spans: &[Span], margin: u32) {
@@ -150,7 +150,7 @@ mod tests {
                 Span { start, end: start + 1 + 2 * random.random_range(0..60) }
             };
             let (spans, gap): (Vec<_>, _) = ((0..round % 40).map(|_| span()).collect(), span());
-            let (mut depth, mut counts) = (Depth::default(), vec![0; 400]);
+            let (mut depth, mut counts) = (Spanning::default(), vec![0; 400]);
             depth.measure(&spans, 2);
             for span in &spans {
                 (span.start + 2..span.end.saturating_sub(2))
