@@ -3,7 +3,7 @@
 
 The reads are simulated and minimap2 overlaps them, once. A case is right if each molecule is one
 contig of its shape, and of its length within 2% and 100 bases. miniasm gets the better of two
-settings. The status is 1 if any case is wrong without a warning. Needs minimap2 and miniasm.
+settings. The status is 1 if any case is wrong without a warning or a finding. Needs minimap2 and miniasm.
 """
 
 import argparse
@@ -116,7 +116,8 @@ def lay_out(binary: Path, case: Case) -> Outcome:
     command: list[str | Path] = [binary, overlaps, "-f", reads, "--quiet", "--gfa", "-", "--summary", summary]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     refusals = [done.stderr.strip()] if done.returncode == 1 else []
-    warnings = refusals if done.returncode else json.loads(summary.read_text())["warnings"]
+    facts = {"warnings": refusals, "findings": []} if done.returncode else json.loads(summary.read_text())
+    warnings = facts["warnings"] + [finding["text"] for finding in facts["findings"]]
     graph, peers = Graph(done.stdout), (Graph(output("miniasm", *it, overlaps)) for it in MINIASM_SETTINGS)
     return Outcome(case, graph, warnings, graph.shows(case.molecule), any(it.shows(case.molecule) for it in peers))
 
