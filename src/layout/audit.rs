@@ -10,15 +10,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::evidence::Evidence;
 use super::evidence::depth::Track;
 use super::evidence::noise::Noise;
 use super::evidence::pileup::Pileup;
+use super::evidence::{Evidence, READS, evenly};
 use super::path::Path;
 use super::path::coordinates::Coordinates;
 use super::path::position::Position;
 use super::{Finding, FindingKind, Stretch, WeakestJoin};
-use crate::overlap::piles::is_amplicon;
+use crate::overlap::piles;
 use crate::overlap::{Geometry, Overlap};
 
 /// What the reads say of one contig.
@@ -108,9 +108,13 @@ impl Auditor<'_> {
         evidence: &Evidence<'_>,
     ) -> Audit {
         let (length, is_amplicon) =
-            (self.pileup.extent.length, is_amplicon(subject.path.steps[0].0, self.geometry));
-        let is_tiled =
-            is_amplicon && !self.pileup.extent.circular && 2 * length > 3 * self.steps[0].len();
+            (self.pileup.extent.length, piles::is_amplicon(subject.path.steps[0].0, self.geometry));
+        // Short reads of one length may start together by chance, but not all along a contig.
+        let is_tiled = is_amplicon
+            && !self.pileup.extent.circular
+            && 2 * length > 3 * self.steps[0].len()
+            && evenly(subject.path.steps[1..].iter(), READS)
+                .any(|it| piles::is_amplicon(it.0, self.geometry));
         let mut audit = Audit { is_amplicon, is_tiled, ..Audit::default() };
         self.weak_joins(is_amplicon, &mut audit);
         self.crossovers(subject.path, evidence, &mut audit);

@@ -140,11 +140,15 @@ impl<'a> Molecule<'a> {
         (expected > 0.0).then(|| matches / expected)
     }
 
+    /// The `other` is no smaller. The few reads of a small group may have been picked for matching well.
     fn is_same(&self, other: &Self, geometry: &Geometry) -> bool {
-        let own = |it: &Self| it.likeness(it, geometry).unwrap_or(1.0);
+        let usual = || {
+            let [own, others] = [self, other].map(|it| it.likeness(it, geometry).unwrap_or(1.0));
+            own.min(others).midpoint(others)
+        };
         are_equal(self.period, other.period)
             && match self.likeness(other, geometry) {
-                Some(across) => across >= own(self).midpoint(own(other)) * (1.0 - LEAST_DIFFERENCE),
+                Some(across) => across >= usual() * (1.0 - LEAST_DIFFERENCE),
                 None => with_equals(self.members.clone(), self.period, geometry)
                     .contains(&other.members[0]),
             }

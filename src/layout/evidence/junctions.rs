@@ -110,6 +110,11 @@ impl Evidence<'_> {
     /// Whether the branch at `end` is another version of what the order lays beside it: most of its
     /// reads align, however poorly, to other reads there.
     pub(crate) fn lies_alongside(&self, graph: &Graph<'_>, end: End) -> bool {
+        self.share_alongside(graph, end) > 0.5
+    }
+
+    /// The share of a branch's reads that align so.
+    pub(crate) fn share_alongside(&self, graph: &Graph<'_>, end: End) -> f32 {
         let own: HashSet<_> = graph.reads(end).collect();
         // The rival's reads, and those of whatever else lies there, take ranks too.
         let window = 4 * (own.len() + SHORT);
@@ -117,7 +122,9 @@ impl Evidence<'_> {
         let is_beside = |read: ReadId| {
             let is_near =
                 |&flank: &ReadId| self.order.distance(flank, read).is_some_and(|it| it <= window);
-            flanks.iter().any(is_near) && !own.contains(&read)
+            // A path that was dropped may have been this very branch over again.
+            let is_kept = self.coordinates.members.contains(read);
+            is_kept && flanks.iter().any(is_near) && !own.contains(&read)
         };
         let is_matched = |read: &ReadId| {
             let span = self.geometry.span(*read);
@@ -131,6 +138,6 @@ impl Evidence<'_> {
                 || (own.len() <= SHORT && covers(self.geometry.inferred(*read, is_beside)))
         };
         let sample: Vec<_> = evenly(graph.reads(end), READS).collect();
-        2 * sample.iter().filter(|read| is_matched(read)).count() > sample.len()
+        sample.iter().filter(|read| is_matched(read)).count() as f32 / sample.len() as f32
     }
 }

@@ -144,8 +144,10 @@ fn is_bubble(
         || !own.plus(rival).is_twice(flank.max(evidence.usual(graph, ends[0])));
     let length = |node: &usize| graph.unitig(*node).length;
     let is_as_long = way.iter().map(length).max() <= Some(2 * length(&node));
-    // A loop between two copies of a repeat has the full depth, and the rest of a circle beside it.
-    if !is_as_long && !evidence.usual(graph, ends[0]).is_twice(evidence.of_branch(graph, node)) {
+    // A loop between two copies of a repeat has the full depth, and sequence of its own.
+    let is_full = !evidence.usual(graph, ends[0]).is_twice(evidence.of_branch(graph, node));
+    let is_unique = || !graph.is_short(node) && evidence.share_alongside(graph, ends[0]) < 0.75;
+    if is_full && (!is_as_long || is_unique()) {
         return false;
     }
     match evidence.share_as_deep(graph, ends[0], flank) {

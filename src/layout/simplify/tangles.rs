@@ -116,6 +116,7 @@ impl Tangle {
                 && !seen.contains(&entry.node)
                 && !turns_back
                 && !is_rare()
+                && !self.is_held(graph, evidence, entry)
             {
                 seen.push(entry.node);
                 let rest = self.walk(graph, evidence, entry.other(), seen);
@@ -133,6 +134,15 @@ impl Tangle {
             }
         }
         best.map(|best| best.1)
+    }
+
+    /// Whether the flanks meet without an inner unitig, whose depth shows no second copy.
+    fn is_held(&self, graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> bool {
+        let total =
+            evidence.depth(graph.reads(entry), graph.unitig(entry.node).length, |it| it.total());
+        let usual = evidence.usual_depth(graph.reads_near(entry), |it| it.total());
+        let is_direct = graph.neighbours(self.flanks[0]).any(|far| far == self.flanks[1]);
+        is_direct && !total.is_twice(usual)
     }
 
     /// The `walk` with one turn back through a link or a unitig that it has passed by, if there is
