@@ -15,6 +15,7 @@ use super::graph::contained::uncontained;
 use super::graph::{End, Graph, Kind};
 use super::path::Path;
 use super::path::coordinates::Coordinates;
+use super::path::position::Extent;
 use super::path::tiles::shared_out;
 use super::{Branchings, ContigEnd, Link, circles};
 use crate::machine::short_sort::ShortSort;
@@ -146,7 +147,12 @@ impl Contigs {
         let drafts =
             paths.par_iter().zip(descriptions).zip(audits).enumerate().map(draft).collect();
         let branchings = Branchings { crossings: graph.count_branchings(), ..graph.branchings };
-        Drafts { drafts, links: links(graph, &nodes), branchings, outcomes }
+        Drafts {
+            drafts,
+            links: links(graph, &nodes, &paths, &coordinates.extents),
+            branchings,
+            outcomes,
+        }
     }
 }
 
@@ -173,7 +179,19 @@ fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Pat
     for ((node, path), is_kept) in nodes.into_iter().zip(paths).zip(kept) {
         if is_kept { contigs.extend([(node, path)]) } else { drop(graph.remove(node)) }
     }
+    for (&node, path) in contigs.0.iter().zip(&mut contigs.1) {
+        path.clips = End::both(node).map(|end| surplus(graph, evidence, end));
+    }
     contigs
+}
+
+/// A flank's last read is the one that reaches farthest into a repeat. What it shares with the
+/// repeat's own contig, beyond a usual read's length, would be there twice for nothing.
+fn surplus(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> i64 {
+    let [(_, link, far)] = Vec::from_iter(graph.links(end))[..] else { return 0 };
+    let is_flank = far.node != end.node && graph.degree(far) > 1 && !graph.is_short(end.node);
+    let most = graph.unitig(end.node).length / 4;
+    if is_flank { (link.shared - evidence.noise.read_length as i64).clamp(0, most) } else { 0 }
 }
 
 /// Whether nine in ten alignments of some reads are all but empty.
@@ -194,7 +212,7 @@ fn copies(graph: &Graph<'_>, evidence: &Evidence<'_>, node: usize, own: Depth) -
 }
 
 /// GFA has one link for a pair of ends, so the most trusted stands for the others.
-fn links(graph: &Graph<'_>, nodes: &[usize]) -> Vec<Link> {
+fn links(graph: &Graph<'_>, nodes: &[usize], paths: &[Path], extents: &[Extent]) -> Vec<Link> {
     let mut all: Vec<_> = graph.open_links().collect();
     all.short_sort_by_key(|link| {
         std::cmp::Reverse((link.join.support.anchored, link.join.support.bases))
@@ -202,14 +220,15 @@ fn links(graph: &Graph<'_>, nodes: &[usize]) -> Vec<Link> {
     let mut links = Vec::new();
     for link in all {
         let (from, to) = (link.ends[0].min(link.ends[1]), link.ends[0].max(link.ends[1]));
-        let shorter = graph.unitig(from.node).length.min(graph.unitig(to.node).length);
         if let (Ok(one), Ok(other)) =
             (nodes.binary_search(&from.node), nodes.binary_search(&to.node))
         {
+            let clips = paths[one].clips[from.side as usize] + paths[other].clips[to.side as usize];
+            let shorter = extents[one].length.min(extents[other].length);
             links.push(Link {
                 from: (one, from.side.outward()),
                 to: (other, Side::opposite(to.side).outward()),
-                overlap: link.shared.min(shorter - 1).max(0) as u64,
+                overlap: (link.shared - clips).min(shorter - 1).max(0) as u64,
             });
         }
     }

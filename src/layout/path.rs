@@ -28,11 +28,13 @@ pub(crate) struct Path {
     pub(crate) steps: Vec<(ReadId, Strand)>,
     /// Link `i` has step `i` as `a` and the next as `b`. A circle has one from its last step to its first.
     pub(crate) links: Vec<Overlap>,
+    /// The bases that a line leaves off its start and its end. Its parts have them again.
+    pub(crate) clips: [i64; 2],
 }
 
 impl Path {
     pub(crate) fn new(read: ReadId, strand: Strand) -> Self {
-        Self { steps: vec![(read, strand)], links: Vec::new() }
+        Self { steps: vec![(read, strand)], links: Vec::new(), clips: [0; 2] }
     }
 
     pub(crate) fn is_circle(&self) -> bool {
@@ -90,6 +92,7 @@ impl Path {
         let (read, strand) = self.steps[step];
         // Nothing contradicts the thinly covered bases at the ends of a line.
         let whole = geometry.trimmed(read).loose.along(strand);
+        let whole = (whole.0 + self.clips[0], whole.1 - self.clips[1]);
         let before = if self.is_circle() {
             Some((step + self.steps.len() - 1) % self.steps.len())
         } else {

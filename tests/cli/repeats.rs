@@ -87,6 +87,18 @@ fn repeats_longer_than_the_reads_break_the_contig_and_become_links() {
 }
 
 #[test]
+fn a_flank_holds_little_of_a_repeat_that_has_its_own_contig() {
+    let reads = "--read-length 4k --length-spread 0.6";
+    for trial in trials(&format!("--replicon 250k {reads} --repeat 40k,at=30k,at=150k")) {
+        let gfa = trial.scratch.read("asm.gfa");
+        let links = gfa.lines().filter(|line| line.starts_with("L\t"));
+        let shared = |line: &str| line.split('\t').nth(5)?.strip_suffix('M')?.parse::<u32>().ok();
+        let most = links.filter_map(shared).max();
+        assert!(most.is_some_and(|it| it < 7000), "{most:?} in {}", trial.context());
+    }
+}
+
+#[test]
 fn what_lies_between_inverted_copies_is_not_guessed_however_few_reads_it_takes() {
     for gap in [2, 5] {
         let repeat = format!("--repeat 11k,at=80k,at={}k-", 91 + gap);

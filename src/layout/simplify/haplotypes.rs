@@ -216,7 +216,7 @@ impl Search<'_> {
         let leeway = self.graph.geometry.thresholds.leeway();
         let margin =
             self.evidence.reach(&self.coordinates.positions[number]).min(homolog.covered / 2);
-        let is_dense = 3 * homolog.covered > extents[0].length - before[0] - after[0];
+        let is_dense = 3 * homolog.covered > 2 * (extents[0].length - before[0] - after[0]);
         let is_folded = ends[0] == ends[1];
         if !is_dense || is_folded || before[0].max(after[0].min(after[1])) > margin {
             return None;
