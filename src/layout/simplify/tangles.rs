@@ -28,6 +28,15 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bo
         let length = |walk: &Walk| tangle.length(graph, walk);
         let looped = || {
             let looped = tangle.with_loop(graph, &walk)?;
+            // On a circle, a loop with sequence of its own could as well be a second circle.
+            let is_own = |step: &(usize, End)| {
+                walk.iter().all(|it| it.1 != step.1)
+                    && !graph.is_short(step.1.node)
+                    && is_single(graph, evidence, step.1)
+            };
+            if tangle.flanks[0].node == tangle.flanks[1].node && looped.iter().any(is_own) {
+                return None;
+            }
             let (excess, unit) = (room.needed - length(&looped), length(&looped) - length(&walk));
             (excess.abs() <= unit - 3.0 * room.error).then_some(looped)
         };
@@ -43,6 +52,12 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bo
         }
     }
     graph.branchings.resolved_crossings > before
+}
+
+/// Whether a unitig has the depth of just one copy.
+fn is_single(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> bool {
+    let total = evidence.depth(graph.reads(end), graph.unitig(end.node).length, |it| it.total());
+    !total.is_twice(evidence.usual_depth(graph.reads_near(end), |it| it.total()))
 }
 
 struct Tangle {
@@ -101,6 +116,8 @@ impl Tangle {
     ) -> Option<Walk> {
         let goal = graph.outermost(self.flanks[1]);
         let left = |end: End| evidence.order.distance(graph.outermost(end), goal);
+        // Where the flanks meet by themselves, only a second copy can lie between them.
+        let is_direct = graph.neighbours(self.flanks[0]).any(|far| far == self.flanks[1]);
         let mut best: Option<((usize, u32), Walk)> = None;
         for (number, link, entry) in graph.links(exit) {
             let turns_back =
@@ -116,7 +133,7 @@ impl Tangle {
                 && !seen.contains(&entry.node)
                 && !turns_back
                 && !is_rare()
-                && !self.is_held(graph, evidence, entry)
+                && !(is_direct && is_single(graph, evidence, entry))
             {
                 seen.push(entry.node);
                 let rest = self.walk(graph, evidence, entry.other(), seen);
@@ -134,15 +151,6 @@ impl Tangle {
             }
         }
         best.map(|best| best.1)
-    }
-
-    /// Whether the flanks meet without an inner unitig, whose depth shows no second copy.
-    fn is_held(&self, graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> bool {
-        let total =
-            evidence.depth(graph.reads(entry), graph.unitig(entry.node).length, |it| it.total());
-        let usual = evidence.usual_depth(graph.reads_near(entry), |it| it.total());
-        let is_direct = graph.neighbours(self.flanks[0]).any(|far| far == self.flanks[1]);
-        is_direct && !total.is_twice(usual)
     }
 
     /// The `walk` with one turn back through a link or a unitig that it has passed by, if there is
