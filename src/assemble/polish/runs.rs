@@ -11,6 +11,9 @@ const BAND: usize = 2200;
 /// A word with more places than this in the band is in an array of a short unit.
 const MOST_PLACES: usize = 12;
 
+/// An array has ended once this many bases have passed without such a word.
+const ARRAY_GAP: usize = 100;
+
 /// The earlier runs that a run may follow.
 const LOOKBACK: usize = 24;
 
@@ -97,8 +100,8 @@ fn all_runs(template: &[u8], read: &[u8]) -> Vec<Run> {
     let (mut listed, mut template_word) = (0, 0);
     let slope = template.len() as f64 / read.len().max(1) as f64;
 
-    // That of the latest runs.
-    let mut diagonal = 0;
+    // That of the latest runs, and the place on the read up to which it is taken to lie in an array.
+    let (mut diagonal, mut array_end) = (0, 0);
     let (mut runs, mut end, mut word, mut next) = (Vec::new(), 0, 0, WORD);
     while end < read.len() {
         word = (word << 2 | u32::from(read[end])) & MASK;
@@ -119,12 +122,15 @@ fn all_runs(template: &[u8], read: &[u8]) -> Vec<Run> {
             .map(|it| it as usize)
             .take_while(|&it| it >= WORD.max(expected.saturating_sub(band)));
         let places = places.filter(|&it| template[it - WORD..it] == read[end - WORD..end]);
-        if places.clone().nth(MOST_PLACES).is_none() {
-            runs.extend(places.map(|place| widened(template, read, place, end)));
-        } else {
+        let shift = |place: &usize| (*place as i64 - end as i64 - diagonal).unsigned_abs() as usize;
+        if places.clone().nth(MOST_PLACES).is_some() {
             // Any unit fits, so the read keeps its step, and neither loses nor gains one.
-            let nearest = places.min_by_key(|&it| (it as i64 - end as i64 - diagonal).abs());
-            runs.extend(nearest.map(|place| widened(template, read, place, end)));
+            runs.extend(places.min_by_key(shift).map(|place| widened(template, read, place, end)));
+            array_end = runs.last().map_or(0, |run| run.read_end() as usize) + ARRAY_GAP;
+        } else {
+            // An error in an array is met again in some other unit.
+            let near = places.filter(|place| end > array_end || shift(place) < WORD);
+            runs.extend(near.map(|place| widened(template, read, place, end)));
         }
         // A short run far off may be chance.
         let worth = |run: &Run| i64::from(run.length) - shift_cost(run.diagonal() - diagonal);

@@ -10,7 +10,7 @@ use super::runs::{Run, WORD, chain};
 use super::{Alignment, Lift, Molecule};
 use crate::assemble::dna::{code, paired};
 use crate::assemble::reads::ReadSet;
-use crate::overlap::Strand;
+use crate::overlap::{Span, Strand, periodic_stretches};
 
 /// A window has from this many bases to twice as many, two words of the aligner, unless no place
 /// in that range is borne out.
@@ -86,9 +86,21 @@ impl<'a> Windows<'a> {
         let pieces: Vec<_> =
             anchored.into_par_iter().zip(&picked).with_max_len(16).map(cut).collect();
         let mut addresses = vec![Vec::new(); edges.len() - 1];
+        // In a long array, a read that seems to have more units or fewer has more likely slipped.
+        let mut arrays = periodic_stretches(&molecule.letters);
+        arrays.retain(|it| it.len() > LONGEST_GAP);
+        let has_slipped = |window: usize, piece: &Range<u32>| {
+            let (start, end) = (edges[window], edges[window + 1]);
+            let is_over = |it: &Span| {
+                start < i64::from(it.end) + MARGIN && i64::from(it.start) - MARGIN < end
+            };
+            (piece.len() as i64 - (end - start)).abs() > WORD as i64 + (end - start) / 100
+                && arrays.iter().any(is_over)
+        };
         for (pieces, (&Alignment { read, strand, .. }, room)) in pieces.into_iter().zip(picked) {
             for (window, range) in pieces {
-                if addresses[window as usize].len() < room {
+                if addresses[window as usize].len() < room && !has_slipped(window as usize, &range)
+                {
                     addresses[window as usize].push(Address { read, strand, range });
                 }
             }
