@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from compare_layouts import MINIASM_SETTINGS, output, print_header, print_row
+from compare_layouts import MINIASM_SETTINGS, Json, output, print_header, print_row
 from read_sets import NANOPORE, run
 from shapes import SHAPES, Contig, Molecule
 
@@ -116,7 +116,7 @@ def lay_out(binary: Path, case: Case) -> Outcome:
     command: list[str | Path] = [binary, overlaps, "-f", reads, "--quiet", "--gfa", "-", "--summary", summary]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     refusals = [done.stderr.strip()] if done.returncode == 1 else []
-    facts = {"warnings": refusals, "findings": []} if done.returncode else json.loads(summary.read_text())
+    facts: Json = {"warnings": refusals, "findings": []} if done.returncode else json.loads(summary.read_text())
     warnings = facts["warnings"] + [finding["text"] for finding in facts["findings"]]
     graph, peers = Graph(done.stdout), (Graph(output("miniasm", *it, overlaps)) for it in MINIASM_SETTINGS)
     return Outcome(case, graph, warnings, graph.shows(case.molecule), any(it.shows(case.molecule) for it in peers))

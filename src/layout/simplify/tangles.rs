@@ -127,13 +127,14 @@ impl Tangle {
                     evidence.of_end(graph, self.flanks[0]).min(evidence.usual(graph, entry)),
                 )
             };
+            let is_needless = || is_direct && is_single(graph, evidence, entry);
             let rest = if entry == self.flanks[1] {
                 Some(Vec::new())
             } else if self.inner.contains(&entry.node)
                 && !seen.contains(&entry.node)
                 && !turns_back
                 && !is_rare()
-                && !(is_direct && is_single(graph, evidence, entry))
+                && !is_needless()
             {
                 seen.push(entry.node);
                 let rest = self.walk(graph, evidence, entry.other(), seen);
