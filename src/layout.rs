@@ -170,19 +170,20 @@ impl Run<'_> {
 
         self.progress.stage("simplifying", None);
         let mut graph = Graph::new(&matrix, whole.circles.len(), &evidence);
+        let mut stages = self.stages.clone();
+        stages.note_whole_reads(&whole);
+        stages.note_matrix(&matrix);
+        drop(matrix);
         simplify(&mut graph, &evidence);
-        let mut contigs = Contigs::new(&mut graph, &evidence);
+        let mut contigs = Contigs::new(&mut graph, &evidence, None);
         for mend in
             [Contigs::part_molecules, Contigs::cut_false_joins, Contigs::set_connectors_aside]
         {
             if mend(&contigs, &mut graph) {
-                contigs = Contigs::new(&mut graph, &evidence);
+                contigs = Contigs::new(&mut graph, &evidence, Some(contigs));
             }
         }
 
-        let mut stages = self.stages.clone();
-        stages.note_whole_reads(&whole);
-        stages.note_matrix(&matrix);
         stages.note_order(&order);
         stages.note_paths(Stage::Paths, &order.paths);
         stages.note_paths(Stage::Joins, &contigs.paths);

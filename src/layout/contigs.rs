@@ -9,15 +9,16 @@ use rayon::prelude::*;
 use super::audit::{self, Audit, Subject};
 use super::evidence::depth::Depth;
 use super::evidence::pileup::Pileup;
-use super::evidence::place::{Outcome, Prior, place_reads};
-use super::evidence::{Evidence, READS, evenly};
+use super::evidence::place::{Outcome, Place, Prior, place_reads};
+use super::evidence::{Evidence, READS, beside, evenly};
 use super::graph::contained::uncontained;
 use super::graph::{End, Graph, Kind};
 use super::path::Path;
 use super::path::coordinates::Coordinates;
-use super::path::position::Extent;
+use super::path::position::{Extent, Position};
 use super::path::tiles::shared_out;
 use super::{Branchings, ContigEnd, Link, circles};
+use crate::machine::bit_set::BitSet;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::{Geometry, ReadId, Side};
 use alternates::Finder;
@@ -38,7 +39,12 @@ pub(super) struct Contigs {
 
 impl Contigs {
     /// Makes contigs of the unitigs, places every read on them, and holds them against those reads.
-    pub(super) fn new(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> Self {
+    /// Reads far from where the graph has changed stay as they were on the `earlier` contigs.
+    pub(super) fn new(
+        graph: &mut Graph<'_>,
+        evidence: &Evidence<'_>,
+        earlier: Option<Self>,
+    ) -> Self {
         let geometry = graph.geometry;
         let (nodes, paths) = paths(graph, evidence);
         let coordinates = Coordinates::new(&paths, geometry);
@@ -71,8 +77,11 @@ impl Contigs {
             is_molecule_end: description.ends.map(|end| end == ContigEnd::MoleculeEnd),
         };
         let priors: Vec<_> = descriptions.iter().map(prior).collect();
-        let outcomes =
-            place_reads(evidence.carried_to(&coordinates), &coordinates, Some(&priors), geometry);
+        let known = match earlier {
+            Some(earlier) => earlier.carried_to(&paths, &descriptions, &coordinates, geometry),
+            None => evidence.carried_to(&coordinates),
+        };
+        let outcomes = place_reads(known, &coordinates, Some(&priors), geometry);
         let pileups = Pileup::by_path(&outcomes, &coordinates.extents);
 
         let subject = |(number, description): (usize, &Description)| {
@@ -89,6 +98,46 @@ impl Contigs {
         let subjects: Vec<_> = descriptions.par_iter().enumerate().map(subject).collect();
         let audits = audit::audit(&subjects, &pileups, &coordinates, &graph.duplicates, evidence);
         Self { paths, nodes, coordinates, descriptions, outcomes, pileups, audits }
+    }
+
+    /// Each read's outcome on `later` paths, unless it lies beside a read whose role has changed.
+    fn carried_to(
+        self,
+        paths: &[Path],
+        descriptions: &[Description],
+        later: &Coordinates,
+        geometry: &Geometry,
+    ) -> Vec<Option<Outcome>> {
+        let sides = [
+            (&self.paths[..], &self.descriptions[..], &self.coordinates),
+            (paths, descriptions, later),
+        ];
+        let has_changed = |&read: &ReadId| {
+            let [before, now] = sides.map(|(paths, descriptions, coordinates)| {
+                let (path, _) = coordinates.address(read)?;
+                let is_end = paths[path].ends().any(|it| it == read);
+                Some((is_end, descriptions[path].alternate_of.is_some()))
+            });
+            before != now
+        };
+        let steps = self.paths.iter().chain(paths).flat_map(|it| &it.steps).map(|step| step.0);
+        let beside = beside(steps.clone().filter(has_changed), geometry);
+        let stale = BitSet::new(self.outcomes.len(), beside.chain(steps));
+        let same =
+            |path: &Path| Some(later.address(path.steps[0].0)?.0).filter(|&it| paths[it] == *path);
+        let same: Vec<_> = self.paths.iter().map(same).collect();
+        let carried = |(outcome, read): (Outcome, u32)| {
+            let Ok(place) = (!stale.contains(read)).then_some(outcome)? else {
+                return Some(outcome);
+            };
+            let at = place.position;
+            let position = match same[at.path] {
+                Some(path) => Position { path, ..at },
+                None => self.coordinates.carry(&self.paths[at.path], &at, later, geometry)?,
+            };
+            Some(Ok(Place { position, ..place }))
+        };
+        self.outcomes.into_iter().zip(0..).map(carried).collect()
     }
 
     /// Parts the unitigs in which the placed reads show molecules to end. Tells whether there was any.
@@ -196,9 +245,14 @@ fn surplus(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> i64 {
 
 /// Whether nine in ten alignments of some reads are all but empty.
 fn is_junk(reads: impl ExactSizeIterator<Item = ReadId>, geometry: &Geometry) -> bool {
-    let overlaps = evenly(reads, READS).flat_map(|read| geometry.index.of(read));
-    overlaps.map(|it| if geometry.identity.accuracy.is_empty(&it) { 1 } else { -9 }).sum::<i64>()
-        > 0
+    let reads: Vec<_> = evenly(reads, READS).collect();
+    let all: usize = reads.iter().map(|&read| geometry.index.partners(read).count()).sum();
+    let overlaps = reads.into_iter().flat_map(|read| geometry.index.of(read));
+    all > 0
+        && overlaps
+            .filter(|it| !geometry.identity.accuracy.is_empty(it))
+            .nth((all - 1) / 10)
+            .is_none()
 }
 
 /// A unitig's `own` depth over that of its neighbours that are no repeats like itself.

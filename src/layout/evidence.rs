@@ -19,7 +19,6 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::UnplacedReason;
 use super::order::Order;
 use super::path::Path;
 use super::path::coordinates::Coordinates;
@@ -81,8 +80,7 @@ impl<'a> Evidence<'a> {
     /// Places the reads on the `paths` of an order.
     pub(crate) fn new(paths: Vec<Path>, order: &'a Order, geometry: &'a Geometry) -> Self {
         let coordinates = Coordinates::new(&paths, geometry);
-        let open = vec![Err(UnplacedReason::NoOverlap); geometry.read_count()];
-        let outcomes = place_reads(open, &coordinates, None, geometry);
+        let outcomes = place_reads(vec![None; geometry.read_count()], &coordinates, None, geometry);
         let noise = Noise::new(geometry);
         let mut tracks: Vec<_> =
             coordinates.extents.iter().map(|&it| Track::new(it, &noise)).collect();
@@ -108,14 +106,11 @@ impl<'a> Evidence<'a> {
 
     /// Each read's place on `later` paths, where it is sure and the reads round it still lie as
     /// they did. The others have to be placed again.
-    pub(crate) fn carried_to(&self, later: &Coordinates) -> Vec<Outcome> {
+    pub(crate) fn carried_to(&self, later: &Coordinates) -> Vec<Option<Outcome>> {
         // Beside the end of a path, and beside a read that was on none, there may be a better place now.
-        let lines = self.paths.iter().filter(|path| !path.is_circle());
-        let ends = lines.flat_map(|path| [path.steps[0].0, path.steps[path.steps.len() - 1].0]);
         let steps = self.geometry.reads().filter(|&read| later.members.contains(read));
-        let changed =
-            steps.clone().filter(|&read| !self.coordinates.members.contains(read)).chain(ends);
-        let beside = changed.flat_map(|read| self.geometry.index.of(read)).map(|overlap| overlap.b);
+        let new = steps.clone().filter(|&read| !self.coordinates.members.contains(read));
+        let beside = beside(new.chain(self.paths.iter().flat_map(Path::ends)), self.geometry);
         let stale = BitSet::new(self.outcomes.len(), beside.chain(steps));
         let carried = |(read, outcome): (usize, &Outcome)| {
             let place = outcome
@@ -123,10 +118,9 @@ impl<'a> Evidence<'a> {
                 .filter(|it| it.is_settled() && !stale.contains(ReadId(read as u32)))?;
             let path = &self.paths[place.position.path];
             let position = self.coordinates.carry(path, &place.position, later, self.geometry)?;
-            Some(Place { position, ..place })
+            Some(Ok(Place { position, ..place }))
         };
-        let outcomes = self.outcomes.par_iter().enumerate().map(carried);
-        outcomes.map(|place| place.ok_or(UnplacedReason::NoOverlap)).collect()
+        self.outcomes.par_iter().enumerate().map(carried).collect()
     }
 
     pub(crate) fn coverage(&self, read: ReadId) -> Coverage {
@@ -229,6 +223,14 @@ impl<'a> Evidence<'a> {
         let bases = sample.len() as f64 * self.noise.read_length / 2.0;
         Depth::new(median(sample.iter().map(measure).collect()).into(), bases as i64, &self.noise)
     }
+}
+
+/// The reads that align to some `reads`.
+pub(crate) fn beside(
+    reads: impl Iterator<Item = ReadId>,
+    geometry: &Geometry,
+) -> impl Iterator<Item = ReadId> {
+    reads.flat_map(|read| geometry.index.partners(read))
 }
 
 fn mean(depths: [f32; POINTS]) -> f32 {

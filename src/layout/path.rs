@@ -41,6 +41,12 @@ impl Path {
         self.links.len() == self.steps.len()
     }
 
+    /// The first and last read of a line.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = ReadId> + use<> {
+        let ends = [self.steps[0].0, self.steps[self.steps.len() - 1].0];
+        (!self.is_circle()).then_some(ends).into_iter().flatten()
+    }
+
     /// Whether it has too many reads to be an accident of one or two bad ones.
     pub(crate) fn is_substantial(&self) -> bool {
         self.steps.len() >= 3

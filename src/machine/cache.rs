@@ -5,8 +5,6 @@ use super::pair::Item;
 /// How far ahead of a sweep to ask. A processor's own look-ahead stops at every page.
 const SWEEP_BYTES: usize = 2 << 10;
 
-const LINE_BYTES: usize = 64;
-
 #[inline(always)]
 pub(crate) fn prefetch<T>(_address: *const T) {
     #[cfg(target_arch = "x86_64")]
@@ -22,14 +20,6 @@ pub(crate) fn prefetch<T>(_address: *const T) {
 pub(crate) fn prefetch_whole<T>(address: *const T) {
     prefetch(address);
     prefetch(address.wrapping_add(1).wrapping_byte_sub(1));
-}
-
-/// Asks for a short slice, or the start of a long one.
-#[inline(always)]
-pub(crate) fn prefetch_all<T>(items: &[T]) {
-    for offset in (0..size_of_val(items).min(2 * SWEEP_BYTES) + LINE_BYTES).step_by(LINE_BYTES) {
-        prefetch(items.as_ptr().wrapping_byte_add(offset));
-    }
 }
 
 /// Asks for what a sweep that has reached `item` will need soon.

@@ -1,4 +1,4 @@
-//! Dropping records in place, on all threads.
+//! Picking records out, or dropping them in place, on all threads.
 
 use std::ops::Range;
 
@@ -45,6 +45,21 @@ pub(crate) fn compact<P: Pair, S: Send>(
     }
     records.truncate(len);
     kept
+}
+
+/// The places of the few records that are `wanted`.
+pub(crate) fn select<P: Pair>(records: &[P], wanted: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
+    let within = |share: Range<usize>| {
+        let mut found = Vec::new();
+        for at in share {
+            sweep_past(&records[at]);
+            if wanted(at) {
+                found.push(at);
+            }
+        }
+        found
+    };
+    shares(records).into_par_iter().map(within).collect::<Vec<_>>().concat()
 }
 
 /// Returns where the records end at their new place.

@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::cache::prefetch;
 use super::pair::{Item, Pair};
 
 /// Each share of the sort counts every item, so more of them cost more memory than they save time.
@@ -87,12 +86,6 @@ pub(crate) struct Filler<'a, const N: usize> {
 }
 
 impl<const N: usize> Filler<'_, N> {
-    /// Asks for the place of an item's next entry.
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, item: impl Item) {
-        prefetch(self.entries.as_ptr().wrapping_add(self.next[item.index()] as usize));
-    }
-
     #[inline(always)]
     pub(crate) fn push(&mut self, item: impl Item, entry: [u32; N]) {
         let at = self.next[item.index()];

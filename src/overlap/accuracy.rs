@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::thresholds::{quantile, sample};
 use super::{Overlap, ReadId};
-use crate::machine::cache::{prefetch_entry, prefetch_whole, sweep_past};
+use crate::machine::cache::sweep_past;
 use crate::machine::lists::shares;
 use crate::machine::ranking::weighted_quantile;
 use crate::machine::vectors::vectorised;
@@ -162,6 +162,7 @@ impl Accuracy {
 
     /// The share of its matches that an overlap lacks beyond what haplotypes do, and the standard
     /// error of that.
+    #[inline]
     pub(super) fn loss(&self, overlap: &Overlap) -> (f32, f32) {
         let expected = self.expected(overlap).max(1.0);
         let loss = 1.0 - overlap.matches() as f32 / expected;
@@ -186,12 +187,6 @@ impl Accuracy {
         loss / self.relative_error(f32::min(bases, most as f32))
     }
 
-    /// Asks for a read's factor.
-    #[inline(always)]
-    pub(super) fn prefetch(&self, read: ReadId) {
-        prefetch_entry(&self.factors, read);
-    }
-
     /// `weight` is given an overlap's bases, its matches and those expected.
     fn refine(
         &mut self,
@@ -205,10 +200,7 @@ impl Accuracy {
                 self.factors.iter().map(|&factor| Sums { factor, matches: [0; 2] }).collect();
             let (mut block, upcoming) = (Block::default(), share.chunks(BLOCK).skip(1));
             for (records, upcoming) in share.chunks(BLOCK).zip(upcoming.chain([&[][..]])) {
-                for record in upcoming {
-                    sweep_past(record);
-                    prefetch_whole(sums.as_ptr().wrapping_add(record.b.index()));
-                }
+                upcoming.iter().step_by(2).for_each(sweep_past);
                 vectorised(
                     #[inline(always)]
                     || {

@@ -13,7 +13,6 @@ use super::sweep::{PLAINLY, sweep};
 use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
 use super::{Flanks, Index, Kin, Overlap, ReadId, Side, Span, Thresholds};
-use crate::machine::cache::prefetch_entry;
 use crate::machine::ranking::greatest_first;
 
 /// How many of a read's neighbours to ask about reads that it has no alignment with: a few cover
@@ -158,13 +157,6 @@ impl Geometry {
         self.spans[read.index()]
     }
 
-    /// Asks for what judging an overlap needs to know of a read.
-    #[inline]
-    pub(crate) fn prefetch(&self, read: ReadId) {
-        prefetch_entry(&self.spans, read);
-        self.identity.accuracy.prefetch(read);
-    }
-
     /// Whether enough of a read survives trimming for it to carry a contig.
     #[inline]
     pub(crate) fn is_solid(&self, read: ReadId) -> bool {
@@ -197,9 +189,10 @@ impl Geometry {
     pub(crate) fn is_contained(&self, read: ReadId) -> bool {
         let own = length_rank(read, self.span(read));
         let is_longer = |other| self.is_solid(other) & (length_rank(other, self.span(other)) > own);
-        let is_mixed = LazyCell::new(|| Kin::is_mixed(read, self));
+        let kin = LazyCell::new(|| Kin::is_mixed(read, self).then(|| Kin::of(read, self)));
         let is_apart = |it: &Overlap| {
-            self.identity.accuracy.falls_short(it, PLAINLY) && *is_mixed && Kin::are_apart(it, self)
+            self.identity.accuracy.falls_short(it, PLAINLY)
+                && kin.as_ref().is_some_and(|kin| kin.is_apart(it, self))
         };
         let contains = |it: &Overlap| self.classify(it) == Class::Containment && !is_apart(it);
         // Only the few reads that are left are worth asking about repeats.
@@ -279,16 +272,11 @@ impl Geometry {
         let firsts: Vec<_> = plausible.take(GO_BETWEENS).collect();
         let go_betweens: Vec<_> = firsts.iter().map(|first| first.b).collect();
         let mut inferred = Vec::new();
-        self.index.fetch_each(
-            &go_betweens,
-            wanted,
-            |other| self.prefetch(other),
-            |at, seconds| {
-                let first = firsts[at];
-                let is_sound = |it: &&Overlap| **it != first.mirrored() && self.is_plausible(it);
-                inferred.extend(seconds.iter().filter(is_sound).filter_map(|it| first.through(it)));
-            },
-        );
+        self.index.fetch_each(&go_betweens, wanted, |at, seconds| {
+            let first = firsts[at];
+            let is_sound = |it: &&Overlap| **it != first.mirrored() && self.is_plausible(it);
+            inferred.extend(seconds.iter().filter(is_sound).filter_map(|it| first.through(it)));
+        });
         inferred
     }
 

@@ -79,7 +79,11 @@ impl Identity {
         let (bases, expected) = (overlap.len() as f32, self.accuracy.expected(overlap));
         let missing = expected - overlap.matches() as f32;
         let most = missing - CLEARLY * self.accuracy.variance(bases, expected).sqrt();
-        let sides = [(overlap.a, overlap.on_a), (overlap.b, overlap.on_b)];
+        let mut sides = [(overlap.a, overlap.on_a), (overlap.b, overlap.on_b)];
+        // One read often decides, and the other then needs no profile.
+        if self.profiles[overlap.a.index()].get().is_none() {
+            sides.reverse();
+        }
         // What the rivals miss may be spread out, or lie in one patch that is wide enough for it.
         let miss_less = |(read, part): (ReadId, Span), which: usize, most: f32| {
             let span = spans[read.index()];

@@ -5,7 +5,7 @@ use std::mem::take;
 use std::ops::Deref;
 
 use super::{Overlap, ReadId, Span};
-use crate::machine::cache::{prefetch, prefetch_all, prefetch_whole, sweep_past};
+use crate::machine::cache::{prefetch, prefetch_whole, sweep_past};
 use crate::machine::compact::{retain, thin_pairs};
 use crate::machine::counting::{Runs, census};
 use crate::machine::lists::Lists;
@@ -42,9 +42,6 @@ impl Index {
         let by_second = seconds.fill(|share, (), mut filler| {
             for (record, number) in records[share.clone()].iter().zip(share.start as u32..) {
                 sweep_past(record);
-                if let Some(upcoming) = records.get(number as usize + AHEAD) {
-                    filler.prefetch(upcoming.b);
-                }
                 if record.a != record.b {
                     filler.push(record.b, [record.a.0, number]);
                 }
@@ -61,6 +58,12 @@ impl Index {
     #[inline]
     pub(crate) fn of(&self, read: ReadId) -> impl Iterator<Item = Overlap> + '_ {
         self.between(read, |_| true)
+    }
+
+    /// The other read of each of a read's overlaps.
+    pub(crate) fn partners(&self, read: ReadId) -> impl Iterator<Item = ReadId> {
+        let earlier = self.by_second.of(read).iter().map(|entry| ReadId(entry[0]));
+        earlier.chain(self.with_later_reads(read).iter().map(|record| record.b))
     }
 
     /// Like [`Index::of`], but only those with `wanted` reads.
@@ -83,18 +86,10 @@ impl Index {
         &self.records[self.by_first.of(read)]
     }
 
-    /// Asks for what a look at a read's overlaps starts with.
-    #[inline]
-    pub(crate) fn prefetch(&self, read: ReadId) {
-        prefetch_all(self.by_second.of(read));
-        prefetch_all(self.with_later_reads(read));
-    }
-
     /// Like [`Index::between`], all at once. It is several times faster when all are needed.
     #[inline]
     pub(crate) fn fetch(&self, read: ReadId, wanted: impl Fn(ReadId) -> bool) -> Fetched {
         let mut fetched = Fetched::default();
-        self.prefetch(read);
         self.request(read, wanted, &mut fetched);
         self.deliver(&mut fetched);
         fetched
@@ -107,29 +102,20 @@ impl Index {
 
     /// Calls `visit` with each read's place in `reads` and what [`Index::fetch`] gives for it,
     /// fetching the next meanwhile.
-    /// `announce` hears of each overlap's other read one visit early, to ask for what goes with it.
     #[inline]
     pub(crate) fn fetch_each(
         &self,
         reads: &[ReadId],
         wanted: impl Fn(ReadId) -> bool + Copy,
-        announce: impl Fn(ReadId),
         mut visit: impl FnMut(usize, &[Overlap]),
     ) {
         let [mut this, mut other] = <[Fetched; 2]>::default();
-        for step in 0..reads.len() + 3 {
-            let read_at = |lag| reads.get(step.checked_sub(lag)?).copied();
-            if let Some(read) = read_at(0) {
-                self.prefetch(read);
+        for step in 0..=reads.len() {
+            if let Some(&read) = reads.get(step) {
+                self.request(read, wanted, &mut other);
             }
-            if let Some(read) = read_at(1) {
-                self.request(read, wanted, &mut this);
-            }
-            if read_at(2).is_some() {
-                self.deliver(&mut other);
-                other.iter().for_each(|overlap| announce(overlap.b));
-            }
-            if let Some(at) = step.checked_sub(3) {
+            if let Some(at) = step.checked_sub(1) {
+                self.deliver(&mut this);
                 visit(at, &this);
             }
             std::mem::swap(&mut this, &mut other);

@@ -6,7 +6,7 @@
 use super::trim::Trimmed;
 use super::{Index, Overlap, ReadId, Side, Span};
 use crate::machine::bit_set::BitSet;
-use crate::machine::compact::{compact, retain};
+use crate::machine::compact::{compact, retain, select};
 use crate::machine::vectors::vectorised;
 
 /// Bases that are compared at a time with those one unit farther on.
@@ -73,14 +73,14 @@ impl LowComplexity {
         reads: usize,
         records: &mut Vec<Overlap>,
     ) -> Self {
-        let is_periodic = |it: &&Overlap| {
+        let is_periodic = |it: &Overlap| {
             it.a == it.b
                 && !it.strand().is_reverse()
                 && it.on_a.start.abs_diff(it.on_b.start) as usize <= LONGEST_UNIT
                 && it.matches() >= it.len() / 3
         };
-        stretches
-            .extend(records.iter().filter(is_periodic).map(|it| (it.a, it.on_a.hull(it.on_b))));
+        let periodic = select(records, |at| is_periodic(&records[at])).into_iter();
+        stretches.extend(periodic.map(|at| records[at]).map(|it| (it.a, it.on_a.hull(it.on_b))));
         stretches.sort_unstable();
         stretches.dedup_by(|next, kept| next.0 == kept.0 && merge(&mut next.1, &mut kept.1));
         let found = Self { reads: BitSet::new(reads, stretches.iter().map(|it| it.0)), stretches };

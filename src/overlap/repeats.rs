@@ -273,7 +273,6 @@ impl Alignments<'_> {
     ///
     /// `own` holds the overlaps of read `a`, by the other read.
     fn refutes(&self, stop: &Stop, own: &[Overlap]) -> bool {
-        self.index.prefetch(stop.overlap.b);
         let direct = self.flanks(&stop.overlap);
         let slack = self.thresholds.end_slack;
         let goes_on = |inferred: Overlap| {

@@ -4,6 +4,7 @@ mod builder;
 mod cap;
 mod keys;
 mod names;
+mod numbering;
 mod partition;
 mod sort;
 

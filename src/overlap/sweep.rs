@@ -7,7 +7,7 @@ use super::accuracy::Accuracy;
 use super::class::{is_plain_containment, length_rank};
 use super::stops::{BLOCK, Stops, stopped};
 use super::{Flanks, Index, Overlap, ReadId, Span, Strand, Thresholds};
-use crate::machine::cache::{prefetch_entry, sweep_past};
+use crate::machine::cache::sweep_past;
 use crate::machine::vectors::vectorised;
 
 /// A containment that falls this many standard deviations short gets a closer look.
@@ -27,10 +27,7 @@ pub(super) fn sweep(
     let contained: Vec<_> = (0..=none.0).map(|read| AtomicBool::new(read == none.0)).collect();
     let stops =
         Stops::new(index, spans.len(), thresholds, |records, upcoming, block: &mut Block| {
-            for record in upcoming {
-                sweep_past(record);
-                prefetch_entry(spans, record.b);
-            }
+            upcoming.iter().step_by(2).for_each(sweep_past);
             let sides = vectorised(
                 #[inline(always)]
                 || {

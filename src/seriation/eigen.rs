@@ -110,7 +110,8 @@ impl Goal {
         Self {
             vectors: needed(shape),
             tolerance: match (len > 500, is_rough) {
-                (false, _) => 1e-9,
+                (false, false) => 1e-9,
+                (false, true) => 1e-4,
                 (true, false) => 1e-5,
                 (true, true) => 1e-2,
             },

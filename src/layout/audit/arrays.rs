@@ -9,13 +9,16 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Audit, Auditor};
 use crate::layout::FindingKind;
 use crate::layout::evidence::Evidence;
 use crate::layout::evidence::depth::Depth;
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
-use crate::overlap::{Overlap, Strand};
+use crate::layout::path::position::Position;
+use crate::overlap::{Overlap, ReadId, Strand};
 
 /// A stretch of a contig that is one unit over and over. On a circle it may pass the origin.
 struct Array {
@@ -93,8 +96,8 @@ impl Auditor<'_> {
             2 * geometry.flanks(it).shared() > it.len() && !geometry.is_outmatched(it)
         };
         // The distance to a later copy, and the stretch that has one there.
-        let mut echoes = Vec::new();
-        for (&(read, _), here) in path.steps.iter().zip(self.steps) {
+        let echoes_of = |(&(read, _), here): (&(ReadId, Strand), &Position)| {
+            let mut echoes = Vec::new();
             let others = geometry.index.fetch(read, |other| coordinates.members.contains(other));
             let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
             for overlap in others.iter().chain([&itself]) {
@@ -105,7 +108,10 @@ impl Auditor<'_> {
                 let units = units.filter(|&unit| unit > least && is_sound(overlap));
                 echoes.extend(units.map(|unit| (unit, here.locate(overlap.on_a))));
             }
-        }
+            echoes
+        };
+        let steps = path.steps.par_iter().zip(self.steps).with_min_len(64);
+        let mut echoes: Vec<_> = steps.flat_map_iter(echoes_of).collect();
         echoes.sort_unstable();
         let mut arrays = Vec::new();
         for echoes in

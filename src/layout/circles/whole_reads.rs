@@ -11,6 +11,8 @@ use rayon::prelude::*;
 use super::groups::{Group, LEAST_DIFFERENCE, Likeness, groups};
 use crate::layout::evidence::{READS, evenly};
 use crate::layout::path::Path;
+use crate::machine::compact::select;
+use crate::machine::pair::Pair;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::piles::is_pile;
 use crate::overlap::{ADAPTER, Geometry, Overlap, ReadId, Side, Span, Strand};
@@ -52,12 +54,14 @@ fn is_once_round(length: u32, period: u32) -> bool {
 
 impl WholeReads {
     pub(crate) fn find(geometry: &Geometry) -> Self {
-        let pairs =
-            geometry.index.records().par_chunk_by(|one, next| (one.a, one.b) == (next.a, next.b));
-        let rotations: Vec<_> = pairs
-            .filter(|pair| pair.len() > 1)
-            .filter_map(|pair| rotation(pair, geometry))
-            .collect();
+        let records = geometry.index.records();
+        let is_twin = |at: usize, other: usize| {
+            records.get(other).is_some_and(|it| it.items() == records[at].items())
+        };
+        let firsts = select(records, |at| is_twin(at, at + 1) && !is_twin(at, at.wrapping_sub(1)));
+        let pair = |at: usize| &records[at..at + (at..).take_while(|&it| is_twin(at, it)).count()];
+        let rotations: Vec<_> =
+            firsts.into_par_iter().filter_map(|first| rotation(pair(first), geometry)).collect();
         let likeness = |rotation: &Rotation| {
             let [first, second] = rotation.parts;
             let each = geometry.identity.accuracy.expected(&first) / first.len() as f32;
@@ -225,9 +229,9 @@ fn is_circle(
     rotated: &HashSet<ReadId>,
     geometry: &Geometry,
 ) -> bool {
-    let overlaps =
-        || members.iter().flat_map(|&it| geometry.index.of(it)).filter(|it| geometry.is_kin(it));
-    let near: HashSet<_> = overlaps().map(|it| it.b).collect();
+    let overlaps = members.iter().flat_map(|&it| geometry.index.of(it));
+    let overlaps: Vec<_> = overlaps.filter(|it| geometry.is_kin(it)).collect();
+    let near: HashSet<_> = overlaps.iter().map(|it| it.b).collect();
     let [once_round, shorter] = [0, 2 * length_error(period) + ADAPTER].map(|by| {
         let others = near.iter().filter(|&read| by == 0 || !rotated.contains(read));
         others.filter(|&&read| is_once_round(geometry.length(read) + by, period)).count()
@@ -239,7 +243,7 @@ fn is_circle(
             && !rotated.contains(&it.b)
             && 2 * it.len() > period
     };
-    let longer: HashSet<_> = overlaps().filter(outruns).map(|it| it.b).collect();
+    let longer: HashSet<_> = overlaps.into_iter().filter(outruns).map(|it| it.b).collect();
     let longer = longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count();
     let stands_out = longer < FEWEST || is_pile(once_round, shorter as f64);
     once_round >= 2 * shorter && once_round > longer && stands_out

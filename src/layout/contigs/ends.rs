@@ -16,9 +16,9 @@ pub(super) fn call(graph: &Graph<'_>, end: End) -> ContigEnd {
         i64::from(geometry.flanks(it).lead(side).abs()) <= geometry.thresholds.leeway()
             && geometry.is_plausible(it)
     };
-    let level = geometry.index.of(read).filter(is_level).max_by_key(Overlap::len);
-    let others =
-        level.filter(|_| graph.degree(end) == 0).map(|it| (it.b, side.across(it.strand())));
+    let level = || geometry.index.of(read).filter(is_level).max_by_key(Overlap::len);
+    let level = (graph.degree(end) == 0).then(level).flatten();
+    let others = level.map(|it| (it.b, side.across(it.strand())));
     for (read, side) in [(read, side)].into_iter().chain(others) {
         match ReadEnd::of(read, side, geometry) {
             reads if reads.is_turn() => return ContigEnd::Hairpin,

@@ -73,22 +73,27 @@ impl Pileup {
     /// passes over one molecule, and count once.
     pub(crate) fn profile(&self, margin: i64, is_shotgun: bool) -> Vec<(Range<i64>, u32)> {
         let length = self.extent.length;
-        let mut molecules: Vec<Position> = Vec::new();
+        let mut molecules: Vec<(i64, i64)> = Vec::with_capacity(self.reads.len());
         for (_, Place { position: at, .. }) in self.over(0..length) {
-            let mut near = molecules.iter().rev().take_while(|it| at.start - it.start <= margin);
-            if !is_shotgun || near.all(|it| (it.end - at.end).abs() > margin) {
-                molecules.push(at);
+            let (start, end) = (at.start + margin, at.end - margin);
+            let mut near = molecules.iter().rev().take_while(|it| start - it.0 <= margin);
+            if !is_shotgun || near.all(|it| (it.1 - end).abs() > margin) {
+                molecules.push((start, end));
             }
         }
-        let inner = molecules.into_iter();
-        let inner = inner.map(|at| (at.start + margin, at.end - margin)).filter(|it| it.0 < it.1);
-        let mut changes: Vec<_> = inner
-            .flat_map(|(start, end)| [(start.clamp(0, length), 1), (end.clamp(0, length), -1)])
-            .chain([(length, 0)])
-            .collect();
-        changes.sort_unstable();
+        molecules.retain(|(start, end)| start < end);
+        // The starts are in order already.
+        let mut ends: Vec<_> = molecules.iter().map(|it| it.1).collect();
+        ends.sort_unstable();
+        let mut starts = molecules.iter().map(|it| it.0).peekable();
+        let mut changes = Vec::with_capacity(2 * ends.len() + 1);
+        for end in ends {
+            changes.extend(std::iter::from_fn(|| starts.next_if(|&it| it < end)).map(|it| (it, 1)));
+            changes.push((end, -1));
+        }
+        let changes = changes.into_iter().map(|(at, change)| (at.clamp(0, length), change));
         let (mut profile, mut from, mut count) = (Vec::new(), 0, 0_i32);
-        for (at, change) in changes {
+        for (at, change) in changes.chain([(length, 0)]) {
             profile.extend((at > from).then_some((from..at, count as u32)));
             (from, count) = (at, count + change);
         }

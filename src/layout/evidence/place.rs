@@ -7,7 +7,6 @@ use crate::layout::UnplacedReason;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::machine::bit_set::BitSet;
-use crate::machine::cache::prefetch_whole;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Span};
 
 /// Votes after the first, in which reads placed by vote have a say too. They place the reads whose
@@ -61,22 +60,22 @@ pub(crate) struct Prior {
     pub(crate) is_molecule_end: [bool; 2],
 }
 
-/// Places each read that has no place among the `outcomes` yet, or says why there is none. Without
+/// Places each read whose outcome is not `known` yet, or says why there is none. Without
 /// `priors`, the reads that fit several places alike are shared out among them.
 pub(crate) fn place_reads(
-    mut outcomes: Vec<Outcome>,
+    known: Vec<Option<Outcome>>,
     coordinates: &Coordinates,
     priors: Option<&[Prior]>,
     geometry: &Geometry,
 ) -> Vec<Outcome> {
     let voter = Voter { coordinates, priors, geometry };
-    let mut open: Vec<_> =
-        geometry.reads().filter(|read| outcomes[read.index()].is_err()).collect();
+    let mut open: Vec<_> = geometry.reads().filter(|read| known[read.index()].is_none()).collect();
+    let outcomes = known.into_iter().map(|it| it.unwrap_or(Err(UnplacedReason::NoOverlap)));
+    let mut outcomes: Vec<_> = outcomes.collect();
     let on_path = |other| coordinates.position(other);
-    let announce = |other| on_path(other).into_iter().for_each(|it| prefetch_whole(it));
     // In parts, so that no second table of all reads is needed.
     for part in open.chunks(1 << 14) {
-        let found = voter.place_each(part, &coordinates.members, on_path, announce);
+        let found = voter.place_each(part, &coordinates.members, on_path);
         part.iter().zip(found).for_each(|(read, outcome)| outcomes[read.index()] = outcome);
     }
     for round in 0..FURTHER_ROUNDS {
@@ -85,6 +84,9 @@ pub(crate) fn place_reads(
             Err(reason) => round == 0 || reason != UnplacedReason::Ambiguous,
         };
         open.retain(is_open);
+        if open.is_empty() {
+            break;
+        }
         // Were contested reads to vote, chance would draw them all to one copy, unless they are
         // shared out. A place that they help to is no sure one.
         let shares_out = priors.is_none() && round + 1 == FURTHER_ROUNDS;
@@ -96,8 +98,7 @@ pub(crate) fn place_reads(
             geometry.read_count(),
             geometry.reads().filter(|&read| placed(read).is_some()),
         );
-        let found = voter
-            .place_each(&open, &voters, placed, |other| prefetch_whole(&outcomes[other.index()]));
+        let found = voter.place_each(&open, &voters, placed);
         let doubted = |place| if shares_out { Place { confidence: 0.0, ..place } } else { place };
         open.iter().zip(found).for_each(|(read, it)| outcomes[read.index()] = it.map(doubted));
     }
@@ -117,7 +118,6 @@ impl Voter<'_> {
         reads: &[ReadId],
         voters: &BitSet,
         position_of: impl Fn(ReadId) -> Option<&'s Position> + Copy + Sync,
-        prefetch: impl Fn(ReadId) + Sync,
     ) -> Vec<Outcome> {
         let mut outcomes = vec![Err(UnplacedReason::NoOverlap); reads.len()];
         let batches = reads.par_chunks(BATCH).zip(outcomes.par_chunks_mut(BATCH));
@@ -125,10 +125,6 @@ impl Voter<'_> {
             self.geometry.index.fetch_each(
                 reads,
                 |other| voters.contains(other),
-                |other| {
-                    self.geometry.prefetch(other);
-                    prefetch(other);
-                },
                 |at, overlaps| outcomes[at] = self.place(reads[at], overlaps, room, position_of),
             );
         });

@@ -100,7 +100,9 @@ impl Paths<'_> {
             let mut is_own = |it: &Branch| {
                 let mut overlaps = it.join.overlaps.iter();
                 !overlaps.any(|it| {
-                    *apart.entry((it.a, it.b)).or_insert_with(|| Kin::are_apart(it, geometry))
+                    *apart
+                        .entry((it.a, it.b))
+                        .or_insert_with(|| Kin::of(it.a, geometry).is_apart(it, geometry))
                 })
             };
             if bridges.iter().any(|it| it.join.support.anchored && is_own(it)) {

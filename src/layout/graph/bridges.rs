@@ -67,8 +67,7 @@ impl Search<'_> {
             let wanted = |other| passed < MOST_READS || is_on_path(other);
             let reads: Vec<_> = frontier.iter().map(|from| from.read).collect();
             let mut onward = Vec::new();
-            let announce = |other| self.geometry.prefetch(other);
-            self.geometry.index.fetch_each(&reads, wanted, announce, |at, overlaps| {
+            self.geometry.index.fetch_each(&reads, wanted, |at, overlaps| {
                 let from = &frontier[at];
                 // A read that ends before the one that leads to it brings nothing new.
                 let least = self.reach(&from.position).max(-1) - self.leeway;

@@ -6,23 +6,26 @@
 use std::cmp::Reverse;
 
 use hashbrown::{HashMap, HashSet};
-use rayon::prelude::*;
 
+use crate::machine::compact::select;
 use crate::overlap::piles::is_amplicon;
-use crate::overlap::{ADAPTER, Class, Flanks, Geometry, Overlap, ReadId, Side};
+use crate::overlap::{ADAPTER, Class, Flanks, Geometry, Overlap, ReadId, Side, Span};
 
 /// The reads of amplicons, and by read whether it stands for its amplicon in the matrix.
 pub(super) fn representatives(geometry: &Geometry) -> HashMap<ReadId, bool> {
-    let are_twins = |it: &Overlap| {
-        // Nearly all overlaps fail this, which needs no look-up.
-        it.on_a.start.max(it.on_b.start) <= 2 * ADAPTER
-            && is_level(it, geometry.whole_flanks(it), geometry)
-            && geometry.is_kin(it)
+    let are_twins =
+        |it: &Overlap| is_level(it, geometry.whole_flanks(it), geometry) && geometry.is_kin(it);
+    // Nearly all overlaps fail this, which needs no branch.
+    let may_be_twins = |it: &Overlap| {
+        let rest = |read, aligned: Span| geometry.length(read) - aligned.len();
+        let unequal = rest(it.a, it.on_a).abs_diff(rest(it.b, it.on_b));
+        it.on_a.start.max(it.on_b.start).max(unequal) <= 2 * ADAPTER
     };
+    let are_twins = |it: &Overlap| may_be_twins(it) && are_twins(it);
     let mut sums: HashMap<ReadId, (usize, u64)> = HashMap::new();
-    for overlap in
-        geometry.index.records().par_iter().filter(|it| are_twins(it)).collect::<Vec<_>>()
-    {
+    let records = geometry.index.records();
+    let likely = select(records, |at| may_be_twins(&records[at])).into_iter();
+    for overlap in likely.map(|at| &records[at]).filter(|it| are_twins(it)) {
         for read in [overlap.a, overlap.b] {
             let (twins, bases) = sums.entry(read).or_default();
             (*twins, *bases) = (*twins + 1, *bases + u64::from(overlap.len() + overlap.matches()));

@@ -3,6 +3,7 @@
 //! Two places that share two repeats look the same from nearby. What differs is that the flanks of
 //! a bubble are as deep as the rest of the genome, and those repeats twice as deep.
 
+use std::cell::LazyCell;
 use std::collections::VecDeque;
 
 use crate::layout::evidence::Evidence;
@@ -146,15 +147,16 @@ fn is_bubble(
     let is_as_long = way.iter().map(length).max() <= Some(2 * length(&node));
     // A loop between two copies of a repeat has the full depth, and sequence of its own.
     let is_full = !evidence.usual(graph, ends[0]).is_twice(evidence.of_branch(graph, node));
-    let is_unique = || !graph.is_short(node) && evidence.share_alongside(graph, ends[0]) < 0.75;
+    let alongside = LazyCell::new(|| evidence.share_alongside(graph, ends[0]));
+    let is_unique = || !graph.is_short(node) && *alongside < 0.75;
     if is_full && (!is_as_long || is_unique()) {
         return false;
     }
     match evidence.share_as_deep(graph, ends[0], flank) {
         // Where the branches are much alike, the same reads count for both.
-        0.5.. => adds_up || (is_as_long && evidence.lies_alongside(graph, ends[0])),
+        0.5.. => adds_up || (is_as_long && *alongside > 0.5),
         // Haplotypes that differ in many places leave less of the genome at the full depth.
-        0.2.. => adds_up && evidence.lies_alongside(graph, ends[0]),
+        0.2.. => adds_up && *alongside > 0.5,
         _ => false,
     }
 }

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use hashbrown::HashSet;
 use rayon::prelude::*;
 
-use super::cap::{Cap, signatures};
+use super::cap::Cap;
+use super::numbering::sort_keys;
 use super::sort::sort;
 use super::{NameTable, Overlaps, ReadOptions, Reads};
 use crate::machine::compact::{compact, retain, thin_pairs};
@@ -92,12 +93,12 @@ impl Builder {
     }
 
     pub(crate) fn finish(mut self, names: NameTable) -> Overlaps {
-        let signatures = signatures(&self.records, names.reads());
+        let keys = sort_keys(&self.records, names.reads());
         let (reads, mut places) = names.into_sorted();
         let mut frequent: Vec<_> = self.frequent.iter().map(|read| places[read.index()]).collect();
         frequent.sort_unstable();
         let mut order: Vec<_> =
-            (0..reads.len()).map(|at| (signatures[at], places[at], at as u32)).collect();
+            (0..reads.len()).map(|at| (keys[at], places[at], at as u32)).collect();
         order.par_sort_unstable();
         order.iter().zip(0..).for_each(|(read, number)| places[read.2 as usize] = ReadId(number));
         let ids: Vec<_> = order.into_iter().map(|read| read.1).collect();

@@ -8,12 +8,8 @@
 //! within a sample of the reads, those of about the same length keep all their overlaps. A read's
 //! matches with itself stay too, as they show where it folds.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
-
 use rayon::prelude::*;
 
-use super::Reads;
 use crate::machine::cache::{prefetch_entry, sweep_past};
 use crate::machine::compact::retain;
 use crate::machine::counting::Runs;
@@ -159,10 +155,6 @@ fn rank_seconds(
             count += usize::from(is_crowded[record.b.index()]);
         }
         let picked = picked[..count].iter().map(|&offset| &block[usize::from(offset)]);
-        for record in picked.clone() {
-            prefetch_entry(cutoffs, record.b);
-            filler.prefetch(record.b);
-        }
         for record in picked.filter(|record| record.a != record.b) {
             let (a, b) = (&cutoffs[record.a.index()], &cutoffs[record.b.index()]);
             filler.push(record.b, [rank(record, a.fingerprint, b.fingerprint)]);
@@ -172,7 +164,7 @@ fn rank_seconds(
 
 /// The same for a record's mirror image. Overlaps that still tie with a floor all stay.
 #[inline(always)]
-fn rank(record: &Overlap, a: u32, b: u32) -> u32 {
+pub(super) fn rank(record: &Overlap, a: u32, b: u32) -> u32 {
     let side = |fingerprint: u32, span: Span| fingerprint ^ span.start ^ span.end.rotate_left(16);
     let sum = side(a, record.on_a).wrapping_add(side(b, record.on_b));
     let hash = scramble(u64::from(record.matches()) << 32 | u64::from(sum));
@@ -183,36 +175,21 @@ fn rank(record: &Overlap, a: u32, b: u32) -> u32 {
     bases.min(u32::MAX >> TIE_BITS) << TIE_BITS | hash as u32 & ((1 << TIE_BITS) - 1)
 }
 
+/// Whether a record is long enough for a `rank`.
 #[inline(always)]
-fn fingerprint(length: u32) -> u32 {
-    scramble(length.into()) as u32
+pub(super) fn may_reach(record: &Overlap, rank: u32) -> bool {
+    record.len() >= rank >> TIE_BITS
 }
 
-/// By read: a number that only its length and its foremost overlap decide, which no cap drops.
-pub(super) fn signatures(records: &[Overlap], reads: &Reads) -> Vec<u64> {
-    let entry = |read| (fingerprint(reads.length(read)), AtomicU64::new(0));
-    let foremost: Vec<_> = reads.ids().map(entry).collect();
-    records.par_chunks(256).for_each(|block| {
-        block.iter().for_each(|record| prefetch_entry(&foremost, record.b));
-        for record in block {
-            let (a, b) = (&foremost[record.a.index()], &foremost[record.b.index()]);
-            let rank = u64::from(rank(record, a.0, b.0)) << 32;
-            for (best, span) in [(&a.1, record.on_a), (&b.1, record.on_b)] {
-                if best.load(Relaxed) < rank | u64::from(span.start) {
-                    best.fetch_max(rank | u64::from(span.start), Relaxed);
-                }
-            }
-        }
-    });
-    let signature =
-        |(own, best): (u32, AtomicU64)| scramble(scramble(best.into_inner()) ^ u64::from(own));
-    foremost.into_iter().map(signature).collect()
+#[inline(always)]
+pub(super) fn fingerprint(length: u32) -> u32 {
+    scramble(length.into()) as u32
 }
 
 /// Multiplies by 2^64 over the golden ratio, and folds the high half of the product into the low. It
 /// is written out, unlike a library's hash, because the layout must be the same on every platform.
 #[inline]
-fn scramble(value: u64) -> u64 {
+pub(super) fn scramble(value: u64) -> u64 {
     let product = u128::from(value) * 0x9E37_79B9_7F4A_7C15;
     (product >> 64) as u64 ^ product as u64
 }

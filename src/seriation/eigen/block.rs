@@ -28,7 +28,7 @@ pub(super) fn random(len: usize, random: &mut Generator) -> Block {
 }
 
 /// `x += factor * y`
-#[inline]
+#[inline(always)]
 pub(super) fn add_scaled<const D: usize>(x: &mut [f64; D], factor: f64, y: [f64; D]) {
     for k in 0..D {
         x[k] += factor * y[k];
@@ -36,6 +36,7 @@ pub(super) fn add_scaled<const D: usize>(x: &mut [f64; D], factor: f64, y: [f64;
 }
 
 /// Makes each column sum to zero.
+#[inline(always)]
 pub(super) fn centre<const D: usize>(block: &mut [[f64; D]]) {
     let mut sum = [0.0; D];
     block.iter().for_each(|&row| add_scaled(&mut sum, 1.0, row));
@@ -44,6 +45,7 @@ pub(super) fn centre<const D: usize>(block: &mut [[f64; D]]) {
 }
 
 /// `xᵀ y`
+#[inline(always)]
 pub(super) fn gram(x: &[Row], y: &[Row]) -> Square {
     let mut product = Square::default();
     for (x, &y) in x.iter().zip(y) {
@@ -55,7 +57,7 @@ pub(super) fn gram(x: &[Row], y: &[Row]) -> Square {
 }
 
 /// `row * square`
-#[inline]
+#[inline(always)]
 pub(super) fn times(row: &Row, square: &Square) -> Row {
     let mut product = Row::default();
     for k in 0..WIDTH {
@@ -65,6 +67,7 @@ pub(super) fn times(row: &Row, square: &Square) -> Row {
 }
 
 /// Gram-Schmidt on centred columns. One that depends on those before it is drawn anew.
+#[inline(always)]
 pub(super) fn orthonormalise(block: &mut [Row], random: &mut Generator) {
     for column in 0..WIDTH {
         // A second pass is needed only if the first cancelled most of the column.
@@ -82,6 +85,7 @@ pub(super) fn orthonormalise(block: &mut [Row], random: &mut Generator) {
 }
 
 /// Also normalises the column. Returns the share of its square norm that was left.
+#[inline(always)]
 fn project_out_earlier(block: &mut [Row], column: usize) -> f64 {
     let mut overlaps = Row::default();
     block.iter().for_each(|&row| add_scaled(&mut overlaps, row[column], row));

@@ -21,6 +21,7 @@ pub(super) struct Factor {
 
 impl Factor {
     /// Solves for right-hand sides that sum to zero, and returns the solutions that do too.
+    #[inline(always)]
     pub(super) fn solve<const D: usize>(&self, x: &mut [[f64; D]]) {
         for ends in self.starts.windows(2) {
             let pivot = self.items[ends[0]] as usize;

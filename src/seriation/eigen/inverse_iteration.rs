@@ -11,6 +11,7 @@ use super::block::{Block, Row, Square, WIDTH, decompose, gram, orthonormalise, t
 use super::factor::Factor;
 use super::{Goal, Modes};
 use crate::Result;
+use crate::machine::vectors::vectorised;
 use crate::random::Generator;
 
 /// A chain or a ring gains nearly a digit a step. What needs more has close eigenvalues.
@@ -19,10 +20,18 @@ const MAX_STEPS: usize = 25;
 /// `x` has centred orthonormal columns.
 pub(super) fn modes(
     factor: &Factor,
-    mut x: Block,
+    x: Block,
     goal: Goal,
     random: &mut Generator,
 ) -> Result<Modes> {
+    vectorised(
+        #[inline(always)]
+        || iterate(factor, x, goal, random),
+    )
+}
+
+#[inline(always)]
+fn iterate(factor: &Factor, mut x: Block, goal: Goal, random: &mut Generator) -> Result<Modes> {
     let mut y = x.clone();
     let mut values = Row::default();
     for _ in 0..MAX_STEPS {
