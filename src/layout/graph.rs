@@ -142,6 +142,11 @@ impl<'a> Graph<'a> {
         self.nodes[node] = self.remove(node).map(detached);
     }
 
+    /// Makes a side branch an ordinary unitig again, without its links.
+    pub(crate) fn reinstate(&mut self, node: usize) {
+        self.nodes[node].iter_mut().for_each(|unitig| unitig.kind = Kind::Ordinary);
+    }
+
     /// Makes a unitig an alternate. It keeps no link, unless one closes it as a circle.
     pub(crate) fn set_aside(&mut self, node: usize) {
         if !self.take_path(node).is_circle() {

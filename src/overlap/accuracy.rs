@@ -170,21 +170,12 @@ impl Accuracy {
         (loss - loss.clamp(0.0, self.heterozygosity), error)
     }
 
-    /// By how many standard deviations some alignments fall short together. They share the errors of
-    /// one read, and so tell no more than this `most` bases would.
-    pub(crate) fn shortfall<'a>(
-        &self,
-        overlaps: impl Iterator<Item = &'a Overlap>,
-        most: u32,
-    ) -> f32 {
-        let (mut bases, mut matches, mut expected) = (0.0, 0.0, 0.0);
-        for overlap in overlaps {
-            bases += overlap.len() as f32;
-            matches += overlap.matches() as f32;
-            expected += self.expected(overlap);
-        }
-        let loss = 1.0 - self.heterozygosity - matches / f32::max(expected, 1.0);
-        loss / self.relative_error(f32::min(bases, most as f32))
+    /// By how many standard deviations an overlap falls short. An inferred one has no matches to tell.
+    pub(super) fn shortfall(&self, overlap: &Overlap) -> f32 {
+        let (matches, expected) = (overlap.matches() as f32, self.expected(overlap).max(1.0));
+        let missing =
+            if matches > 0.0 { expected * (1.0 - self.heterozygosity) - matches } else { 0.0 };
+        missing / self.variance(overlap.len() as f32, expected).sqrt()
     }
 
     /// `weight` is given an overlap's bases, its matches and those expected.

@@ -192,7 +192,7 @@ impl Geometry {
         let kin = LazyCell::new(|| Kin::is_mixed(read, self).then(|| Kin::of(read, self)));
         let is_apart = |it: &Overlap| {
             self.identity.accuracy.falls_short(it, PLAINLY)
-                && kin.as_ref().is_some_and(|kin| kin.is_apart(it, self))
+                && kin.as_ref().is_some_and(|kin| kin.is_apart(&Kin::of(it.b, self), it, self))
         };
         let contains = |it: &Overlap| self.classify(it) == Class::Containment && !is_apart(it);
         // Only the few reads that are left are worth asking about repeats.

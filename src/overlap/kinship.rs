@@ -43,14 +43,23 @@ impl Kin {
             && Span::union_len(aligned) > geometry.span(read).len() / 4 * 3
     }
 
-    /// Whether this read, as `a` of an `overlap`, and the other one are of different copies.
-    pub(crate) fn is_apart(&self, overlap: &Overlap, geometry: &Geometry) -> bool {
-        self.opposes(&Self::of(overlap.b, geometry), overlap)
+    /// Whether this read, as `a` of an `overlap`, and the `other` are of different copies.
+    pub(crate) fn is_apart(&self, other: &Self, overlap: &Overlap, geometry: &Geometry) -> bool {
+        self.distance(other, overlap, geometry) > CLEARLY
     }
 
-    /// Whether the losses of the reads that meet both this read, as `a` of an `overlap`, and the
-    /// `other` are clearly anticorrelated.
-    pub(crate) fn opposes(&self, other: &Self, overlap: &Overlap) -> bool {
+    /// In standard errors: how far an overlap falls short, and the reads round it take sides.
+    pub(crate) fn distance_across(overlap: &Overlap, geometry: &Geometry) -> f32 {
+        Self::of(overlap.a, geometry).distance(&Self::of(overlap.b, geometry), overlap, geometry)
+    }
+
+    fn distance(&self, other: &Self, overlap: &Overlap, geometry: &Geometry) -> f32 {
+        let own = geometry.identity.accuracy.shortfall(overlap);
+        (own + self.opposition(other, overlap)) * std::f32::consts::FRAC_1_SQRT_2
+    }
+
+    /// By how many standard errors the losses of the reads that meet both are anticorrelated.
+    fn opposition(&self, other: &Self, overlap: &Overlap) -> f32 {
         let (mut shared, mut rest) = (Vec::with_capacity(self.0.len()), &other.0[..]);
         for ours in &self.0 {
             let Overlap { b, on_a, on_b, .. } = ours.overlap;
@@ -76,7 +85,7 @@ impl Kin {
         }
         // Where the losses scatter more than they should, so do their products.
         let variance = (squares[0] * squares[1]).sqrt().max(shared.len() as f32);
-        -products > CLEARLY * variance.sqrt()
+        -products / variance.max(1.0).sqrt()
     }
 }
 

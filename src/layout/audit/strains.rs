@@ -5,9 +5,8 @@ use crate::layout::FindingKind;
 use crate::layout::evidence::Evidence;
 use crate::layout::evidence::chance::{DECISIVE, NOTABLE, surprise};
 use crate::layout::evidence::depth::SHALLOW;
-use crate::layout::evidence::support::shortfall;
 use crate::layout::path::Path;
-use crate::overlap::{Overlap, ReadId};
+use crate::overlap::{Kin, Overlap, ReadId};
 
 /// In a pure sample, under one read in a hundred matches its place clearly worse than it should.
 const MISMATCHED: f64 = 0.01;
@@ -41,7 +40,7 @@ impl Auditor<'_> {
         let is_false = |&(link, step): &(&Overlap, usize)| {
             let at = self.steps[step - 1].locate(link.on_a).0;
             (is_mixed(link.a) || is_mixed(link.b))
-                && shortfall(link, self.geometry) > NOTABLE
+                && f64::from(Kin::distance_across(link, self.geometry)) > NOTABLE
                 && !self.has_alternate(at)
         };
         audit.false_joins.extend(path.links.iter().zip(1..).filter(is_false).map(|(_, step)| step));

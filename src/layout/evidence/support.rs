@@ -2,7 +2,7 @@
 
 use super::chance::DECISIVE;
 use crate::layout::order::Order;
-use crate::overlap::{Geometry, Overlap, ReadId};
+use crate::overlap::{Geometry, Kin, Overlap, ReadId};
 
 /// The log odds, before any read is asked, against a link that lies far from the order's diagonal.
 /// Like the Huber loss they rise with the distance, but a fold may be of any length, so only to this.
@@ -44,7 +44,8 @@ impl Support {
         let band = order.band(ends[0]).max(1) as f64;
         let beyond =
             order.distance(ends[0], ends[1]).map_or(0.0, |ranks| ranks as f64 / band - 1.0);
-        let worst = overlaps.iter().map(|it| shortfall(it, geometry)).fold(0.0, f64::max);
+        let worst =
+            overlaps.iter().map(|it| Kin::distance_across(it, geometry).into()).fold(0.0, f64::max);
         // In a frequent repeat all rivals fall far short, as its seeds are skipped.
         let mismatch = (worst * worst / 2.0).min(DECISIVE + FAR);
         self.doubt = FAR * beyond.clamp(0.0, 1.0) + mismatch;
@@ -78,27 +79,4 @@ impl Support {
     pub(crate) fn beats(self, rival: Self, geometry: &Geometry) -> bool {
         self.odds_against(rival, geometry) >= DECISIVE
     }
-}
-
-/// By how many standard errors the two sides of an overlap match each other worse than they should.
-///
-/// One short overlap between two copies or strains may match well enough by chance. But the reads
-/// that go on from each of its two reads are of that one's copy, and together they show how well that
-/// copy matches the other read.
-pub(crate) fn shortfall(link: &Overlap, geometry: &Geometry) -> f64 {
-    let accuracy = &geometry.identity.accuracy;
-    let lists = [link.a, link.b].map(|read| geometry.index.fetch_others(read));
-    let side = |link: Overlap, own: &[Overlap], others: &[Overlap]| {
-        let goes_on = |it: &&Overlap| {
-            let inside = it.on_a.intersection(link.on_a).len();
-            2 * inside > link.on_a.len() && it.on_a.len() > inside + geometry.thresholds.end_slack
-        };
-        let with_other =
-            own.iter().filter(goes_on).filter(|it| geometry.is_kin(it)).filter_map(|it| {
-                let theirs = &others[others.partition_point(|other| other.b < it.b)..];
-                theirs.iter().take_while(|other| other.b == it.b).max_by_key(|other| other.len())
-            });
-        accuracy.shortfall(with_other.chain([&link]), 2 * link.len())
-    };
-    side(*link, &lists[0], &lists[1]).min(side(link.mirrored(), &lists[1], &lists[0])).into()
 }

@@ -16,7 +16,8 @@ pub(crate) struct Site {
     /// On each side, whether the outermost alignment ends where the read parts from a repeat.
     parts: [bool; 2],
     weight: f64,
-    /// The part of `weight` that comes from overlaps between different copies.
+    /// The weight of the overlaps between different copies, less that of the other measured ones.
+    /// An inferred overlap has no matches, and cannot tell.
     outmatched: f64,
 }
 
@@ -28,7 +29,7 @@ impl Site {
 
     /// Whether the read matches the reads here clearly worse than their accuracy predicts.
     pub(crate) fn is_outmatched(&self) -> bool {
-        2.0 * self.outmatched > self.weight
+        self.outmatched > 0.0
     }
 
     /// The bases of the read that this place accounts for.
@@ -93,7 +94,10 @@ impl Ballot {
 
                 parts: [parts_on(Side::Left), parts_on(Side::Right)],
                 weight,
-                outmatched: if geometry.is_outmatched(overlap) { weight } else { 0.0 },
+                outmatched: match geometry.is_outmatched(overlap) {
+                    true => weight,
+                    false => -weight * f64::from(overlap.matches() > 0),
+                },
             });
         }
     }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::bridges::Search;
 use super::join::Join;
+use crate::layout::evidence::chance::NOTABLE;
 use crate::layout::order::Order;
 use crate::layout::order::matrix::Dovetail;
 use crate::layout::path::Path;
@@ -102,7 +103,7 @@ impl Paths<'_> {
                 !overlaps.any(|it| {
                     *apart
                         .entry((it.a, it.b))
-                        .or_insert_with(|| Kin::of(it.a, geometry).is_apart(it, geometry))
+                        .or_insert_with(|| f64::from(Kin::distance_across(it, geometry)) > NOTABLE)
                 })
             };
             if bridges.iter().any(|it| it.join.support.anchored && is_own(it)) {

@@ -182,14 +182,25 @@ impl Settled<'_> {
             .unwrap_or(0)
     }
 
-    /// Whether three quarters of the reads that a read overlaps have a home on these paths.
+    /// Whether three quarters of the reads that a read overlaps have a home on these paths, and no
+    /// part of it is borne out mostly by reads that have none.
     fn holds_neighbours(&self, read: ReadId) -> bool {
-        let index = &self.geometry.index;
+        let geometry = self.geometry;
         let is_settled = |other| self.has(other);
-        let is_plausible = |overlap| self.geometry.is_plausible(&overlap);
-        let overlaps = index.fetch(read, |_| true);
-        let has_home =
-            |other| is_settled(other) || index.between(other, is_settled).any(is_plausible);
-        overlaps.iter().filter(|overlap| !has_home(overlap.b)).nth(overlaps.len() / 4).is_none()
+        let is_plausible = |overlap| geometry.is_plausible(&overlap);
+        let overlaps = geometry.index.fetch(read, |_| true);
+        let has_home = |other| {
+            is_settled(other) || geometry.index.between(other, is_settled).any(is_plausible)
+        };
+        let homeless = overlaps.iter().filter(|overlap| !has_home(overlap.b));
+        let homeless: Vec<_> = homeless.take(overlaps.len() / 4 + 1).collect();
+        let is_own = |base: u32| {
+            let is_over =
+                |it: &&Overlap| (it.on_a.start..it.on_a.end).contains(&base) && geometry.is_kin(it);
+            let own = homeless.iter().copied().filter(is_over).count();
+            own >= geometry.thresholds.min_reads().max(3)
+                && 2 * own > overlaps.iter().filter(is_over).count()
+        };
+        homeless.len() <= overlaps.len() / 4 && !points(geometry.span(read)).into_iter().any(is_own)
     }
 }

@@ -90,7 +90,7 @@ impl Matrix {
         let is_one_copy = |Dovetail { overlap, .. }: &Dovetail| {
             let [a, b] = [overlap.a, overlap.b].map(|read| reads.partition_point(|&it| it < read));
             let kin = |at: usize| kin[at].get_or_init(|| Kin::of(reads[at], geometry));
-            !((is_mixed[a] || is_mixed[b]) && kin(a).opposes(kin(b), overlap))
+            !((is_mixed[a] || is_mixed[b]) && kin(a).is_apart(kin(b), overlap, geometry))
         };
         dovetails = dovetails.into_par_iter().filter(is_one_copy).collect();
         // Chromosomes often end in a repeat, whose other copies go on.

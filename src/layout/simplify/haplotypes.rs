@@ -58,6 +58,19 @@ pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let individual: f64 =
         pairs.iter().filter(|pair| pair.is_distinct).map(|pair| pair.even.max(-DECISIVE)).sum();
 
+    // A strain is an organism of its own, whether or not its branch has met the other's.
+    let is_strain = |pair: &&Pair| {
+        let node = pair.ends[0].node;
+        (graph.unitig(node).kind == Kind::SideBranch && !graph.is_short(node))
+            && (pair.is_diverged && !pair.is_scrap)
+            && individual < -DECISIVE / 2.0
+    };
+    let strains: Vec<_> = pairs.iter().filter(is_strain).map(|pair| pair.ends[0].node).collect();
+    if !strains.is_empty() {
+        strains.into_iter().for_each(|node| graph.reinstate(node));
+        return true;
+    }
+
     pairs.retain(|pair| {
         let prior = match pair.shape {
             _ if !pair.is_diverged => DECISIVE,
@@ -231,10 +244,10 @@ impl Search<'_> {
         };
         let passes =
             |end: End, bases: [i64; 2]| bases[1] > bases[0] + margin + leeway && stops(end);
-        if number != homolog.host
-            && before[0] <= before[1] + leeway
-            && after[0] <= after[1] + leeway
-        {
+        let is_level = |slack| [before, after].iter().all(|it| it[0] <= it[1] + slack);
+        // An insertion near the end of both leaves one a little longer, with nothing to join it by.
+        let slack = leeway + if after[0] <= margin { homolog.covered / 20 } else { 0 };
+        if number != homolog.host && is_level(slack) {
             let is_whole = match extents.map(|extent| extent.circular) {
                 [true, true] => 10 * extents[0].length > 9 * extents[1].length,
                 [true, false] => false,
