@@ -145,23 +145,24 @@ impl Settled<'_> {
         let most = geometry.span(read).len() / 3 * 2;
         self.ballot.clear();
         let direct = geometry.index.fetch(read, |other| self.has(other));
-        if self.covered_with(&direct) >= most {
+        if self.covered_with(&direct).0 >= most {
             return true;
         }
         let inferred = geometry.inferred(read, |other| self.has(other));
-        let covered = self.covered_with(&inferred);
+        let (covered, leads_on) = self.covered_with(&inferred);
         // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
         let is_feeble = || {
             let depths = geometry.kin_over(read, points(geometry.span(read)));
             depths.iter().any(|&depth| depth < geometry.thresholds.min_reads() as f32)
         };
-        let is_suspect =
-            (covered > 0 && !own.is_substantial()) || (own.steps.len() <= 6 && is_feeble());
+        let is_suspect = (covered > 0 && !own.is_substantial() && !leads_on)
+            || (own.steps.len() <= 6 && is_feeble());
         covered >= most || (is_suspect && self.holds_neighbours(read))
     }
 
-    /// Adds votes, and returns the most of the read that one place within the paths accounts for.
-    fn covered_with(&mut self, overlaps: &[Overlap]) -> u32 {
+    /// Adds votes. Returns the most of the read that one place within the paths accounts for, and
+    /// whether its best place leads on past the end of one.
+    fn covered_with(&mut self, overlaps: &[Overlap]) -> (u32, bool) {
         for overlap in overlaps {
             if let Some(position) = self.coordinates.position(overlap.b) {
                 self.ballot.cast(overlap, position, self.geometry);
@@ -174,33 +175,19 @@ impl Settled<'_> {
                 || (site.position.start >= -margin && site.position.end <= extent.length + margin)
         };
         let sites = self.ballot.count(&self.coordinates.extents, self.geometry).iter();
-        sites
-            .filter(|site| !site.is_foreign())
-            .filter(is_within)
-            .map(Site::covered)
-            .max()
-            .unwrap_or(0)
+        let mut sites = sites.filter(|site| !site.is_foreign());
+        let covered = sites.clone().filter(is_within).map(Site::covered).max().unwrap_or(0);
+        (covered, sites.next().is_some_and(|best| !is_within(&best)))
     }
 
-    /// Whether three quarters of the reads that a read overlaps have a home on these paths, and no
-    /// part of it is borne out mostly by reads that have none.
+    /// Whether three quarters of the reads that a read overlaps have a home on these paths.
     fn holds_neighbours(&self, read: ReadId) -> bool {
-        let geometry = self.geometry;
+        let index = &self.geometry.index;
         let is_settled = |other| self.has(other);
-        let is_plausible = |overlap| geometry.is_plausible(&overlap);
-        let overlaps = geometry.index.fetch(read, |_| true);
-        let has_home = |other| {
-            is_settled(other) || geometry.index.between(other, is_settled).any(is_plausible)
-        };
-        let homeless = overlaps.iter().filter(|overlap| !has_home(overlap.b));
-        let homeless: Vec<_> = homeless.take(overlaps.len() / 4 + 1).collect();
-        let is_own = |base: u32| {
-            let is_over =
-                |it: &&Overlap| (it.on_a.start..it.on_a.end).contains(&base) && geometry.is_kin(it);
-            let own = homeless.iter().copied().filter(is_over).count();
-            own >= geometry.thresholds.min_reads().max(3)
-                && 2 * own > overlaps.iter().filter(is_over).count()
-        };
-        homeless.len() <= overlaps.len() / 4 && !points(geometry.span(read)).into_iter().any(is_own)
+        let is_plausible = |overlap| self.geometry.is_plausible(&overlap);
+        let overlaps = index.fetch(read, |_| true);
+        let has_home =
+            |other| is_settled(other) || index.between(other, is_settled).any(is_plausible);
+        overlaps.iter().filter(|overlap| !has_home(overlap.b)).nth(overlaps.len() / 4).is_none()
     }
 }

@@ -141,6 +141,15 @@ fn is_bubble(
     if evidence.is_feeble(graph, ends[0], rival) {
         return true;
     }
+    // A way that the reads speak against needs the depth to speak for it.
+    let is_outdone = |end: End| {
+        let sources = || graph.sound_neighbours(end);
+        sources().next().is_some()
+            && sources().flat_map(|it| graph.sound_neighbours(it)).all(|it| it.node == node)
+    };
+    if ends.into_iter().any(is_outdone) && !rival.is_twice(own) {
+        return false;
+    }
     let adds_up = graph.is_short(node)
         || !own.plus(rival).is_twice(flank.max(evidence.usual(graph, ends[0])));
     let length = |node: &usize| graph.unitig(*node).length;

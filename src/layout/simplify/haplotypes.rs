@@ -22,6 +22,9 @@ const STRAIN_RATIOS: [f64; 4] = [1.0 / 3.0, 1.0 / 1.5, 1.5, 3.0];
 /// Two versions have this share of the matches of one where they differ by one or two bases in a hundred.
 const DIVERGED: f32 = 0.9;
 
+/// One or two reads that match all others badly are poor reads, and no strain.
+const FEWEST_READS: f64 = 3.0;
+
 /// How a unitig lies against another version of one of its ends.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Shape {
@@ -204,7 +207,9 @@ impl Search<'_> {
         // Two whole circles that differ so much are two organisms, whatever their depths.
         let are_two = is_diverged && self.paths[number].is_circle();
         let [length, hosts] = ends.map(|end| self.graph.unitig(end.node).length);
-        let is_scrap = shape == Shape::Within && one.is_rare(other) && 4 * length < hosts;
+        let is_scrap = shape == Shape::Within
+            && one.is_rare(other)
+            && (4 * length < hosts || one.mean < FEWEST_READS);
 
         ((single > 0.0 || shape == Shape::Doubled) && !are_two).then_some(Pair {
             ends,

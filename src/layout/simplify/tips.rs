@@ -75,9 +75,9 @@ fn is_tip(graph: &Graph<'_>, evidence: &Evidence<'_>, root: End) -> bool {
     // A sound dead end does not give way to a shorter overlap within a repeat.
     let is_as_good = |(_, own, flank): (usize, &Link, End)| {
         graph.links(flank).any(|(_, link, rival)| {
-            goes_farther(&rival)
-                && (link.join.support.anchored
-                    || 2 * link.join.support.bases > own.join.support.bases)
+            let (ours, theirs) = (own.join.support, link.join.support);
+            let needed = if ours.anchored { ours.bases } else { ours.bases / 2 };
+            goes_farther(&rival) && (theirs.anchored || theirs.bases > needed)
         })
     };
     if !graph.links(root).all(is_as_good) {
