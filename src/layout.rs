@@ -42,8 +42,9 @@ pub use options::{Options, Threshold};
 pub use verdict::{Finding, FindingKind, Verdict, WeakestJoin};
 pub(crate) use warnings::Absent;
 
-use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId};
+use crate::overlap::{Geometry, Index, Overlap, Overlaps, ReadId, Span};
 use crate::{Error, Progress, Result};
+use audit::recombination::parts_between_repeats;
 use circles::whole_reads::WholeReads;
 use contigs::Contigs;
 use contigs::draft::Drafts;
@@ -110,6 +111,8 @@ struct Assembly {
     stages: Stages,
     /// The reads at each crossing that is left, and at each finding.
     doubts: Vec<Vec<ReadId>>,
+    /// What to keep of the reads that pass a repeat at which molecules recombine.
+    recombined: Vec<(ReadId, Span)>,
 }
 
 impl Assembly {
@@ -119,6 +122,14 @@ impl Assembly {
         let open = |it: &Self| it.drafts.branchings.crossings;
         second.drafts.branchings.resolved_crossings += open(&self).saturating_sub(open(&second));
         if second.drafts.merit() > self.drafts.merit() { second } else { self }
+    }
+
+    /// Cutting reads at a repeat also breaks whatever else has a copy of it. So the pass that has
+    /// done so counts only if it has no more contigs than the repeat's two flanks would add.
+    fn or_unmixed(self, mut second: Self) -> Self {
+        second.stages.signs.chimeras = self.stages.signs.chimeras;
+        second.stages.signs.recombines = true;
+        if second.drafts.primaries() <= self.drafts.primaries() + 2 { second } else { self }
     }
 }
 
@@ -153,6 +164,10 @@ impl Run<'_> {
                     assembly = assembly.or_better(self.assemble(&geometry)?);
                 }
             }
+        }
+        if !assembly.recombined.is_empty() {
+            geometry.narrow(&assembly.recombined);
+            assembly = assembly.or_unmixed(self.assemble(&geometry)?);
         }
         self.stages = assembly.stages;
         Ok((assembly.order, assembly.drafts))
@@ -192,7 +207,8 @@ impl Run<'_> {
         let drafts = contigs.into_drafts(&graph);
         stages.note_drafts(&drafts.drafts);
         stages.signs.chimeras = evidence.noise.chimeras;
-        Ok(Assembly { order, drafts, stages, doubts })
+        let recombined = parts_between_repeats(&graph, &evidence);
+        Ok(Assembly { order, drafts, stages, doubts, recombined })
     }
 
     fn as_printed(&mut self, lengths: &[u32], records: Vec<Overlap>) -> Result<(Order, Drafts)> {

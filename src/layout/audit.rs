@@ -4,6 +4,7 @@ mod arrays;
 mod collapse;
 pub(super) mod foreign;
 mod joins;
+pub(super) mod recombination;
 mod strains;
 
 use std::ops::Range;

@@ -235,12 +235,21 @@ fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Pat
 }
 
 /// A flank's last read is the one that reaches farthest into a repeat. What it shares with the
-/// repeat's own contig, beyond a usual read's length, would be there twice for nothing.
+/// repeat's own contig, beyond a usual read's length, would be there twice for nothing. So would all
+/// that the end of a unitig shares with its own start.
 fn surplus(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> i64 {
-    let [(_, link, far)] = Vec::from_iter(graph.links(end))[..] else { return 0 };
-    let is_flank = far.node != end.node && graph.degree(far) > 1 && !graph.is_short(end.node);
-    let most = graph.unitig(end.node).length / 4;
-    if is_flank { (link.shared - evidence.noise.read_length as i64).clamp(0, most) } else { 0 }
+    let least_shared = |end: End| (graph.links(end).map(|it| it.1.shared).min(), end.side);
+    let kept = match Vec::from_iter(graph.neighbours(end))[..] {
+        _ if graph.only_way(end).is_some() => return 0,
+        ref all if all.contains(&end.other()) && least_shared(end) > least_shared(end.other()) => {
+            graph.geometry.thresholds.leeway()
+        }
+        [far] if far.node != end.node && graph.degree(far) > 1 && !graph.is_short(end.node) => {
+            evidence.noise.read_length as i64
+        }
+        _ => return 0,
+    };
+    (least_shared(end).0.unwrap_or(0) - kept).clamp(0, graph.unitig(end.node).length / 4)
 }
 
 /// Whether nine in ten alignments of some reads are all but empty.

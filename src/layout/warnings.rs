@@ -14,6 +14,8 @@ pub(crate) struct Signs {
     pub(crate) notes: Vec<String>,
     /// The share of the reads that trimming found to be chimeric or to fold back.
     pub(crate) chimeras: f64,
+    /// Whether reads were cut at a repeat that they pass in every way.
+    pub(crate) recombines: bool,
     /// Sorted: the reads of which the overlapper dropped most seeds as too frequent.
     pub(crate) frequent: Vec<ReadId>,
     pub(crate) absent: Absent,
@@ -106,6 +108,12 @@ impl Layout {
                  and that breaks contigs; sequence native DNA if there is enough",
                 100.0 * chimeras
             ));
+        } else if repeats > 0 && self.signs.recombines {
+            warnings.push(
+                "molecules recombine at a repeat, as in a plant's mitochondrion: reads join its flanks \
+                 in every way, so no one order is right; --gfa has the links between the contigs"
+                    .into(),
+            );
         } else if repeats > 0 {
             let links =
                 if self.links.is_empty() { "" } else { ", and --gfa has the links between them" };

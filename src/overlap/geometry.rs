@@ -95,6 +95,25 @@ impl Geometry {
         }
     }
 
+    /// Trims some reads down to these `parts` of them.
+    pub(crate) fn narrow(&mut self, parts: &[(ReadId, Span)]) {
+        for &(read, part) in parts {
+            let Trimmed { solid, loose } = self.trimmed(read);
+            let trimmed =
+                Trimmed { solid: solid.intersection(part), loose: loose.intersection(part) };
+            if trimmed.solid.len() >= self.thresholds.min_overlap {
+                (self.trimmed[read.index()], self.spans[read.index()]) = (trimmed, trimmed.solid);
+                self.identity.forget(read);
+            }
+        }
+        let Self { index, spans, solid, thresholds, identity, .. } = &*self;
+        let (stops, contained) = sweep(index, spans, solid, thresholds, &identity.accuracy);
+        self.repeats = Repeats::new(stops, spans.len(), thresholds.end_slack);
+        // A read that bases have told from its container must be looked at again.
+        self.plainly_contained = contained;
+        self.identity.distinct_reads().for_each(|it| self.plainly_contained[it.index()] = false);
+    }
+
     /// Whether an overlap matches so much worse than its rivals that it joins different copies.
     #[inline]
     pub(crate) fn is_outmatched(&self, overlap: &Overlap) -> bool {

@@ -63,6 +63,15 @@ impl Identity {
         self.distinct.extend(pairs.iter().map(|&(a, b)| (a.min(b), a.max(b))));
     }
 
+    pub(super) fn distinct_reads(&self) -> impl Iterator<Item = ReadId> {
+        self.distinct.iter().flat_map(|&(a, b)| [a, b])
+    }
+
+    /// Has a read's rivals ranked afresh.
+    pub(super) fn forget(&mut self, read: ReadId) {
+        self.profiles[read.index()].take();
+    }
+
     /// `spans` has the part of each read that counts.
     #[inline]
     pub(super) fn is_outmatched(&self, overlap: &Overlap, index: &Index, spans: &[Span]) -> bool {

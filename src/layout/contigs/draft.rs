@@ -79,6 +79,10 @@ impl Drafts {
         )
     }
 
+    pub(crate) fn primaries(&self) -> usize {
+        self.drafts.iter().filter(|it| it.description.alternate_of.is_none()).count()
+    }
+
     /// Keeps the drafts that hold `min_reads`, longest first.
     pub(crate) fn finish(
         self,

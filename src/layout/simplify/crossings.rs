@@ -77,8 +77,10 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     ];
     let [before, back, round, after] =
         orders.into_iter().find(|ends| ends[1] == ends[2].other())?;
-    // A loop between two copies. If the rest closed too, these could as well be two circles.
-    (alike && adds_up && !leads_to(graph, after, before))
+    // A loop between two copies. It could as well be a circle of its own if the rest closed too, or
+    // if it were the greater part.
+    let is_lesser = length(round) < length(before) + length(after);
+    (alike && adds_up && is_lesser && !leads_to(graph, after, before))
         .then(|| vec![(before, Some(round)), (back, Some(after))])
 }
 
