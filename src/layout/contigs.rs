@@ -219,6 +219,7 @@ fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Pat
         }
     }
     circles::close(graph);
+    graph.nodes().into_iter().for_each(|node| keep_longest_read(graph, node));
     let nodes = graph.nodes();
     let paths: Vec<_> = nodes.iter().map(|&node| graph.take_path(node)).collect();
     let kind = |path: usize| graph.unitig(nodes[path]).kind;
@@ -232,6 +233,19 @@ fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Pat
         path.clips = End::both(node).map(|end| surplus(graph, evidence, end));
     }
     contigs
+}
+
+/// Leaves only its longest read of a line that is far shorter than that. It has passed into a read
+/// with a deletion, as defective genomes of viruses have.
+fn keep_longest_read(graph: &mut Graph<'_>, node: usize) {
+    let [start, end] = End::both(node);
+    let lengths = graph.reads(start).map(|read| i64::from(graph.geometry.span(read).len()));
+    if let Some((longest, step)) = lengths.zip(0..).max()
+        && 4 * graph.unitig(node).length < 3 * longest
+        && graph.degree(start) + graph.degree(end) == 0
+    {
+        [end, start].into_iter().for_each(|end| graph.shorten(end, step));
+    }
 }
 
 /// A flank's last read is the one that reaches farthest into a repeat. What it shares with the

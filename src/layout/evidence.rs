@@ -24,6 +24,7 @@ use super::path::Path;
 use super::path::coordinates::Coordinates;
 use crate::machine::bit_set::BitSet;
 use crate::machine::memo::Memo;
+use crate::machine::ranking::weighted_quantile;
 use crate::overlap::{Geometry, Overlap, ReadId, Span};
 use depth::{Depth, POINTS, Track};
 use noise::Noise;
@@ -213,15 +214,27 @@ impl<'a> Evidence<'a> {
         self.pieces[piece].get_or_init(|| sample().map(|read| self.coverage(read)).collect())
     }
 
-    /// The usual depth of the reads that were ordered with these.
-    pub(crate) fn usual_depth(
+    /// The usual depth of the kin of the reads that were ordered with these.
+    pub(crate) fn usual_kin(&self, reads: impl Iterator<Item = ReadId>) -> Depth {
+        self.usual_by(reads, |it| (it.kin, 1.0))
+    }
+
+    /// Their usual total depth. A stretch that several paths have counts once, or a long repeat could
+    /// pass for the rule.
+    pub(crate) fn usual_total(&self, reads: impl Iterator<Item = ReadId>) -> Depth {
+        self.usual_by(reads, |it| (it.total(), (it.own / it.total().max(1.0)).min(1.0)))
+    }
+
+    /// The median of a `weighted` depth.
+    fn usual_by(
         &self,
         reads: impl Iterator<Item = ReadId>,
-        measure: Measure,
+        weighted: fn(&Coverage) -> (f32, f32),
     ) -> Depth {
         let sample = self.ordered_with(reads);
         let bases = sample.len() as f64 * self.noise.read_length / 2.0;
-        Depth::new(median(sample.iter().map(measure).collect()).into(), bases as i64, &self.noise)
+        let depths = sample.iter().map(weighted).map(|it| (it.0.into(), it.1.into())).collect();
+        Depth::new(weighted_quantile(depths, 0.5).unwrap_or(0.0), bases as i64, &self.noise)
     }
 }
 

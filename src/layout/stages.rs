@@ -90,7 +90,10 @@ impl Stages {
         // Reads of such tiles share fewer than the 100 matches that minimap2 asks for.
         let amplicons = drafts.iter().filter(|draft| draft.audit.is_amplicon);
         let short = amplicons.filter(|draft| draft.extent.length < 1000).count();
-        if short >= 10 || (drafts.len() > 1 && drafts.iter().any(|draft| draft.audit.is_tiled)) {
+        // Among hundreds of contigs of short reads, a few look tiled by chance.
+        let bases = |it: &Draft| it.extent.length as f64 * it.description.depth;
+        let tiled: f64 = drafts.iter().filter(|draft| draft.audit.is_tiled).map(bases).sum();
+        if short >= 10 || (drafts.len() > 1 && 10.0 * tiled > drafts.iter().map(bases).sum()) {
             self.warn(TILES_APART.into());
         }
     }

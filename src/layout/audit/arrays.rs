@@ -54,7 +54,7 @@ impl Auditor<'_> {
             }
             let (own, bases) = (self.depth_over(&stretch), (end - start) as f64);
             let usual = self.depth_beside(&stretch).unwrap_or_else(|| {
-                evidence.usual_depth(guesses.iter().map(|&it| path.steps[it].0), |it| it.total())
+                evidence.usual_total(guesses.iter().map(|&it| path.steps[it].0))
             });
             let missing = bases * (own.mean / usual.mean - 1.0);
             // Where one unit would show, the nearest number of them counts.

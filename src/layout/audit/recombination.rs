@@ -75,7 +75,7 @@ fn fork(read: ReadId, evidence: &Evidence<'_>) -> Option<Span> {
     let (overlaps, span) = (geometry.index.fetch_others(read), geometry.span(read));
     let margin = geometry.thresholds.leeway() as u32;
     let is_single = |flank: Span| {
-        let usual = evidence.usual_depth([read].into_iter(), |it| it.total());
+        let usual = evidence.usual_total([read].into_iter());
         !evidence.total_over([(read, flank)].into_iter(), flank.len().into()).is_twice(usual)
     };
     let is_fork = |repeat: Span, piles: [&[Span]; 2]| {

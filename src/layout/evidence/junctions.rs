@@ -88,7 +88,7 @@ impl Evidence<'_> {
 
     /// The usual depth round the branching at `end`.
     pub(crate) fn usual(&self, graph: &Graph<'_>, end: End) -> Depth {
-        self.usual_depth(graph.reads_near(end), |it| it.kin)
+        self.usual_kin(graph.reads_near(end))
     }
 
     /// The share of the genome round `end` that is about this deep, or deeper. It is high where a

@@ -16,8 +16,7 @@ pub(crate) struct Site {
     /// On each side, whether the outermost alignment ends where the read parts from a repeat.
     parts: [bool; 2],
     weight: f64,
-    /// The weight of the overlaps between different copies, less that of the other measured ones.
-    /// An inferred overlap has no matches, and cannot tell.
+    /// The part of `weight` that comes from overlaps between different copies.
     outmatched: f64,
 }
 
@@ -29,7 +28,7 @@ impl Site {
 
     /// Whether the read matches the reads here clearly worse than their accuracy predicts.
     pub(crate) fn is_outmatched(&self) -> bool {
-        self.outmatched > 0.0
+        2.0 * self.outmatched > self.weight
     }
 
     /// The bases of the read that this place accounts for.
@@ -94,10 +93,7 @@ impl Ballot {
 
                 parts: [parts_on(Side::Left), parts_on(Side::Right)],
                 weight,
-                outmatched: match geometry.is_outmatched(overlap) {
-                    true => weight,
-                    false => -weight * f64::from(overlap.matches() > 0),
-                },
+                outmatched: if geometry.is_outmatched(overlap) { weight } else { 0.0 },
             });
         }
     }

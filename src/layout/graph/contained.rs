@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
+use crate::layout::evidence::chance::CLEAR;
 use crate::layout::evidence::points;
 use crate::layout::evidence::vote::{Ballot, Site};
 use crate::layout::path::Path;
@@ -16,7 +17,7 @@ use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Extent;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::piles::reads_stop_at;
-use crate::overlap::{Geometry, Overlap, ReadId, Side, Strand};
+use crate::overlap::{Geometry, Kin, Overlap, ReadId, Side, Strand};
 
 /// Paths that are judged at once, on several threads. Each has a bit in [`Settled::asked`].
 const BATCH: usize = 30;
@@ -150,19 +151,26 @@ impl Settled<'_> {
         }
         let inferred = geometry.inferred(read, |other| self.has(other));
         let (covered, leads_on) = self.covered_with(&inferred);
+        // An inferred alignment has no matches, and so also leads to another strain.
+        let is_apart = || {
+            let longest = direct.iter().max_by_key(|it| it.len());
+            longest.is_some_and(|it| {
+                geometry.is_outmatched(it) && f64::from(Kin::distance_across(it, geometry)) > CLEAR
+            })
+        };
         // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
         let is_feeble = || {
             let depths = geometry.kin_over(read, points(geometry.span(read)));
             depths.iter().any(|&depth| depth < geometry.thresholds.min_reads() as f32)
         };
-        let is_suspect = (covered > 0 && !own.is_substantial() && !leads_on)
+        let is_suspect = (leads_on == Some(false) && !own.is_substantial())
             || (own.steps.len() <= 6 && is_feeble());
-        covered >= most || (is_suspect && self.holds_neighbours(read))
+        (covered >= most && !is_apart()) || (is_suspect && self.holds_neighbours(read))
     }
 
     /// Adds votes. Returns the most of the read that one place within the paths accounts for, and
-    /// whether its best place leads on past the end of one.
-    fn covered_with(&mut self, overlaps: &[Overlap]) -> (u32, bool) {
+    /// whether its best place, if it has any, leads on past the end of one.
+    fn covered_with(&mut self, overlaps: &[Overlap]) -> (u32, Option<bool>) {
         for overlap in overlaps {
             if let Some(position) = self.coordinates.position(overlap.b) {
                 self.ballot.cast(overlap, position, self.geometry);
@@ -174,10 +182,9 @@ impl Settled<'_> {
             extent.circular
                 || (site.position.start >= -margin && site.position.end <= extent.length + margin)
         };
-        let sites = self.ballot.count(&self.coordinates.extents, self.geometry).iter();
-        let mut sites = sites.filter(|site| !site.is_foreign());
-        let covered = sites.clone().filter(is_within).map(Site::covered).max().unwrap_or(0);
-        (covered, sites.next().is_some_and(|best| !is_within(&best)))
+        let sites = self.ballot.count(&self.coordinates.extents, self.geometry);
+        let own = sites.iter().filter(|site| !site.is_foreign()).filter(is_within);
+        (own.map(Site::covered).max().unwrap_or(0), sites.first().map(|best| !is_within(&best)))
     }
 
     /// Whether three quarters of the reads that a read overlaps have a home on these paths.

@@ -13,6 +13,7 @@ use crate::layout::graph::join::Join;
 use crate::layout::graph::{End, Graph, Kind};
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
+use crate::machine::ranking::weighted_quantile;
 use crate::overlap::Side;
 use crate::overlap::piles::is_amplicon;
 
@@ -57,9 +58,7 @@ struct Pair {
 /// whether it changed the graph.
 pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     let mut pairs = pairs(graph, evidence);
-    // The log odds that the sample is one individual, rather than a mixture of strains.
-    let individual: f64 =
-        pairs.iter().filter(|pair| pair.is_distinct).map(|pair| pair.even.max(-DECISIVE)).sum();
+    let individual = odds_of_one_individual(&pairs);
 
     // A strain is an organism of its own, whether or not its branch has met the other's.
     let is_strain = |pair: &&Pair| {
@@ -92,8 +91,12 @@ pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
     pairs.retain(|pair| {
         // The other flanks of a repeat would be linked to its ends.
         let is_linked = pair.ends.iter().any(|&end| graph.degree(end) > 0);
-        pair.shape != Shape::Staggered
-            || pair.single > if is_linked { DECISIVE } else { DECISIVE / 2.0 }
+        let leads_through = End::both(pair.ends[0].node).iter().all(|&end| graph.degree(end) > 0);
+        match pair.shape {
+            Shape::Staggered => pair.single > if is_linked { DECISIVE } else { DECISIVE / 2.0 },
+            Shape::Within => !leads_through || pair.single > DECISIVE / 2.0,
+            Shape::Doubled => true,
+        }
     });
     if pairs.iter().any(|pair| pair.shape == Shape::Within) {
         pairs.retain(|pair| pair.shape == Shape::Within);
@@ -118,6 +121,16 @@ pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
         graph.branchings.bubbles += 1;
     }
     !changed.is_empty()
+}
+
+/// The log odds that the sample is one individual, rather than a mixture of strains. Short pairs
+/// count less, and scraps not at all: there a haplotype has often lost its reads to the other.
+fn odds_of_one_individual(pairs: &[Pair]) -> f64 {
+    let distinct = || pairs.iter().filter(|pair| pair.is_distinct && !pair.is_scrap);
+    let bases = |pair: &Pair| pair.homolog.covered as f64;
+    let usual = weighted_quantile(distinct().map(|it| (bases(it), bases(it))).collect(), 0.5);
+    let weight = |pair| usual.map_or(1.0, |usual| (bases(pair) / usual).min(1.0));
+    distinct().map(|pair| weight(pair) * pair.even.max(-DECISIVE)).sum()
 }
 
 /// Passes from one version to the other by their best alignment.
@@ -189,8 +202,7 @@ impl Search<'_> {
         let reads = |on: usize| homolog.hits.iter().map(move |it| [it.overlap.a, it.overlap.b][on]);
         let depth = |on, measure| evidence.depth(evenly(reads(on), 200), homolog.covered, measure);
         let near = ends.into_iter().flat_map(|end| End::both(end.node));
-        let usual =
-            evidence.usual_depth(near.flat_map(|end| self.graph.reads_near(end)), |it| it.total());
+        let usual = evidence.usual_total(near.flat_map(|end| self.graph.reads_near(end)));
         let parts = evenly(homolog.hits.iter(), 200).map(|hit| hit.overlap);
         let total = evidence
             .total_over(parts.flat_map(|it| [(it.a, it.on_a), (it.b, it.on_b)]), homolog.covered);

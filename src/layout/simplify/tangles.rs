@@ -57,7 +57,7 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bo
 /// Whether a unitig has the depth of just one copy.
 fn is_single(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> bool {
     let total = evidence.depth(graph.reads(end), graph.unitig(end.node).length, |it| it.total());
-    !total.is_twice(evidence.usual_depth(graph.reads_near(end), |it| it.total()))
+    !total.is_twice(evidence.usual_total(graph.reads_near(end)))
 }
 
 struct Tangle {
@@ -194,7 +194,7 @@ impl Tangle {
         });
         let inner = self.inner.iter().flat_map(|&node| graph.reads(End::both(node)[0]));
         let near = self.flanks.into_iter().flat_map(|flank| graph.reads_near(flank));
-        let usual = evidence.usual_depth(near, |it| it.total());
+        let usual = evidence.usual_total(near);
         Room::of(flanks, &Vec::from_iter(inner), usual.mean as f32, graph.geometry)
     }
 
