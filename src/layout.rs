@@ -125,11 +125,12 @@ impl Assembly {
     }
 
     /// Cutting reads at a repeat also breaks whatever else has a copy of it. So the pass that has
-    /// done so counts only if it has no more contigs than the repeat's two flanks would add.
+    /// done so counts only if it has clearly fewer bases, in hardly more contigs.
     fn or_unmixed(self, mut second: Self) -> Self {
         second.stages.signs.chimeras = self.stages.signs.chimeras;
         second.stages.signs.recombines = true;
-        if second.drafts.primaries() <= self.drafts.primaries() + 2 { second } else { self }
+        let [(count, bases), (new_count, new_bases)] = [&self, &second].map(|it| it.drafts.size());
+        if new_count <= count + 1 && 10 * new_bases < 9 * bases { second } else { self }
     }
 }
 

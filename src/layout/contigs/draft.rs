@@ -79,8 +79,9 @@ impl Drafts {
         )
     }
 
-    pub(crate) fn primaries(&self) -> usize {
-        self.drafts.iter().filter(|it| it.description.alternate_of.is_none()).count()
+    /// How many there are, and their bases.
+    pub(crate) fn size(&self) -> (usize, i64) {
+        (self.drafts.len(), self.drafts.iter().map(|it| it.extent.length).sum())
     }
 
     /// Keeps the drafts that hold `min_reads`, longest first.

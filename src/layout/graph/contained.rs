@@ -17,7 +17,7 @@ use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Extent;
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::piles::reads_stop_at;
-use crate::overlap::{Geometry, Kin, Overlap, ReadId, Side, Strand};
+use crate::overlap::{Geometry, Kin, Overlap, ReadId, Side, Span, Strand};
 
 /// Paths that are judged at once, on several threads. Each has a bit in [`Settled::asked`].
 const BATCH: usize = 30;
@@ -169,7 +169,7 @@ impl Settled<'_> {
     }
 
     /// Adds votes. Returns the most of the read that one place within the paths accounts for, and
-    /// whether its best place, if it has any, leads on past the end of one.
+    /// whether its best place, if it has any, leads past the end of one into bases that none has.
     fn covered_with(&mut self, overlaps: &[Overlap]) -> (u32, Option<bool>) {
         for overlap in overlaps {
             if let Some(position) = self.coordinates.position(overlap.b) {
@@ -184,7 +184,11 @@ impl Settled<'_> {
         };
         let sites = self.ballot.count(&self.coordinates.extents, self.geometry);
         let own = sites.iter().filter(|site| !site.is_foreign()).filter(is_within);
-        (own.map(Site::covered).max().unwrap_or(0), sites.first().map(|best| !is_within(&best)))
+        let leads_on = |best: &Site| {
+            let known = Span::union_len(sites.iter().map(|site| site.aligned).collect());
+            !is_within(&best) && i64::from(known) + margin < best.position.span.len().into()
+        };
+        (own.map(Site::covered).max().unwrap_or(0), sites.first().map(leads_on))
     }
 
     /// Whether three quarters of the reads that a read overlaps have a home on these paths.
