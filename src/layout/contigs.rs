@@ -46,6 +46,8 @@ impl Contigs {
         earlier: Option<Self>,
     ) -> Self {
         let geometry = graph.geometry;
+        // Pileups take the most memory, and are made anew.
+        let earlier = earlier.map(|it| Self { pileups: Vec::new(), ..it });
         let (nodes, paths) = paths(graph, evidence);
         let coordinates = Coordinates::new(&paths, geometry);
         let kind = |node| {

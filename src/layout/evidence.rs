@@ -260,7 +260,7 @@ fn median(mut values: Vec<f32>) -> f32 {
 pub(crate) fn evenly<T>(
     reads: impl ExactSizeIterator<Item = T>,
     count: usize,
-) -> impl Iterator<Item = T> {
+) -> impl ExactSizeIterator<Item = T> {
     let stride = reads.len().div_ceil(count).max(1);
     reads.skip(stride / 2).step_by(stride)
 }

@@ -14,6 +14,7 @@ use super::thresholds::{Overrides, min_match_percent, trim_rule};
 use super::trim::{Trimmed, trim};
 use super::{Flanks, Index, Kin, Overlap, ReadId, Side, Span, Thresholds};
 use crate::machine::ranking::greatest_first;
+use crate::machine::short_sort::ShortSort;
 
 /// How many of a read's neighbours to ask about reads that it has no alignment with: a few cover
 /// it from end to end, and more only cost time.
@@ -206,17 +207,27 @@ impl Geometry {
 
     /// Whether a longer solid read contains `read`, which is solid.
     pub(crate) fn is_contained(&self, read: ReadId) -> bool {
-        let own = length_rank(read, self.span(read));
+        self.plainly_contained[read.index()] || self.has_container(read)
+    }
+
+    /// Only the few reads that are not plainly contained are worth asking about repeats.
+    fn has_container(&self, read: ReadId) -> bool {
+        let (own, accuracy) = (length_rank(read, self.span(read)), &self.identity.accuracy);
         let is_longer = |other| self.is_solid(other) & (length_rank(other, self.span(other)) > own);
+        let overlaps = self.index.fetch(read, is_longer);
+        let holds =
+            |it: &&Overlap| Class::of(&self.flanks(it), &self.thresholds) == Class::Containment;
+        let mut containers: Vec<_> =
+            overlaps.iter().filter(holds).map(|it| (accuracy.shortfall(it), it)).collect();
+        containers.short_sort_by(|one, other| one.0.total_cmp(&other.0));
         let kin = LazyCell::new(|| Kin::is_mixed(read, self).then(|| Kin::of(read, self)));
-        let is_apart = |it: &Overlap| {
-            self.identity.accuracy.falls_short(it, PLAINLY)
-                && kin.as_ref().is_some_and(|kin| kin.is_apart(&Kin::of(it.b, self), it, self))
+        let is_own = |&(shortfall, it): &(f32, &Overlap)| {
+            shortfall <= PLAINLY
+                || !kin.as_ref().is_some_and(|kin| kin.is_apart(&Kin::of(it.b, self), it, self))
         };
-        let contains = |it: &Overlap| self.classify(it) == Class::Containment && !is_apart(it);
-        // Only the few reads that are left are worth asking about repeats.
-        self.plainly_contained[read.index()]
-            || self.index.fetch(read, is_longer).iter().any(contains)
+        // If the two that match best are of another copy, so are the rest.
+        let sound = containers.into_iter().filter(|it| self.classify(it.1) == Class::Containment);
+        sound.take(2).any(|it| is_own(&it))
     }
 
     pub(crate) fn classify(&self, overlap: &Overlap) -> Class {

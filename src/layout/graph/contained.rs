@@ -10,8 +10,8 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use crate::layout::evidence::chance::CLEAR;
-use crate::layout::evidence::points;
 use crate::layout::evidence::vote::{Ballot, Site};
+use crate::layout::evidence::{evenly, points};
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Extent;
@@ -21,6 +21,9 @@ use crate::overlap::{Geometry, Kin, Overlap, ReadId, Side, Span, Strand};
 
 /// Paths that are judged at once, on several threads. Each has a bit in [`Settled::asked`].
 const BATCH: usize = 30;
+
+/// Enough of the reads round one to tell a quarter of them from a half.
+const NEIGHBOURS: usize = 32;
 
 /// The mark of a read on a path that is kept. Those of a batch are numbered from 0.
 const KEPT: u8 = BATCH as u8;
@@ -199,6 +202,8 @@ impl Settled<'_> {
         let overlaps = index.fetch(read, |_| true);
         let has_home =
             |other| is_settled(other) || index.between(other, is_settled).any(is_plausible);
-        overlaps.iter().filter(|overlap| !has_home(overlap.b)).nth(overlaps.len() / 4).is_none()
+        let asked = evenly(overlaps.iter(), NEIGHBOURS);
+        let most = asked.len() / 4;
+        asked.filter(|overlap| !has_home(overlap.b)).nth(most).is_none()
     }
 }
