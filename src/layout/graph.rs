@@ -210,6 +210,12 @@ impl<'a> Graph<'a> {
         End::both(node).iter().all(|&end| self.neighbours(end).all(|far| far.node == node))
     }
 
+    /// The bases of a unitig that lie in none of its links.
+    pub(crate) fn unshared(&self, node: usize) -> i64 {
+        let shared = |end| self.links(end).map(|it| it.1.shared).max().unwrap_or(0);
+        self.unitig(node).length - End::both(node).into_iter().map(shared).sum::<i64>()
+    }
+
     pub(crate) fn is_short(&self, node: usize) -> bool {
         self.unitig(node).path.steps.len() <= SHORT
     }

@@ -24,7 +24,7 @@ pub(crate) struct Hit {
 
 impl Hit {
     /// How much farther along the host than along the path it starts, and ends.
-    fn offsets(&self) -> (i64, i64) {
+    pub(crate) fn offsets(&self) -> (i64, i64) {
         let [here, there] = self.stretches;
         (there.0 - here.0, there.1 - here.1)
     }

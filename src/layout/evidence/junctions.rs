@@ -99,6 +99,20 @@ impl Evidence<'_> {
         1.0 - sample.iter().filter(is_half).count() as f32 / sample.len().max(1) as f32
     }
 
+    /// The total depth that three quarters of a unitig reach.
+    pub(crate) fn low_total(&self, graph: &Graph<'_>, end: End) -> Depth {
+        let mut totals: Vec<_> =
+            evenly(graph.reads(end), READS).flat_map(|read| self.coverage(read).totals).collect();
+        totals.sort_unstable_by(f32::total_cmp);
+        Depth::new(totals[totals.len() / 4].into(), graph.unitig(end.node).length, &self.noise)
+    }
+
+    /// Whether a unitig has bases that no link shares, and a quarter of it the depth of one place.
+    pub(crate) fn has_own_sequence(&self, graph: &Graph<'_>, end: End) -> bool {
+        graph.unshared(end.node) > 0
+            && !self.low_total(graph, end).is_twice(self.usual_total(graph.reads_near(end)))
+    }
+
     /// Whether so few reads bear a short branch out that it is an accident of those reads.
     pub(crate) fn is_feeble(&self, graph: &Graph<'_>, end: End, rival: Depth) -> bool {
         graph.is_short(end.node) && {

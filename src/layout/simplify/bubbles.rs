@@ -157,7 +157,9 @@ fn is_bubble(
     // A loop between two copies of a repeat has the full depth, and sequence of its own.
     let is_full = !evidence.usual(graph, ends[0]).is_twice(evidence.of_branch(graph, node));
     let alongside = LazyCell::new(|| evidence.share_alongside(graph, ends[0]));
-    let is_unique = || !graph.is_short(node) && *alongside < 0.75;
+    let is_long =
+        !graph.is_short(node) || graph.unshared(node) as f64 > 2.0 * evidence.noise.read_length;
+    let is_unique = || is_long && *alongside < 0.75;
     if is_full && (!is_as_long || is_unique()) {
         return false;
     }

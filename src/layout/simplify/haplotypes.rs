@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use crate::layout::evidence::chance::DECISIVE;
+use crate::layout::evidence::depth::Depth;
 use crate::layout::evidence::homologs::{Hit, Homolog};
 use crate::layout::evidence::{Evidence, evenly};
 use crate::layout::graph::join::Join;
@@ -113,7 +114,7 @@ pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
         if pair.shape == Shape::Within {
             graph.set_aside(nodes[0]);
             changed.insert(nodes[0]);
-        } else if splice(graph, &pair) {
+        } else if splice(graph, &pair, evidence.noise.read_length as i64) {
             changed.extend(nodes);
         } else {
             continue;
@@ -134,7 +135,7 @@ fn odds_of_one_individual(pairs: &[Pair]) -> f64 {
 }
 
 /// Passes from one version to the other by their best alignment.
-fn splice(graph: &mut Graph<'_>, pair: &Pair) -> bool {
+fn splice(graph: &mut Graph<'_>, pair: &Pair, read_length: i64) -> bool {
     let [from, to] = pair.ends;
     let leaves_a_read = |hit: &&Hit| {
         // A circle's path may go on through the reads of the link that closes it.
@@ -145,7 +146,11 @@ fn splice(graph: &mut Graph<'_>, pair: &Pair) -> bool {
                 || (hit.steps[0] >= hit.steps[1]) == (from.side == Side::Right))
     };
     let merit = |hit: &&Hit| hit.overlap.len().saturating_sub(2 * hit.overlap.imbalance());
-    let Some(hit) = pair.homolog.hits.iter().filter(leaves_a_read).max_by_key(merit) else {
+    // Where one version has a long stretch that the other lacks, the primary contig keeps it.
+    let hits = || pair.homolog.hits.iter().filter(leaves_a_read);
+    let most = hits().map(|hit| hit.offsets().0).max().unwrap_or(0);
+    let keeps_most = |hit: &&Hit| most - hit.offsets().0 <= read_length;
+    let Some(hit) = hits().filter(keeps_most).max_by_key(merit) else {
         return false;
     };
     let strand = graph.unitig(from.node).path.steps[hit.steps[0]].1 ^ from.side.outward();
@@ -206,7 +211,13 @@ impl Search<'_> {
         let parts = evenly(homolog.hits.iter(), 200).map(|hit| hit.overlap);
         let total = evidence
             .total_over(parts.flat_map(|it| [(it.a, it.on_a), (it.b, it.on_b)]), homolog.covered);
-        let single = total.odds_against(&[2.0], usual);
+        // Where a repeat is half of a small genome, its own depth passes for the usual one.
+        let is_linked =
+            shape == Shape::Staggered && ends.iter().all(|&end| self.graph.degree(end) > 0);
+        let flanks =
+            || ends.map(|end| evidence.low_total(self.graph, end)).into_iter().reduce(Depth::max);
+        let flanks = is_linked.then(flanks).flatten().filter(|&it| usual.is_twice(it));
+        let single = total.odds_against(&[2.0], flanks.unwrap_or(usual));
         let [one, other] = [0, 1].map(|on| depth(on, |it| it.own));
         let even = one.odds_against(&STRAIN_RATIOS, other);
         let sum = |value: &dyn Fn(&Hit) -> f32| homolog.hits.iter().map(value).sum::<f32>();

@@ -23,20 +23,14 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bo
         let Some(tangle) = Tangle::at(graph, entry).filter(|it| !it.can_be_inverted(graph)) else {
             continue;
         };
+        if tangle.may_be_two_circles(graph, evidence) {
+            continue;
+        }
         let Some(walk) = tangle.walk(graph, evidence, entry, &mut Vec::new()) else { continue };
         let room = tangle.room(graph, evidence);
         let length = |walk: &Walk| tangle.length(graph, walk);
         let looped = || {
             let looped = tangle.with_loop(graph, &walk)?;
-            // On a circle, a loop with sequence of its own could as well be a second circle.
-            let is_own = |step: &(usize, End)| {
-                walk.iter().all(|it| it.1 != step.1)
-                    && !graph.is_short(step.1.node)
-                    && is_single(graph, evidence, step.1)
-            };
-            if tangle.flanks[0].node == tangle.flanks[1].node && looped.iter().any(is_own) {
-                return None;
-            }
             let (excess, unit) = (room.needed - length(&looped), length(&looped) - length(&walk));
             (excess.abs() <= unit - 3.0 * room.error).then_some(looped)
         };
@@ -92,17 +86,32 @@ impl Tangle {
             .then_some(Self { flanks: flanks.try_into().ok()?, inner })
     }
 
+    /// The ends by which walks from an `exit` enter the inner unitigs.
+    fn entries_from(&self, graph: &Graph<'_>, exit: End) -> Vec<End> {
+        let (mut entries, mut exits) = (Vec::new(), vec![exit]);
+        while let Some(exit) = exits.pop() {
+            for far in graph.neighbours(exit).filter(|far| self.inner.contains(&far.node)) {
+                if !entries.contains(&far) {
+                    entries.push(far);
+                    exits.push(far.other());
+                }
+            }
+        }
+        entries
+    }
+
     /// Whether some of it could face either way, as what lies between inverted copies can.
     fn can_be_inverted(&self, graph: &Graph<'_>) -> bool {
-        let (mut entries, mut next) = (vec![self.flanks[0].other()], 0);
-        while let Some(&entry) = entries.get(next) {
-            for far in graph.neighbours(entry.other()).filter(|far| self.inner.contains(&far.node))
-            {
-                entries.extend((!entries.contains(&far)).then_some(far));
-            }
-            next += 1;
-        }
+        let entries = self.entries_from(graph, self.flanks[0]);
         entries.iter().any(|entry| entries.contains(&entry.other()))
+    }
+
+    /// Whether it lies on a circle, and has a loop with sequence of its own.
+    fn may_be_two_circles(&self, graph: &Graph<'_>, evidence: &Evidence<'_>) -> bool {
+        let is_loop = |&[start, end]: &[End; 2]| self.entries_from(graph, end).contains(&start);
+        let mut loops = self.inner.iter().map(|&node| End::both(node)).filter(is_loop);
+        self.flanks[0].node == self.flanks[1].node
+            && loops.any(|[start, _]| evidence.has_own_sequence(graph, start))
     }
 
     /// The walk from `exit` to the far flank that takes the most reads and never turns back in the
