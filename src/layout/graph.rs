@@ -93,6 +93,9 @@ pub(crate) struct Graph<'a> {
     pub(crate) duplicates: Vec<[Overlap; 2]>,
     /// The unitigs that keep their links, but add no bases to the genome.
     pub(crate) connectors: HashSet<usize>,
+    /// The ways through repeats at which molecules recombine. They are no links while junctions are
+    /// decided, as all of them are true.
+    passages: Vec<Join>,
 }
 
 impl<'a> Graph<'a> {
@@ -293,10 +296,10 @@ impl<'a> Graph<'a> {
         self.links(end).filter(move |(_, link, _)| !self.is_beaten(link, end)).map(|(.., far)| far)
     }
 
-    /// Whether the molecule ends here.
+    /// Whether the molecule ends here, or its reads were cut here.
     pub(crate) fn reads_stop_at(&self, end: End) -> bool {
         let (read, side) = self.read_end(end);
-        reads_stop_at(read, side, self.geometry)
+        self.geometry.is_cut((read, side)) || reads_stop_at(read, side, self.geometry)
     }
 
     /// A unitig's reads, from one end inwards.

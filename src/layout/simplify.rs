@@ -37,4 +37,5 @@ pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
     while STEPS.iter().any(|step| step(graph, evidence)) {
         graph.merge();
     }
+    graph.restore_passages();
 }

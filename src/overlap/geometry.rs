@@ -37,6 +37,8 @@ pub(crate) struct Geometry {
     solid: Vec<bool>,
     plainly_contained: Vec<bool>,
     repeats: Repeats,
+    /// Sorted: the read ends that [`Geometry::narrow`] has made.
+    cuts: Vec<(ReadId, Side)>,
 }
 
 impl Geometry {
@@ -84,6 +86,7 @@ impl Geometry {
             solid,
             plainly_contained,
             repeats,
+            cuts: Vec::new(),
         }
     }
 
@@ -96,13 +99,20 @@ impl Geometry {
         }
     }
 
-    /// Trims some reads down to these `parts` of them.
+    /// Whether an end of a read lies where [`Geometry::narrow`] has cut it.
+    pub(crate) fn is_cut(&self, end: (ReadId, Side)) -> bool {
+        self.cuts.binary_search(&end).is_ok()
+    }
+
+    /// Trims some reads down to these `parts` of them, which are sorted by read.
     pub(crate) fn narrow(&mut self, parts: &[(ReadId, Span)]) {
         for &(read, part) in parts {
             let Trimmed { solid, loose } = self.trimmed(read);
             let trimmed =
                 Trimmed { solid: solid.intersection(part), loose: loose.intersection(part) };
             if trimmed.solid.len() >= self.thresholds.min_overlap {
+                let cut = Side::BOTH.into_iter().filter(|it| it.of(solid) != it.of(trimmed.solid));
+                self.cuts.extend(cut.map(|side| (read, side)));
                 (self.trimmed[read.index()], self.spans[read.index()]) = (trimmed, trimmed.solid);
                 self.identity.forget(read);
             }

@@ -127,3 +127,48 @@ fn two_repeats_that_two_places_share_are_no_bubble() {
         assert_eq!(trial.contigs().len(), 8, "{}", trial.context());
     }
 }
+
+#[test]
+fn a_shallower_strain_keeps_its_own_reads() {
+    let genome = "--replicon 500k --strain 0.02,copies=0.7 --identity 0.97 --depth 15";
+    for seed in [0, 3, 5, 8] {
+        Trial::new(format!("{genome} --seed {seed}")).has_primaries(&[("circular", 500e3); 2]);
+    }
+}
+
+/// Lengths that vary widely leave whole stretches to one or two reads.
+#[test]
+fn a_branch_of_few_long_reads_counts_by_its_bases() {
+    let haplotype = |divergence| format!("--haplotype {divergence},indels=10,longest=2500");
+    let cases = [
+        // It is the start of a chromosome.
+        (
+            "--replicon 452017 --replicon 263281 --replicon 161604,linear \
+             --repeat 3759,copies=3,shared,divergence=0.01 --repeat 3664,copies=3,shared,divergence=0.01 \
+             --repeat 10540,copies=3,shared,divergence=0.01 --depth 37 --read-length 18029 \
+             --length-spread 0.8 --identity 0.998 --length-error 0.02 --seed 60009",
+            haplotype(0.004),
+            vec![("circular", 452e3), ("circular", 263e3), ("linear", 162e3)],
+        ),
+        // It leads out of a repeat, and is no tip.
+        (
+            "--replicon 7995225,linear --replicon 3449373,linear --replicon 3015277,linear \
+             --repeat 116339,copies=3,inverted,divergence=0.002 --depth 40 --read-length 230912 \
+             --identity 0.998 --chimeras 0.03 --fold-backs 0.01 --length-error 0.02 --seed 61220",
+            haplotype(0.001),
+            vec![("linear", 7995e3), ("linear", 3449e3), ("linear", 3015e3)],
+        ),
+        // It is the other haplotype's end, which an insertion makes a little longer.
+        (
+            "--replicon 457766,linear --repeat 2248,copies=3,direct,divergence=0.04 \
+             --repeat 868,copies=2,inverted,divergence=0.002 --depth 54 --read-length 7471 \
+             --length-spread 0.8 --identity 0.92 --length-error 0.005 --seed 31198",
+            haplotype(0.001),
+            vec![("linear", 458e3)],
+        ),
+    ];
+    for (genome, haplotype, replicons) in cases {
+        Trial::with(format!("{genome} {haplotype}"), "--max-insertion 30000")
+            .has_primaries(&replicons);
+    }
+}

@@ -161,3 +161,37 @@ fn a_shallow_contig_of_another_gc_content_is_foreign_and_a_plasmid_is_not() {
     let [finding] = &summary["findings"].as_array().unwrap()[..] else { panic!("{summary}") };
     assert!(finding["kind"] == "foreign" && finding["contig"] == "ctg000002l", "{finding}");
 }
+
+#[test]
+fn molecules_that_recombine_are_held_once() {
+    // A circle, and the two halves that it falls into at its repeat.
+    let genome = "--replicon 106k --repeat 3k,at=60k,at=103k --haplotype 0,del=43k@63k \
+                  --haplotype 0,del=63k@0 --depth 60 --length-spread 0.6 --identity 0.985";
+    for seed in [1, 3, 21, 55] {
+        let summary = laid_out(&simulated(&format!("{genome} --seed {seed}")));
+        let contigs = summary["contigs"].as_array().unwrap().iter();
+        let primaries = contigs.filter(|contig| contig["role"] == "primary");
+        let bases: u64 = primaries.map(|contig| contig["length"].as_u64().unwrap()).sum();
+        assert!((100_000..125_000).contains(&bases), "seed {seed}: {}", summary["contigs"]);
+        assert!(seed != 1 || warning(&summary).contains("recombine"));
+    }
+}
+
+#[test]
+fn clones_that_share_half_their_bases_are_not_fused() {
+    let genome = "--replicon 97k --replicon 82k --repeat 47k,at=1:0,at=2:0 --depth 35";
+    for seed in [1, 2, 5, 11, 17, 30] {
+        let summary = laid_out(&simulated(&format!("{genome} --length-spread 0.6 --seed {seed}")));
+        assert!(summary["contigs"][0]["length"].as_u64() < Some(116_000), "seed {seed}");
+    }
+}
+
+#[test]
+fn one_chimera_of_two_neighbouring_pieces_is_no_plasmid() {
+    Trial::new(
+        "--replicon 141640,linear --replicon 126084 --repeat 3688,copies=3,inverted,divergence=0.01 \
+         --depth 20 --read-length 5729 --identity 0.97 --chimeras 0.01 --length-error 0.005 --seed 61653"
+            .into(),
+    )
+    .is_whole(&[("linear", 141_640.0), ("circular", 126_084.0)]);
+}

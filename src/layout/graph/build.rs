@@ -1,5 +1,7 @@
 //! Making the graph of an order.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::branches::{Paths, Stop};
@@ -38,6 +40,7 @@ impl<'a> Graph<'a> {
             branchings,
             duplicates: Vec::new(),
             connectors: Default::default(),
+            passages: Vec::new(),
         };
 
         // By path: the steps at which unitigs start.
@@ -61,6 +64,10 @@ impl<'a> Graph<'a> {
             };
             graph.link(branch.stops.map(end), branch.join);
         }
+        let passes = |link: &Link| link.join.ends().into_iter().any(|end| geometry.is_cut(end));
+        let passing: Vec<_> = graph.all_links().filter(|it| passes(it.1)).map(|it| it.0).collect();
+        graph.passages =
+            passing.into_iter().filter_map(|it| graph.cut(it)).map(|it| it.join).collect();
         graph.merge();
         graph.links.par_iter_mut().flatten().for_each(|Link { join, .. }| {
             let ends = join.ends().map(|end| end.0);
@@ -80,6 +87,18 @@ impl<'a> Graph<'a> {
         self.move_links(End::both(node), new);
         if self.remove(node).is_some_and(|it| it.kind.is_aside()) {
             (first..self.nodes.len()).for_each(|part| self.set_aside(part));
+        }
+    }
+
+    /// Links the unitigs that are left by the passages, none of which is the only way.
+    pub(crate) fn restore_passages(&mut self) {
+        let ends = self.nodes().into_iter().filter(|&it| !self.unitig(it).kind.is_aside());
+        let ends: BTreeMap<_, _> =
+            ends.flat_map(End::both).map(|it| (self.read_end(it), it)).collect();
+        for join in std::mem::take(&mut self.passages) {
+            if let [Some(&from), Some(&to)] = join.ends().map(|end| ends.get(&end)) {
+                self.link([from, to], Join { is_refuted: true, ..join });
+            }
         }
     }
 

@@ -155,10 +155,11 @@ fn is_bubble(
     let length = |node: &usize| graph.unitig(*node).length;
     let is_as_long = way.iter().map(length).max() <= Some(2 * length(&node));
     // A loop between two copies of a repeat has the full depth, and sequence of its own.
-    let is_full = !evidence.usual(graph, ends[0]).is_twice(evidence.of_branch(graph, node));
-    let alongside = LazyCell::new(|| evidence.share_alongside(graph, ends[0]));
     let is_long =
         !graph.is_short(node) || graph.unshared(node) as f64 > 2.0 * evidence.noise.read_length;
+    let depth = if is_long { evidence.of_all(graph, node) } else { own };
+    let is_full = !evidence.usual(graph, ends[0]).is_twice(depth);
+    let alongside = LazyCell::new(|| evidence.share_alongside(graph, ends[0]));
     let is_unique = || is_long && *alongside < 0.75;
     if is_full && (!is_as_long || is_unique()) {
         return false;

@@ -92,3 +92,35 @@ fn foremost(records: &[Overlap], reads: &Reads) -> Vec<Foremost> {
     };
     (0..reads.len() as u32).into_par_iter().map(ReadId).map(resolve).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::overlap::testing::overlap;
+
+    fn reads(count: u32) -> Reads {
+        let mut reads = Reads::default();
+        (0..count).for_each(|read| reads.push(&read.to_string(), 5000));
+        reads
+    }
+
+    #[test]
+    fn the_reads_of_a_cluster_come_in_a_row() {
+        // The even reads lie in one place, and the odd ones in another.
+        let link = |read: u32| overlap(read, 0..4000 - 9 * read, '+', read + 2, 0..4000 - 9 * read);
+        let keys = sort_keys(&Vec::from_iter((0..8).map(link)), &reads(10));
+        let mut order: Vec<_> = (0..10).collect();
+        order.sort_by_key(|&read| keys[read]);
+        assert_eq!(order.chunk_by(|one, next| one % 2 == next % 2).count(), 2, "{order:?}");
+    }
+
+    #[test]
+    fn the_order_of_records_that_tie_decides_nothing() {
+        let mut records: Vec<_> =
+            (1..4).map(|read| overlap(0, 0..900, '+', read, 0..900)).collect();
+        records.extend((1..4).map(|read| overlap(read, 0..2000 + read, '+', read + 3, 0..2000)));
+        let keys = sort_keys(&records, &reads(7));
+        records.reverse();
+        assert_eq!(sort_keys(&records, &reads(7)), keys);
+    }
+}
