@@ -1,8 +1,11 @@
 #!/usr/bin/env bash
 set -euxo pipefail
 
-cargo-bundle-licenses --format yaml --output THIRDPARTY.yml
+# A home of its own then holds just the crates that were built in, with their licences.
+export CARGO_HOME=$SRC_DIR/.cargo-home
 cargo install --locked --no-track --path . --root "$PREFIX"
+(cd "$CARGO_HOME"/registry/src/* &&
+    find . -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' \) -print0 | sort -z | xargs -0 tail -n +1) > THIRDPARTY.txt
 
 program=$PREFIX/bin/layout-robust
 share=$PREFIX/share

@@ -18,7 +18,6 @@ requirements:
     - {{ compiler("c") }}
     - {{ stdlib("c") }}
     - {{ compiler("rust") }}
-    - cargo-bundle-licenses
 
 test:
   source_files:
@@ -35,4 +34,4 @@ about:
   license_family: MIT
   license_file:
     - LICENSE
-    - THIRDPARTY.yml
+    - THIRDPARTY.txt

@@ -4,6 +4,8 @@ mod alternates;
 pub(super) mod draft;
 mod ends;
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::audit::{self, Audit, Subject};
@@ -231,8 +233,8 @@ fn paths(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> (Vec<usize>, Vec<Pat
     for ((node, path), is_kept) in nodes.into_iter().zip(paths).zip(kept) {
         if is_kept { contigs.extend([(node, path)]) } else { drop(graph.remove(node)) }
     }
-    for (&node, path) in contigs.0.iter().zip(&mut contigs.1) {
-        path.clips = End::both(node).map(|end| surplus(graph, evidence, end));
+    for (path, clips) in contigs.1.iter_mut().zip(surplus(graph, &contigs.0, evidence)) {
+        path.clips = clips;
     }
     contigs
 }
@@ -250,22 +252,27 @@ fn keep_longest_read(graph: &mut Graph<'_>, node: usize) {
     }
 }
 
-/// A flank's last read is the one that reaches farthest into a repeat. What it shares with the
-/// repeat's own contig, beyond a usual read's length, would be there twice for nothing. So would all
-/// that the end of a unitig shares with its own start.
-fn surplus(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> i64 {
-    let least_shared = |end: End| (graph.links(end).map(|it| it.1.shared).min(), end.side);
-    let kept = match Vec::from_iter(graph.neighbours(end))[..] {
-        _ if graph.only_way(end).is_some() => return 0,
-        ref all if all.contains(&end.other()) && least_shared(end) > least_shared(end.other()) => {
-            graph.geometry.thresholds.leeway()
+/// The bases to leave off each end of some unitigs. A flank's last read is the one that reaches
+/// farthest into a repeat. What a link shares beyond a usual read's length would be there twice for
+/// nothing, and so would all that a unitig shares with its own start. The longer unitig gives way.
+fn surplus(graph: &Graph<'_>, nodes: &[usize], evidence: &Evidence<'_>) -> Vec<[i64; 2]> {
+    let leeway = graph.geometry.thresholds.leeway();
+    let mut longest_first = nodes.to_vec();
+    longest_first.short_sort_by_key(|&node| std::cmp::Reverse(graph.unitig(node).length));
+    let mut clips = BTreeMap::new();
+    for end in longest_first.into_iter().flat_map(End::both) {
+        let (mut wanted, mut most) = (0, graph.unitig(end.node).length / 3);
+        for (_, link, far) in graph.links(end).filter(|_| graph.only_way(end).is_none()) {
+            let shared = link.shared - clips.get(&far).unwrap_or(&0);
+            let kept = if far == end.other() { leeway } else { evidence.noise.read_length as i64 };
+            // A connector's bases are in the primary contigs only here.
+            let is_needed = far == end || graph.connectors.contains(&far.node);
+            wanted = wanted.max(shared - kept);
+            most = most.min(if is_needed { 0 } else { shared - leeway });
         }
-        [far] if far.node != end.node && graph.degree(far) > 1 && !graph.is_short(end.node) => {
-            evidence.noise.read_length as i64
-        }
-        _ => return 0,
-    };
-    (least_shared(end).0.unwrap_or(0) - kept).clamp(0, graph.unitig(end.node).length / 4)
+        clips.insert(end, wanted.min(most).max(0));
+    }
+    nodes.iter().map(|&node| End::both(node).map(|end| clips[&end])).collect()
 }
 
 /// Whether nine in ten alignments of some reads are all but empty.

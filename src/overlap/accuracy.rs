@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
+use super::Overlap;
 use super::thresholds::{quantile, sample};
-use super::{Overlap, ReadId};
 use crate::machine::cache::sweep_past;
 use crate::machine::lists::shares;
 use crate::machine::ranking::weighted_quantile;

@@ -298,7 +298,7 @@ mod tests {
         assert_eq!(*index.fetch(read, is_odd), expected);
         assert_eq!(Vec::from_iter(index.between(read, is_odd)), expected);
         let mut visited = Vec::new();
-        index.fetch_each(&[read, ReadId(4)], |_| true, |_| (), |_, all| visited.push(all.to_vec()));
+        index.fetch_each(&[read, ReadId(4)], |_| true, |_, all| visited.push(all.to_vec()));
         assert_eq!(visited, [read, ReadId(4)].map(|read| Vec::from_iter(index.of(read))));
         assert_eq!(visited[0][2..4], [records[2].mirrored(), records[2]]);
         let mut spans = Vec::new();

@@ -101,6 +101,13 @@ fn a_repeat_is_laid_out_twice_where_that_is_the_only_way() {
 }
 
 #[test]
+fn a_loop_that_is_longer_than_its_flanks_may_be_a_circle_of_its_own() {
+    let genome =
+        format!("--replicon 300k --replicon 120k,linear {SHORT_READS} --repeat 20k,shared");
+    trials(&genome).for_each(|trial| trial.is_broken());
+}
+
+#[test]
 fn a_match_count_without_meaning_is_noticed_and_not_used() {
     let scratch = Scratch::new();
     let paf = scratch.run(&["simulate", "reads", "--replicon", "100k"]);

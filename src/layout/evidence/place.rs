@@ -202,7 +202,9 @@ impl Voter<'_> {
         let mut sites: Vec<_> = scored.iter().filter(|it| it.0 >= least).map(|it| it.1).collect();
         let shared_out = |mut sites: Vec<&'s Site>| {
             sites.sort_by_key(|site| (site.position.path, site.position.start));
-            Ok(sites[read.index() % sites.len()])
+            // By the read itself, so that other reads' coming and going moves none.
+            let Span { start, end } = self.geometry.span(read);
+            Ok(sites[(start + end) as usize % sites.len()])
         };
         let Some(priors) = self.priors else { return shared_out(sites) };
         let prior = |site: &Site| priors[site.position.path];

@@ -188,7 +188,8 @@ impl Settled<'_> {
         let sites = self.ballot.count(&self.coordinates.extents, self.geometry);
         let own = sites.iter().filter(|site| !site.is_foreign()).filter(is_within);
         let leads_on = |best: &Site| {
-            let known = Span::union_len(sites.iter().map(|site| site.aligned).collect());
+            let own = sites.iter().filter(|site| !site.is_foreign());
+            let known = Span::union_len(own.map(|site| site.aligned).collect());
             !is_within(&best) && i64::from(known) + margin < best.position.span.len().into()
         };
         (own.map(Site::covered).max().unwrap_or(0), sites.first().map(leads_on))

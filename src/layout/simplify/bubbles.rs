@@ -147,7 +147,8 @@ fn is_bubble(
         sources().next().is_some()
             && sources().flat_map(|it| graph.sound_neighbours(it)).all(|it| it.node == node)
     };
-    if ends.into_iter().any(is_outdone) && !rival.is_twice(own) {
+    let is_thin = || rival.min(evidence.usual(graph, ends[0])).is_twice(own);
+    if ends.into_iter().any(is_outdone) && !is_thin() {
         return false;
     }
     let adds_up = graph.is_short(node)

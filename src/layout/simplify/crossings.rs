@@ -26,7 +26,12 @@ type Passage = (End, Option<End>);
 /// The passages through the repeat that starts at `entry`, if there is only one way to lay them.
 fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Vec<Passage>> {
     let [mut ins, mut outs] = [entry, entry.other()].map(|end| {
-        let flanks = graph.neighbours(end).map(|far| (evidence.of_start(graph, far), far));
+        // A flank that leads back to the repeat is one molecule's, and all of it tells its depth.
+        let depth = |far: End| match graph.neighbours(far.other()).any(|it| it == end.other()) {
+            true => evidence.of_all(graph, far.node),
+            false => evidence.of_start(graph, far),
+        };
+        let flanks = graph.neighbours(end).map(|far| (depth(far), far));
         flanks.collect::<Vec<_>>()
     });
     let is_plain = |&(_, end): &(Depth, End)| {

@@ -89,15 +89,21 @@ pub(super) fn cut_outdone(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> boo
 fn is_outdone(graph: &Graph<'_>, evidence: &Evidence<'_>, link: &Link) -> bool {
     let [one, other] = link.ends;
     [(one, other), (other, one)].into_iter().any(|(end, far)| {
+        // A few reads may be the only way into a longer branch.
+        let mut onward = graph.neighbours(far.other()).filter(|&it| graph.degree(it) == 1);
+        let branch = onward
+            .next()
+            .filter(|_| graph.is_short(far.node) && graph.degree(far) == 1)
+            .unwrap_or(far);
         let depth_wants_it = || {
-            let own = evidence.of_start(graph, far);
+            let own = evidence.of_start(graph, branch);
             // The next reads of a strain may be contained in a read of a rarer one.
             let is_main_strain = !own.is_twice(evidence.of_end(graph, end))
                 && own.exceeds(evidence.deepest(graph, graph.sound_neighbours(end)));
             is_main_strain || evidence.ends_in_repeat(graph, end, own)
         };
         let is_needed =
-            || !graph.is_short(far.node) && !graph.is_beaten(link, far) && depth_wants_it();
+            || !graph.is_short(branch.node) && !graph.is_beaten(link, far) && depth_wants_it();
         graph.is_beaten_for_good(link, end) && !is_needed()
     })
 }

@@ -182,14 +182,3 @@ fn the_ways_through_a_repeat_that_recombines_add_no_primary_bases() {
     let bases: u64 = primaries.map(|contig| contig.length).sum();
     assert!((100_000..112_000).contains(&bases), "{:?}", drawn.contigs(Role::Primary));
 }
-
-/// ```text
-/// A ─┬─ R ─┬─ C      R is 20 kb, and there twice
-///    └─ B ─┘
-/// ```
-#[test]
-fn a_loop_between_two_copies_is_laid_out_unless_it_is_the_greater_part() {
-    let line = |loop_kb| draw(&[("ARBRC", 25)], &[('R', 20), ('B', loop_kb), ('A', 60), ('C', 60)]);
-    line(40).gives(&["ARBRC"], Verdict::Complete);
-    line(160).gives(&["A", "B", "C", "R"], Verdict::Incomplete);
-}
