@@ -280,11 +280,8 @@ fn is_junk(reads: impl ExactSizeIterator<Item = ReadId>, geometry: &Geometry) ->
     let reads: Vec<_> = evenly(reads, READS).collect();
     let all: usize = reads.iter().map(|&read| geometry.index.partners(read).count()).sum();
     let overlaps = reads.into_iter().flat_map(|read| geometry.index.of(read));
-    all > 0
-        && overlaps
-            .filter(|it| !geometry.identity.accuracy.is_empty(it))
-            .nth((all - 1) / 10)
-            .is_none()
+    let mut sound = overlaps.filter(|it| !geometry.identity.accuracy.is_empty(it));
+    all > 0 && sound.nth((all - 1) / 10).is_none()
 }
 
 /// A unitig's `own` depth over that of its neighbours that are no repeats like itself.

@@ -120,8 +120,8 @@ impl Geometry {
         let Self { index, spans, solid, thresholds, identity, .. } = &*self;
         let (stops, contained) = sweep(index, spans, solid, thresholds, &identity.accuracy);
         self.repeats = Repeats::new(stops, spans.len(), thresholds.end_slack);
-        // A read that bases have told from its container must be looked at again.
         self.plainly_contained = contained;
+        // A read that bases have told from its container must be looked at again.
         self.identity.distinct_reads().for_each(|it| self.plainly_contained[it.index()] = false);
     }
 

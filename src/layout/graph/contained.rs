@@ -186,13 +186,12 @@ impl Settled<'_> {
                 || (site.position.start >= -margin && site.position.end <= extent.length + margin)
         };
         let sites = self.ballot.count(&self.coordinates.extents, self.geometry);
-        let own = sites.iter().filter(|site| !site.is_foreign()).filter(is_within);
+        let own = || sites.iter().filter(|site| !site.is_foreign());
         let leads_on = |best: &Site| {
-            let own = sites.iter().filter(|site| !site.is_foreign());
-            let known = Span::union_len(own.map(|site| site.aligned).collect());
+            let known = Span::union_len(own().map(|site| site.aligned).collect());
             !is_within(&best) && i64::from(known) + margin < best.position.span.len().into()
         };
-        (own.map(Site::covered).max().unwrap_or(0), sites.first().map(leads_on))
+        (own().filter(is_within).map(Site::covered).max().unwrap_or(0), sites.first().map(leads_on))
     }
 
     /// Whether three quarters of the reads that a read overlaps have a home on these paths.

@@ -13,15 +13,15 @@ use crate::overlap::{ADAPTER, Class, Flanks, Geometry, Overlap, ReadId, Side, Sp
 
 /// The reads of amplicons, and by read whether it stands for its amplicon in the matrix.
 pub(super) fn representatives(geometry: &Geometry) -> HashMap<ReadId, bool> {
-    let are_twins =
-        |it: &Overlap| is_level(it, geometry.whole_flanks(it), geometry) && geometry.is_kin(it);
     // Nearly all overlaps fail this, which needs no branch.
     let may_be_twins = |it: &Overlap| {
         let rest = |read, aligned: Span| geometry.length(read) - aligned.len();
         let unequal = rest(it.a, it.on_a).abs_diff(rest(it.b, it.on_b));
         it.on_a.start.max(it.on_b.start).max(unequal) <= 2 * ADAPTER
     };
-    let are_twins = |it: &Overlap| may_be_twins(it) && are_twins(it);
+    let are_twins = |it: &Overlap| {
+        may_be_twins(it) && is_level(it, geometry.whole_flanks(it), geometry) && geometry.is_kin(it)
+    };
     let mut sums: HashMap<ReadId, (usize, u64)> = HashMap::new();
     let records = geometry.index.records();
     let likely = select(records, |at| may_be_twins(&records[at])).into_iter();
