@@ -231,3 +231,19 @@ fn a_read_that_fits_two_replicons_alike_is_set_aside() {
         );
     }
 }
+
+#[test]
+fn a_unit_of_a_deep_array_is_no_molecule_of_its_own() {
+    let genome = "--replicon 200k,linear --repeat 23k,copies=3,tandem --read-length 10k \
+                  --length-spread 0.25 --identity 0.998 --depth 200";
+    for seed in [18, 21] {
+        let trial = Trial::new(format!("{genome} --seed {seed}"));
+        assert!(trial.contigs().iter().all(|it| it["shape"] == "linear"), "{}", trial.context());
+    }
+}
+
+#[test]
+fn a_short_loop_that_its_repeat_makes_deeper_is_no_plasmid() {
+    let genome = "--replicon 192179 --repeat 31525 --depth 20 --read-length 4927";
+    Trial::new(format!("{genome} --length-spread 0.6 --identity 0.985 --seed 100241")).is_broken();
+}

@@ -39,7 +39,8 @@ impl Pileup {
             let turns = place.position.start.div_euclid(extent.length);
             Some((read, Place { position: place.position.moved(-turns * extent.length), ..place }))
         };
-        let mut reads: Vec<_> = reads.iter().filter_map(laid).collect();
+        let (all, mut reads) = (reads.iter().filter_map(laid), Vec::with_capacity(reads.len()));
+        reads.extend(all);
         reads.sort_unstable_by_key(|(read, place)| (place.position.start, *read));
         let longest = reads.iter().map(|(_, place)| place.position.len()).max().unwrap_or(0);
         Self { extent, reads, longest }

@@ -25,12 +25,13 @@ type Passage = (End, Option<End>);
 
 /// The passages through the repeat that starts at `entry`, if there is only one way to lay them.
 fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Vec<Passage>> {
+    // Where each flank leads back to the repeat, all but its ends tell the depth of one circle.
+    let leads_back = |far: End| graph.neighbours(far.other()).any(|it| it == entry.other());
+    let are_circles = graph.neighbours(entry).all(leads_back);
+    let depth = |far| {
+        if are_circles { evidence.low_total(graph, far) } else { evidence.of_start(graph, far) }
+    };
     let [mut ins, mut outs] = [entry, entry.other()].map(|end| {
-        // A flank that leads back to the repeat is one molecule's, and all of it tells its depth.
-        let depth = |far: End| match graph.neighbours(far.other()).any(|it| it == end.other()) {
-            true => evidence.of_all(graph, far.node),
-            false => evidence.of_start(graph, far),
-        };
         let flanks = graph.neighbours(end).map(|far| (depth(far), far));
         flanks.collect::<Vec<_>>()
     });
@@ -65,7 +66,9 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
         // Molecules at different evidence, unless the deeper branches are repeats themselves.
         let (&(depth, from), &(_, to)) = (ins.last()?, outs.last()?);
         // A short loop is the unit of a tandem array.
-        let is_one_copy = from.node == to.node && length(from) > 2 * length(entry)
+        let is_long =
+            length(from) > 2 * length(entry) && 2 * graph.unshared(from.node) > length(entry);
+        let is_one_copy = from.node == to.node && is_long
             || evidence.of_branch(graph, from.node).is_same(depth)
                 && length(from).min(length(to)) > 4 * length(entry);
         return is_one_copy.then(|| ins.iter().zip(&outs).map(|(a, b)| (a.1, Some(b.1))).collect());
@@ -130,8 +133,18 @@ pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, evidence: &Evidence<'_>)
         let usual = evidence.usual(graph, main);
         let is_one_copy = !deepest.is_twice(usual) && !usual.is_twice(deepest);
         let has_the_flank = !deepest.is_twice(evidence.of_end(graph, flank));
-        for &(depth, link, _) in &branches[1..] {
-            if is_one_copy && has_the_flank && 2.0 * depth.mean <= deepest.min(usual).mean {
+        for &(depth, link, far) in &branches[1..] {
+            // Few reads may also bear out one of several ways through a tandem array.
+            let is_repeat = || {
+                evidence
+                    .low_total(graph, far)
+                    .is_twice(evidence.usual_total(graph.reads_near(main)))
+            };
+            if is_one_copy
+                && has_the_flank
+                && 2.0 * depth.mean <= deepest.min(usual).mean
+                && !is_repeat()
+            {
                 graph.cut(link);
                 graph.branchings.resolved_crossings += 1;
             }
