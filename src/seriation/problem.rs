@@ -16,7 +16,7 @@ const PROGRESS: f64 = 1e-4;
 const PATIENCE: usize = 4;
 
 /// Rounds for a rough order. The first ones discount the pairs that lie farthest apart.
-const ROUGH_ROUNDS: usize = 2;
+const ROUGH_ROUNDS: usize = 3;
 
 /// Trouble that still left a result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -34,13 +34,14 @@ impl Support {
     }
 
     /// Adds what the order and the crossing reads say of the `overlaps` that lead between two `ends`.
+    /// Tells whether they show it to pass from one copy of a repeat to another.
     pub(crate) fn weigh(
         &mut self,
         overlaps: &[Overlap],
         ends: [ReadId; 2],
         order: &Order,
         geometry: &Geometry,
-    ) {
+    ) -> bool {
         let band = order.band(ends[0]).max(1) as f64;
         let beyond =
             order.distance(ends[0], ends[1]).map_or(0.0, |ranks| ranks as f64 / band - 1.0);
@@ -49,6 +50,7 @@ impl Support {
         // In a frequent repeat all rivals fall far short, as its seeds are skipped.
         let mismatch = (worst * worst / 2.0).min(DECISIVE + FAR);
         self.doubt = FAR * beyond.clamp(0.0, 1.0) + mismatch;
+        !self.anchored && mismatch >= DECISIVE
     }
 
     /// Repeats of twice the length are so much rarer that each doubling of an overlap is decisive.

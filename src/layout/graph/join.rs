@@ -13,7 +13,7 @@ pub(crate) struct Join {
     /// The end by which it leaves the first read.
     pub(crate) exit: Side,
     pub(crate) support: Support,
-    /// Whether the reads on a contig have contradicted it.
+    /// Whether the reads have contradicted it.
     pub(crate) is_refuted: bool,
 }
 
