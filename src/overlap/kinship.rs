@@ -55,8 +55,7 @@ impl Kin {
 
     fn distance(&self, other: &Self, overlap: &Overlap, geometry: &Geometry) -> f32 {
         // In a frequent repeat every overlap falls far short, as its seeds are skipped.
-        let own = geometry.identity.accuracy.shortfall(overlap);
-        let own = if own > CLEARLY && !geometry.is_outmatched(overlap) { CLEARLY } else { own };
+        let own = geometry.identity.accuracy.shortfall(overlap).min(CLEARLY);
         (own + self.opposition(other, overlap)) * std::f32::consts::FRAC_1_SQRT_2
     }
 
