@@ -196,6 +196,7 @@ impl Run<'_> {
             [Contigs::part_molecules, Contigs::cut_false_joins, Contigs::set_connectors_aside]
         {
             if mend(&contigs, &mut graph) {
+                graph.merge();
                 contigs = Contigs::new(&mut graph, &evidence, Some(contigs));
             }
         }

@@ -157,7 +157,6 @@ impl Contigs {
     pub(super) fn cut_false_joins(&self, graph: &mut Graph<'_>) -> bool {
         let cuts = self.nodes.iter().zip(&self.audits).filter(|(_, it)| !it.false_joins.is_empty());
         let is_any = cuts.map(|(&node, audit)| graph.split(node, &audit.false_joins)).count() > 0;
-        graph.merge();
         is_any
     }
 

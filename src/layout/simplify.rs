@@ -31,6 +31,7 @@ const STEPS: &[Step] = &[
     crossings::lay_out_copies,
     crossings::keep_to_the_deeper,
     haplotypes::purge,
+    strays::cut_jumps,
 ];
 
 pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {

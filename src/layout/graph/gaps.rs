@@ -8,14 +8,6 @@ impl Graph<'_> {
     /// Where a link bridges a gap, adds the bridge's reads to the unitig before it. A link of a GFA
     /// can state an overlap, but has no sequence of its own.
     pub(crate) fn fill_gaps(&mut self) {
-        // A bridge that jumps over part of a repeat says nothing where both ends have a surer link.
-        let jumps = |link: &Link| !link.join.support.anchored && link.shared <= 0;
-        let has_another = |&end: &End| self.links(end).any(|(_, other, _)| !jumps(other));
-        let needless =
-            self.all_links().filter(|(_, it)| jumps(it) && it.ends.iter().all(has_another));
-        for number in needless.map(|it| it.0).collect::<Vec<_>>() {
-            self.cut(number);
-        }
         let mut number = 0;
         while number < self.links.len() {
             let gap =
