@@ -65,6 +65,7 @@ pub(crate) fn audit(
             alternates[contig].push((start as i64..end as i64, f64::from(depth)));
         }
     }
+    let echoes = arrays::echoes(coordinates, geometry);
     let audit = |(number, subject): (usize, &Subject<'_>)| {
         let (pileup, steps) = (&pileups[number], &coordinates.positions[number][..]);
         let (alternates, depths) = (&alternates[number][..], &tracks[number].windows()[..]);
@@ -78,8 +79,10 @@ pub(crate) fn audit(
             let (one, other) = (here(first)?, here(last)?);
             Some(one.0.min(other.0)..one.1.max(other.1))
         });
-        let auditor = Auditor { pileup, steps, alternates, copied, depths, noise, geometry };
-        auditor.audit(subject, twice, coordinates, evidence)
+        let echoes = &echoes[number];
+        let auditor =
+            Auditor { pileup, steps, alternates, copied, echoes, depths, noise, geometry };
+        auditor.audit(subject, twice, evidence)
     };
     subjects.par_iter().enumerate().map(audit).collect()
 }
@@ -93,6 +96,7 @@ struct Auditor<'a> {
     alternates: &'a [(Range<i64>, f64)],
     /// The stretches of repeats that are laid out elsewhere too, and may have left their reads there.
     copied: &'a [Range<i64>],
+    echoes: &'a [arrays::Echo],
     /// By window, the reads on its alternates included.
     depths: &'a [f64],
     noise: Noise,
@@ -105,7 +109,6 @@ impl Auditor<'_> {
         &self,
         subject: &Subject<'_>,
         twice: impl Iterator<Item = Range<i64>>,
-        coordinates: &Coordinates,
         evidence: &Evidence<'_>,
     ) -> Audit {
         let (length, is_amplicon) =
@@ -124,7 +127,7 @@ impl Auditor<'_> {
         }
         self.departures(is_amplicon, &mut audit);
         if !is_amplicon {
-            self.arrays(subject.path, coordinates, evidence, &mut audit);
+            self.arrays(subject.path, evidence, &mut audit);
             self.collapses(&mut audit);
         }
         self.mixture(&mut audit);

@@ -41,15 +41,10 @@ pub(crate) struct Coverage {
     pub(crate) own: f32,
     /// With those on other paths that cannot be told from it.
     pub(crate) kin: f32,
-    /// At each point, with those on all paths that it aligns to: other haplotypes, and other copies
-    /// of a repeat.
+    /// With those on all paths that it aligns to: other haplotypes, and other copies of a repeat.
+    pub(crate) total: f32,
+    /// The same at each point.
     totals: [f32; POINTS],
-}
-
-impl Coverage {
-    pub(crate) fn total(&self) -> f32 {
-        median(self.totals.into())
-    }
 }
 
 /// The bases of a read at which its depth is taken.
@@ -159,7 +154,7 @@ impl<'a> Evidence<'a> {
             depths
         };
         let (kin, totals) = (with_others(&|it| geometry.is_kin(it)), with_others(&|_| true));
-        Coverage { own: mean(own), kin: mean(kin), totals }
+        Coverage { own: mean(own), kin: mean(kin), total: median(totals.into()), totals }
     }
 
     /// The depth of a read's kin at its thinnest point: the reads that bear out all that sets it apart.
@@ -222,7 +217,7 @@ impl<'a> Evidence<'a> {
     /// Their usual total depth. A stretch that several paths have counts once, or a long repeat could
     /// pass for the rule.
     pub(crate) fn usual_total(&self, reads: impl Iterator<Item = ReadId>) -> Depth {
-        self.usual_by(reads, |it| (it.total(), (it.own / it.total().max(1.0)).min(1.0)))
+        self.usual_by(reads, |it| (it.total, (it.own / it.total.max(1.0)).min(1.0)))
     }
 
     /// The median of a `weighted` depth.

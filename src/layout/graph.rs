@@ -12,6 +12,8 @@ pub(crate) mod join;
 mod merge;
 mod undecided;
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashSet;
 
 use super::Branchings;
@@ -271,6 +273,16 @@ impl<'a> Graph<'a> {
 
     pub(crate) fn neighbours(&self, end: End) -> impl Iterator<Item = End> + Clone {
         self.links(end).map(|(.., far)| far)
+    }
+
+    /// The ends by which walks from an `exit` enter unitigs, if they keep to the `allowed` ones.
+    pub(crate) fn entries_from(&self, exit: End, allowed: impl Fn(usize) -> bool) -> BTreeSet<End> {
+        let (mut entries, mut exits) = (BTreeSet::new(), vec![exit]);
+        while let Some(exit) = exits.pop() {
+            let new = self.neighbours(exit).filter(|&far| allowed(far.node) && entries.insert(far));
+            exits.extend(new.map(End::other));
+        }
+        entries
     }
 
     pub(crate) fn degree(&self, end: End) -> usize {

@@ -31,12 +31,13 @@ const STEPS: &[Step] = &[
     crossings::lay_out_copies,
     crossings::keep_to_the_deeper,
     haplotypes::purge,
-    strays::cut_jumps,
 ];
 
 pub(super) fn simplify(graph: &mut Graph<'_>, evidence: &Evidence<'_>) {
     while STEPS.iter().any(|step| step(graph, evidence)) {
         graph.merge();
     }
+    strays::cut_jumps(graph);
+    graph.merge();
     graph.restore_passages();
 }

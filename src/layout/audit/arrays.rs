@@ -18,7 +18,7 @@ use crate::layout::evidence::depth::Depth;
 use crate::layout::path::Path;
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
-use crate::overlap::{Overlap, ReadId, Strand};
+use crate::overlap::{Geometry, Overlap, ReadId, Strand};
 
 /// A stretch of a contig that is one unit over and over. On a circle it may pass the origin.
 struct Array {
@@ -26,19 +26,53 @@ struct Array {
     unit: i64,
 }
 
+/// The distance to a later copy on the same contig, and the stretch that has one there.
+pub(super) type Echo = (i64, (i64, i64));
+
+/// By contig: its echoes, sorted. The reads are taken in the order in which their overlaps are stored.
+pub(super) fn echoes(coordinates: &Coordinates, geometry: &Geometry) -> Vec<Vec<Echo>> {
+    // What was trimmed off a chimera lies elsewhere too.
+    let is_sound =
+        |it: &Overlap| 2 * geometry.flanks(it).shared() > it.len() && !geometry.is_outmatched(it);
+    let echo = |overlap: &Overlap, here: &Position, there: &Position| {
+        let unit = coordinates.extents[here.path].shortest(-here.shift(overlap, there)?);
+        let earlier =
+            || if unit > 0 { here.locate(overlap.on_a) } else { there.locate(overlap.on_b) };
+        (unit.abs() > 2 * geometry.tolerance(overlap.len() / 2) && is_sound(overlap))
+            .then(|| (here.path, (unit.abs(), earlier())))
+    };
+    let echoes_of = |&read: &ReadId| {
+        let mut found = Vec::new();
+        for (copy, here) in coordinates.places(read).enumerate() {
+            for overlap in geometry.index.with_later_reads(read) {
+                if coordinates.members.contains(overlap.b) {
+                    found.extend(
+                        coordinates.places(overlap.b).filter_map(|it| echo(overlap, here, it)),
+                    );
+                }
+            }
+            let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
+            found.extend(
+                coordinates.places(read).take(copy).filter_map(|it| echo(&itself, here, it)),
+            );
+        }
+        found
+    };
+    let reads = Vec::from_iter(geometry.reads().filter(|&it| coordinates.members.contains(it)));
+    let mut by_contig = vec![Vec::new(); coordinates.extents.len()];
+    let all: Vec<_> = reads.par_iter().flat_map_iter(echoes_of).collect();
+    all.into_iter().for_each(|(contig, echo)| by_contig[contig].push(echo));
+    by_contig.iter_mut().for_each(|echoes| echoes.sort_unstable());
+    by_contig
+}
+
 impl Auditor<'_> {
     /// Cuts each array from its flanks whose reads need another number of units than it was given.
-    pub(super) fn arrays(
-        &self,
-        path: &Path,
-        coordinates: &Coordinates,
-        evidence: &Evidence<'_>,
-        audit: &mut Audit,
-    ) {
+    pub(super) fn arrays(&self, path: &Path, evidence: &Evidence<'_>, audit: &mut Audit) {
         let (extent, margin) = (self.pileup.extent, 2 * self.geometry.tolerance(0));
         let is_spanned =
             |from: i64, to: i64| self.pileup.spanning(from - margin..to + margin).next().is_some();
-        for Array { stretch, unit } in self.find_arrays(path, coordinates) {
+        for Array { stretch, unit } in self.find_arrays() {
             let Range { start, end } = stretch;
             let is_inside = |&link: &usize| {
                 let (from, to) = self.steps[link].locate(path.links[link].on_a);
@@ -88,34 +122,12 @@ impl Auditor<'_> {
         Depth::new(own.chain(others).sum::<f64>() / bases as f64, bases, &self.noise)
     }
 
-    /// The arrays of a path, each with its shortest unit.
-    fn find_arrays(&self, path: &Path, coordinates: &Coordinates) -> Vec<Array> {
+    /// The contig's arrays, each with its shortest unit.
+    fn find_arrays(&self) -> Vec<Array> {
         let (geometry, extent) = (self.geometry, self.pileup.extent);
-        // What was trimmed off a chimera lies elsewhere too.
-        let is_sound = |it: &Overlap| {
-            2 * geometry.flanks(it).shared() > it.len() && !geometry.is_outmatched(it)
-        };
-        // The distance to a later copy, and the stretch that has one there.
-        let echoes_of = |(&(read, _), here): (&(ReadId, Strand), &Position)| {
-            let mut echoes = Vec::new();
-            let others = geometry.index.fetch(read, |other| coordinates.members.contains(other));
-            let itself = Overlap::new((read, here.span), (read, here.span), Strand::Forward, 0);
-            for overlap in others.iter().chain([&itself]) {
-                let places = coordinates.places(overlap.b);
-                let units =
-                    places.filter_map(|there| Some(extent.shortest(-here.shift(overlap, there)?)));
-                let least = 2 * geometry.tolerance(overlap.len() / 2);
-                let units = units.filter(|&unit| unit > least && is_sound(overlap));
-                echoes.extend(units.map(|unit| (unit, here.locate(overlap.on_a))));
-            }
-            echoes
-        };
-        let steps = path.steps.par_iter().zip(self.steps).with_min_len(64);
-        let mut echoes: Vec<_> = steps.flat_map_iter(echoes_of).collect();
-        echoes.sort_unstable();
         let mut arrays = Vec::new();
         for echoes in
-            echoes.chunk_by(|one, next| next.0 - one.0 <= geometry.tolerance(0) + one.0 / 50)
+            self.echoes.chunk_by(|one, next| next.0 - one.0 <= geometry.tolerance(0) + one.0 / 50)
         {
             let (unit, turns) = (echoes[echoes.len() / 2].0, 0..=i64::from(extent.circular));
             let turned = |turn: i64| echoes.iter().map(move |(_, it)| (it.0 + turn, it.1 + turn));

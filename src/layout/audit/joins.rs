@@ -83,10 +83,10 @@ impl Auditor<'_> {
             let (at, solid) = (place.position, self.geometry.trimmed(*read).solid);
             let point = if side == Side::Left { at.start } else { at.end };
             let is_inside = self.pileup.extent.circular || inner.contains(&point);
-            let rest = || at.over(solid).facing(side).1 - at.facing(side).1;
             // A read that goes all round a circle aligns in parts.
             let is_part = (1..self.pileup.extent.length * 9 / 10).contains(&solid.len().into());
-            (is_inside && is_part && !place.is_mismatched && rest() > leeway).then_some(at)
+            (at.beyond(solid, side) > leeway && is_inside && is_part && !place.is_mismatched)
+                .then_some(at)
         })
     }
 
@@ -94,16 +94,19 @@ impl Auditor<'_> {
     /// gives. The molecule may end there, in a repeat whose other copies go on.
     fn stopping(&self, side: Side) -> Option<Vec<Position>> {
         let (extent, slack) = (self.pileup.extent, self.geometry.tolerance(0));
-        let end = if side == Side::Left { 0 } else { extent.length };
         let near = self.geometry.thresholds.leeway()..2 * self.noise.read_length as i64;
-        let stops = |&(read, place): &Laid| {
+        let (end, last) = match side {
+            _ if extent.circular => return None,
+            Side::Left => (0, 0..near.end),
+            Side::Right => (extent.length, extent.length - near.end..extent.length),
+        };
+        let stops = |(read, place): Laid| {
             let (at, whole) = (place.position, Span { start: 0, end: self.geometry.length(read) });
-            let rest = || at.over(whole).facing(side).1 - at.facing(side).1;
             (near.contains(&(end - at.facing(side).1))
-                && rest() <= self.geometry.thresholds.max_overhang.into())
+                && at.beyond(whole, side) <= self.geometry.thresholds.max_overhang.into())
             .then_some(at)
         };
-        let mut reads: Vec<_> = self.pileup.reads.iter().filter_map(stops).collect();
+        let mut reads: Vec<_> = self.pileup.over(last).filter_map(stops).collect();
         reads.sort_unstable_by_key(|at| at.facing(side).1);
         let window = |first: usize| {
             let last = reads
@@ -117,7 +120,7 @@ impl Auditor<'_> {
         // The reads of one amplicon count as one.
         pile.sort_unstable_by_key(|at| at.facing(side).0);
         pile.dedup_by(|next, kept| next.facing(side).0 - kept.facing(side).0 <= slack);
-        (is_pile(pile.len(), expected) && !extent.circular).then_some(pile)
+        is_pile(pile.len(), expected).then_some(pile)
     }
 
     /// Where the genome goes two ways, as two haplotypes do, the reads that leave and those that stay

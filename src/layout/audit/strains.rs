@@ -35,7 +35,7 @@ impl Auditor<'_> {
         }
         let is_mixed = |read: ReadId| {
             let depth = |measure| evidence.depth([read].into_iter(), 0, measure);
-            depth(|it| it.total()).is_twice(depth(|it| it.own))
+            depth(|it| it.total).is_twice(depth(|it| it.own))
         };
         let is_false = |&(link, step): &(&Overlap, usize)| {
             let at = self.steps[step - 1].locate(link.on_a).0;

@@ -116,10 +116,12 @@ impl Track {
 
     pub(crate) fn add(&mut self, start: i64, end: i64, depth: f32) {
         let (count, first) = (self.depths.len(), self.point(start));
-        let mut point = first.rem_euclid(count as i64) as usize;
-        for _ in first..self.point(end) {
-            self.depths[point] += depth;
-            point = if point + 1 == count { 0 } else { point + 1 };
+        let mut from = first.rem_euclid(count as i64) as usize;
+        let mut left = (self.point(end) - first).max(0) as usize;
+        while left > 0 {
+            let to = count.min(from + left);
+            self.depths[from..to].iter_mut().for_each(|point| *point += depth);
+            (from, left) = (0, left - (to - from));
         }
     }
 

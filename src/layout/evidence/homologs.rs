@@ -107,14 +107,17 @@ impl Evidence<'_> {
         let hit = |&overlap: &Overlap| {
             let (host, other) = coordinates.address(overlap.b)?;
             let there = &coordinates.positions[host][other];
+            if geometry.flanks(&overlap).shared() < geometry.thresholds.min_overlap
+                || coordinates.is_at(there, &here.follow(&overlap, there.span), geometry)
+            {
+                return None;
+            }
             let towards = walk.across(here.strand ^ overlap.strand() ^ there.strand);
             let stretches = [
                 along(&here.over(overlap.on_a), walk, coordinates),
                 along(&there.over(overlap.on_b), towards, coordinates),
             ];
-            let is_telling = geometry.flanks(&overlap).shared() >= geometry.thresholds.min_overlap
-                && !coordinates.is_at(there, &here.follow(&overlap, there.span), geometry);
-            is_telling.then_some((host, towards, Hit { overlap, steps: [step, other], stretches }))
+            Some((host, towards, Hit { overlap, steps: [step, other], stretches }))
         };
         let overlaps =
             geometry.index.fetch(path.steps[step].0, |it| coordinates.members.contains(it));

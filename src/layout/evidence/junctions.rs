@@ -107,10 +107,9 @@ impl Evidence<'_> {
         Depth::new(totals[totals.len() / 4].into(), graph.unitig(end.node).length, &self.noise)
     }
 
-    /// Whether a unitig has bases that no link shares, and a quarter of it the depth of one place.
-    pub(crate) fn has_own_sequence(&self, graph: &Graph<'_>, end: End) -> bool {
-        graph.unshared(end.node) > 0
-            && !self.low_total(graph, end).is_twice(self.usual_total(graph.reads_near(end)))
+    /// Whether three quarters of a unitig are deeper than one copy is `near` a branching.
+    pub(crate) fn is_repeat(&self, graph: &Graph<'_>, end: End, near: End) -> bool {
+        self.low_total(graph, end).is_twice(self.usual_total(graph.reads_near(near)))
     }
 
     /// Whether so few reads bear a short branch out that it is an accident of those reads.

@@ -33,14 +33,14 @@ impl Pileup {
             .collect()
     }
 
-    fn new(reads: &[ReadId], outcomes: &[Outcome], extent: Extent) -> Self {
+    fn new(own: &[ReadId], outcomes: &[Outcome], extent: Extent) -> Self {
         let laid = |&read: &ReadId| {
             let place = outcomes[read.index()].ok()?;
             let turns = place.position.start.div_euclid(extent.length);
             Some((read, Place { position: place.position.moved(-turns * extent.length), ..place }))
         };
-        let (all, mut reads) = (reads.iter().filter_map(laid), Vec::with_capacity(reads.len()));
-        reads.extend(all);
+        let mut reads = Vec::with_capacity(own.len());
+        reads.extend(own.iter().filter_map(laid));
         reads.sort_unstable_by_key(|(read, place)| (place.position.start, *read));
         let longest = reads.iter().map(|(_, place)| place.position.len()).max().unwrap_or(0);
         Self { extent, reads, longest }

@@ -17,14 +17,16 @@ pub(crate) struct Support {
     pub(crate) anchored: bool,
     /// Whether it was searched for, among many weak overlaps and reads that were set aside.
     pub(crate) is_bridge: bool,
-    /// The log odds against it, from the order and from the matches of the reads that cross it.
-    doubt: f64,
+    /// The log odds against it from the order.
+    far: f64,
+    /// Those from the matches of the reads that cross it.
+    mismatch: f64,
 }
 
 impl Support {
     /// By the shape of its overlaps alone.
     pub(crate) fn new(bases: u32, anchored: bool, is_bridge: bool) -> Self {
-        Self { bases, anchored, is_bridge, doubt: 0.0 }
+        Self { bases, anchored, is_bridge, far: 0.0, mismatch: 0.0 }
     }
 
     /// The support of a bridge that goes on by one more overlap.
@@ -34,14 +36,13 @@ impl Support {
     }
 
     /// Adds what the order and the crossing reads say of the `overlaps` that lead between two `ends`.
-    /// Tells whether they show it to pass from one copy of a repeat to another.
-    pub(crate) fn weigh(
-        &mut self,
+    pub(crate) fn weighed(
+        self,
         overlaps: &[Overlap],
         ends: [ReadId; 2],
         order: &Order,
         geometry: &Geometry,
-    ) -> bool {
+    ) -> Self {
         let band = order.band(ends[0]).max(1) as f64;
         let beyond =
             order.distance(ends[0], ends[1]).map_or(0.0, |ranks| ranks as f64 / band - 1.0);
@@ -49,8 +50,12 @@ impl Support {
             overlaps.iter().map(|it| Kin::distance_across(it, geometry).into()).fold(0.0, f64::max);
         // In a frequent repeat all rivals fall far short, as its seeds are skipped.
         let mismatch = (worst * worst / 2.0).min(DECISIVE + FAR);
-        self.doubt = FAR * beyond.clamp(0.0, 1.0) + mismatch;
-        !self.anchored && mismatch >= DECISIVE
+        Self { far: FAR * beyond.clamp(0.0, 1.0), mismatch, ..self }
+    }
+
+    /// Whether the reads show it to pass from one copy of a repeat to another.
+    pub(crate) fn changes_copy(self) -> bool {
+        !self.anchored && self.mismatch >= DECISIVE
     }
 
     /// Repeats of twice the length are so much rarer that each doubling of an overlap is decisive.
@@ -74,7 +79,7 @@ impl Support {
             (false, true) => lead - 1.5 * DECISIVE,
             (false, false) => lead.min(0.0),
         };
-        lead + rival.doubt - self.doubt
+        lead + (rival.far + rival.mismatch) - (self.far + self.mismatch)
     }
 
     /// Whether the reads decide for this link against a `rival`.

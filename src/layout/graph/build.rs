@@ -71,7 +71,8 @@ impl<'a> Graph<'a> {
         graph.merge();
         graph.links.par_iter_mut().flatten().for_each(|Link { join, .. }| {
             let ends = join.ends().map(|end| end.0);
-            join.is_refuted |= join.support.weigh(&join.overlaps, ends, order, geometry);
+            join.support = join.support.weighed(&join.overlaps, ends, order, geometry);
+            join.is_refuted |= join.support.changes_copy();
         });
         graph
     }

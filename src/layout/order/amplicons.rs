@@ -19,9 +19,8 @@ pub(super) fn representatives(geometry: &Geometry) -> HashMap<ReadId, bool> {
         let unequal = rest(it.a, it.on_a).abs_diff(rest(it.b, it.on_b));
         it.on_a.start.max(it.on_b.start).max(unequal) <= 2 * ADAPTER
     };
-    let are_twins = |it: &Overlap| {
-        may_be_twins(it) && is_level(it, geometry.whole_flanks(it), geometry) && geometry.is_kin(it)
-    };
+    let are_twins =
+        |it: &Overlap| is_level(it, geometry.whole_flanks(it), geometry) && geometry.is_kin(it);
     let mut sums: HashMap<ReadId, (usize, u64)> = HashMap::new();
     let records = geometry.index.records();
     let likely = select(records, |at| may_be_twins(&records[at])).into_iter();
@@ -39,7 +38,8 @@ pub(super) fn representatives(geometry: &Geometry) -> HashMap<ReadId, bool> {
     let (mut stands, mut taken) = (HashMap::new(), HashSet::new());
     for (read, _) in reads {
         let overlaps = geometry.index.fetch_others(read);
-        let twins = Vec::from_iter(overlaps.iter().filter(|it| are_twins(it)).map(|it| it.b));
+        let twins = overlaps.iter().filter(|it| may_be_twins(it) && are_twins(it));
+        let twins = Vec::from_iter(twins.map(|it| it.b));
         let is_new = 2 * twins.iter().filter(|&it| taken.contains(it)).count() < twins.len();
         if is_new && !taken.contains(&read) && is_amplicon(read, geometry) {
             let is_in_longer = |it: &&Overlap| {

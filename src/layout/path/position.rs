@@ -36,6 +36,13 @@ impl Position {
         if side == Side::Left { (-self.end, -self.start) } else { (self.start, self.end) }
     }
 
+    /// How far a longer stretch of the same read goes on towards one `side` of the path.
+    #[inline]
+    pub(crate) fn beyond(&self, whole: Span, side: Side) -> i64 {
+        let strand = self.strand ^ side.outward();
+        whole.along(strand).1 - self.span.along(strand).1
+    }
+
     /// Where another stretch of the same read lies.
     #[inline]
     pub(crate) fn locate(&self, part: Span) -> (i64, i64) {

@@ -3,7 +3,6 @@
 //! Two places that share two repeats look the same from nearby. What differs is that the flanks of
 //! a bubble are as deep as the rest of the genome, and those repeats twice as deep.
 
-use std::cell::LazyCell;
 use std::collections::VecDeque;
 
 use crate::layout::evidence::Evidence;
@@ -72,21 +71,19 @@ fn way_between(
     let (order, from, to) = (evidence.order, graph.outermost(source), graph.outermost(sink));
     let width = order.distance(from, to);
     let lies_between = |entry: End| {
-        {
-            [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
-                match (width, order.distance(from, read), order.distance(read, to)) {
-                    // A circle that was ordered as a line may have been opened at the bubble.
-                    (Some(width), Some(out), Some(back)) if source.node != sink.node => {
-                        out + back <= width + 2 * order.band(read)
-                    }
-                    // A branch that was cut off as a fold has no rank here, but must span the bubble.
-                    _ => {
-                        graph.neighbours(entry.other()).any(|far| far == sink)
-                            && graph.neighbours(entry).any(|far| far == source)
-                    }
+        [entry, entry.other()].map(|end| graph.outermost(end)).into_iter().all(|read| {
+            match (width, order.distance(from, read), order.distance(read, to)) {
+                // A circle that was ordered as a line may have been opened at the bubble.
+                (Some(width), Some(out), Some(back)) if source.node != sink.node => {
+                    out + back <= width + 2 * order.band(read)
                 }
-            })
-        }
+                // A branch that was cut off as a fold has no rank here, but must span the bubble.
+                _ => {
+                    graph.neighbours(entry.other()).any(|far| far == sink)
+                        && graph.neighbours(entry).any(|far| far == source)
+                }
+            }
+        })
     };
     // Round a repeat that is left by one end and entered by the other, the genome itself is a way.
     let is_branch = |entry: End| {
@@ -160,16 +157,15 @@ fn is_bubble(
         !graph.is_short(node) || graph.unshared(node) as f64 > 2.0 * evidence.noise.read_length;
     let depth = if is_long { evidence.of_all(graph, node) } else { own };
     let is_full = !evidence.usual(graph, ends[0]).is_twice(depth);
-    let alongside = LazyCell::new(|| evidence.share_alongside(graph, ends[0]));
-    let is_unique = || is_long && *alongside < 0.75;
+    let is_unique = || is_long && evidence.share_alongside(graph, ends[0]) < 0.75;
     if is_full && (!is_as_long || is_unique()) {
         return false;
     }
     match evidence.share_as_deep(graph, ends[0], flank) {
         // Where the branches are much alike, the same reads count for both.
-        0.5.. => adds_up || (is_as_long && *alongside > 0.5),
+        0.5.. => adds_up || (is_as_long && evidence.lies_alongside(graph, ends[0])),
         // Haplotypes that differ in many places leave less of the genome at the full depth.
-        0.2.. => adds_up && *alongside > 0.5,
+        0.2.. => adds_up && evidence.lies_alongside(graph, ends[0]),
         _ => false,
     }
 }

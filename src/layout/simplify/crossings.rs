@@ -25,6 +25,12 @@ type Passage = (End, Option<End>);
 
 /// The passages through the repeat that starts at `entry`, if there is only one way to lay them.
 fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Vec<Passage>> {
+    let is_plain =
+        |end: End| end.node != entry.node && graph.degree(end) == 1 && !graph.is_short(end.node);
+    let mut flanks = graph.neighbours(entry).chain(graph.neighbours(entry.other()));
+    if graph.degree(entry) < 2 || !flanks.all(is_plain) {
+        return None;
+    }
     // Where each flank leads back to the repeat, all but its ends tell the depth of one circle.
     let leads_back = |far: End| graph.neighbours(far.other()).any(|it| it == entry.other());
     let are_circles = graph.neighbours(entry).all(leads_back);
@@ -35,12 +41,6 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
         let flanks = graph.neighbours(end).map(|far| (depth(far), far));
         flanks.collect::<Vec<_>>()
     });
-    let is_plain = |&(_, end): &(Depth, End)| {
-        end.node != entry.node && graph.degree(end) == 1 && !graph.is_short(end.node)
-    };
-    if ins.len() < 2 || !ins.iter().chain(&outs).all(is_plain) {
-        return None;
-    }
     let length = |end: End| graph.unitig(end.node).length;
     let is_shorter = ins.iter().chain(&outs).all(|&(_, end)| length(entry) < length(end));
     if outs.is_empty() {
@@ -63,7 +63,7 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     let are_paired = ins.iter().zip(&outs).all(|(from, to)| from.0.is_same(to.0));
     let is_step = |pair: &[(Depth, End)]| pair[1].0.exceeds(pair[0].0);
     if are_paired && is_shorter && ins.windows(2).chain(outs.windows(2)).all(is_step) {
-        // Molecules at different evidence, unless the deeper branches are repeats themselves.
+        // Molecules at different depths, unless the deeper branches are repeats themselves.
         let (&(depth, from), &(_, to)) = (ins.last()?, outs.last()?);
         // A short loop is the unit of a tandem array.
         let is_long =
@@ -88,20 +88,12 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     // A loop between two copies. It could as well be a circle of its own if the rest closed too, or
     // if it were the greater part.
     let is_lesser = length(round) < length(before) + length(after);
-    (alike && adds_up && is_lesser && !leads_to(graph, after, before))
+    let leads_round = || {
+        after == before.other()
+            || graph.entries_from(after.other(), |_| true).contains(&before.other())
+    };
+    (alike && adds_up && is_lesser && !leads_round())
         .then(|| vec![(before, Some(round)), (back, Some(after))])
-}
-
-/// Whether a walk that enters by `entry` can come to leave by `exit`.
-fn leads_to(graph: &Graph<'_>, entry: End, exit: End) -> bool {
-    let (mut seen, mut open) = (std::collections::BTreeSet::from([entry]), vec![entry]);
-    while let Some(entry) = open.pop() {
-        if entry.other() == exit {
-            return true;
-        }
-        open.extend(graph.neighbours(entry.other()).filter(|&next| seen.insert(next)));
-    }
-    false
 }
 
 fn duplicate(graph: &mut Graph<'_>, entry: End, passages: &[Passage]) {
@@ -135,11 +127,7 @@ pub(super) fn keep_to_the_deeper(graph: &mut Graph<'_>, evidence: &Evidence<'_>)
         let has_the_flank = !deepest.is_twice(evidence.of_end(graph, flank));
         for &(depth, link, far) in &branches[1..] {
             // Few reads may also bear out one of several ways through a tandem array.
-            let is_repeat = || {
-                evidence
-                    .low_total(graph, far)
-                    .is_twice(evidence.usual_total(graph.reads_near(main)))
-            };
+            let is_repeat = || evidence.is_repeat(graph, far, main);
             if is_one_copy
                 && has_the_flank
                 && 2.0 * depth.mean <= deepest.min(usual).mean

@@ -218,6 +218,9 @@ impl Search<'_> {
             || ends.map(|end| evidence.low_total(self.graph, end)).into_iter().reduce(Depth::max);
         let flanks = is_linked.then(flanks).flatten().filter(|&it| usual.is_twice(it));
         let single = total.odds_against(&[2.0], flanks.unwrap_or(usual));
+        if single <= 0.0 && shape != Shape::Doubled {
+            return None;
+        }
         let [one, other] = [0, 1].map(|on| depth(on, |it| it.own));
         let even = one.odds_against(&STRAIN_RATIOS, other);
         let sum = |value: &dyn Fn(&Hit) -> f32| homolog.hits.iter().map(value).sum::<f32>();
@@ -233,8 +236,7 @@ impl Search<'_> {
         let is_scrap = shape == Shape::Within
             && one.is_rare(other)
             && (4 * length < hosts || one.mean < FEWEST_READS);
-
-        ((single > 0.0 || shape == Shape::Doubled) && !are_two).then_some(Pair {
+        (!are_two).then_some(Pair {
             ends,
             shape,
             homolog,

@@ -87,12 +87,11 @@ pub(super) fn cut_outdone(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> boo
 }
 
 /// Cuts each bridge that jumps over part of a repeat, where both of its ends have a surer link.
-pub(super) fn cut_jumps(graph: &mut Graph<'_>, _: &Evidence<'_>) -> bool {
+pub(super) fn cut_jumps(graph: &mut Graph<'_>) {
     let jumps = |link: &Link| !link.join.support.anchored && link.shared <= 0;
-    let count = cut_where(graph, |graph, link| {
+    cut_where(graph, |graph, link| {
         jumps(link) && link.ends.iter().all(|&end| graph.links(end).any(|it| !jumps(it.1)))
     });
-    count > 0
 }
 
 fn is_outdone(graph: &Graph<'_>, evidence: &Evidence<'_>, link: &Link) -> bool {

@@ -50,7 +50,7 @@ pub(super) fn pass_through(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bo
 
 /// Whether a unitig has the depth of just one copy.
 fn is_single(graph: &Graph<'_>, evidence: &Evidence<'_>, end: End) -> bool {
-    let total = evidence.depth(graph.reads(end), graph.unitig(end.node).length, |it| it.total());
+    let total = evidence.depth(graph.reads(end), graph.unitig(end.node).length, |it| it.total);
     !total.is_twice(evidence.usual_total(graph.reads_near(end)))
 }
 
@@ -86,32 +86,22 @@ impl Tangle {
             .then_some(Self { flanks: flanks.try_into().ok()?, inner })
     }
 
-    /// The ends by which walks from an `exit` enter the inner unitigs.
-    fn entries_from(&self, graph: &Graph<'_>, exit: End) -> Vec<End> {
-        let (mut entries, mut exits) = (Vec::new(), vec![exit]);
-        while let Some(exit) = exits.pop() {
-            for far in graph.neighbours(exit).filter(|far| self.inner.contains(&far.node)) {
-                if !entries.contains(&far) {
-                    entries.push(far);
-                    exits.push(far.other());
-                }
-            }
-        }
-        entries
-    }
-
     /// Whether some of it could face either way, as what lies between inverted copies can.
     fn can_be_inverted(&self, graph: &Graph<'_>) -> bool {
-        let entries = self.entries_from(graph, self.flanks[0]);
+        let entries = graph.entries_from(self.flanks[0], |node| self.inner.contains(&node));
         entries.iter().any(|entry| entries.contains(&entry.other()))
     }
 
     /// Whether it lies on a circle, and has a loop with sequence of its own.
     fn may_be_two_circles(&self, graph: &Graph<'_>, evidence: &Evidence<'_>) -> bool {
-        let is_loop = |&[start, end]: &[End; 2]| self.entries_from(graph, end).contains(&start);
+        let is_loop = |&[start, end]: &[End; 2]| {
+            graph.entries_from(end, |node| self.inner.contains(&node)).contains(&start)
+        };
         let mut loops = self.inner.iter().map(|&node| End::both(node)).filter(is_loop);
         self.flanks[0].node == self.flanks[1].node
-            && loops.any(|[start, _]| evidence.has_own_sequence(graph, start))
+            && loops.any(|[start, _]| {
+                graph.unshared(start.node) > 0 && !evidence.is_repeat(graph, start, start)
+            })
     }
 
     /// The walk from `exit` to the far flank that takes the most reads and never turns back in the
