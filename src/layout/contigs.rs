@@ -78,7 +78,7 @@ impl Contigs {
             depth: description.depth as f32,
             is_alternate: description.alternate_of.is_some(),
             is_repeat: description.copies > 1,
-            is_molecule_end: description.ends.map(|end| end == ContigEnd::MoleculeEnd),
+            ends: description.ends,
         };
         let priors: Vec<_> = descriptions.iter().map(prior).collect();
         let known = match earlier {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::vote::{Ballot, Site};
-use crate::layout::UnplacedReason;
+use crate::layout::{ContigEnd, UnplacedReason};
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
 use crate::machine::bit_set::BitSet;
@@ -56,8 +56,7 @@ pub(crate) struct Prior {
     pub(crate) is_alternate: bool,
     /// Whether it stands for several copies.
     pub(crate) is_repeat: bool,
-    /// Whether a molecule ends at its start, and at its end.
-    pub(crate) is_molecule_end: [bool; 2],
+    pub(crate) ends: [ContigEnd; 2],
 }
 
 /// Places each read whose outcome is not `known` yet, or says why there is none. Without
@@ -175,6 +174,11 @@ impl Voter<'_> {
                 self.favourite(fidelities.collect(), read, is_copied)?
             }
         };
+        // The other copies may have no contig that reaches so far into the repeat.
+        let mut whole = votes().filter(|(overlap, _)| overlap.on_a == longest);
+        if self.is_in_open_end(best) && whole.all(|(it, _)| self.geometry.is_confined(&it)) {
+            return Err(UnplacedReason::Ambiguous);
+        }
         let is_mismatched = best.is_outmatched();
         Ok(Place {
             position: self.used_part(read, best)?,
@@ -216,10 +220,7 @@ impl Voter<'_> {
             sites.retain(|site| 2.0 * prior(site).depth >= deepest);
         };
         // Molecules that end alike each have all of that stretch, as if it had been copied.
-        let at_molecule_end = |site: &&Site| {
-            let shortfall = |side| self.coordinates.shortfall(side, &site.position);
-            prior(site).is_molecule_end[usize::from(shortfall(Side::Right) < shortfall(Side::Left))]
-        };
+        let at_molecule_end = |site: &&Site| self.nearer_end(site) == Some(ContigEnd::MoleculeEnd);
         let is_near_end = |site: &&Site| self.coordinates.is_under_end_read(&site.position);
         let ends_alike = sites.iter().any(is_near_end)
             && sites.iter().filter(|it| is_near_end(it)).all(at_molecule_end);
@@ -244,6 +245,20 @@ impl Voter<'_> {
         keep_deep(&mut sites);
         let is_one_contig = sites.iter().all(|site| site.position.path == sites[0].position.path);
         if is_one_contig { Ok(sites[0]) } else { Err(UnplacedReason::Ambiguous) }
+    }
+
+    /// Why its path stops at the end that a site lies nearer to.
+    fn nearer_end(&self, site: &Site) -> Option<ContigEnd> {
+        let shortfall = |side| self.coordinates.shortfall(side, &site.position);
+        let end = usize::from(shortfall(Side::Right) < shortfall(Side::Left));
+        Some(self.priors?[site.position.path].ends[end])
+    }
+
+    /// Whether a site lies where a contig of one copy runs out in a repeat.
+    fn is_in_open_end(&self, site: &Site) -> bool {
+        self.nearer_end(site) == Some(ContigEnd::Repeat)
+            && self.priors.is_some_and(|it| !it[site.position.path].is_repeat)
+            && self.coordinates.is_under_end_read(&site.position)
     }
 
     fn why_no_site(&self, read: ReadId) -> UnplacedReason {
