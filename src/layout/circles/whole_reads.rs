@@ -252,7 +252,9 @@ fn is_circle(
     };
     let longer: HashSet<_> = overlaps.into_iter().filter(outruns).map(|it| it.b).collect();
     let longer = longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count();
-    let stands_out = longer < FEWEST || is_pile(once_round, shorter as f64);
+    // A few reads among many shorter ones may have a unit's length by chance, and those can do without.
+    let is_needed = FEWEST * once_round >= near.len();
+    let stands_out = (longer < FEWEST && is_needed) || is_pile(once_round, shorter as f64);
     once_round >= 2 * shorter && once_round > longer && stands_out
 }
 

@@ -222,6 +222,10 @@ impl Search<'_> {
             return None;
         }
         let [one, other] = [0, 1].map(|on| depth(on, |it| it.own));
+        // Where most of a small genome is a repeat, the usual depth is that of its copies together.
+        if shape == Shape::Staggered && total.is_twice(one.plus(other)) {
+            return None;
+        }
         let even = one.odds_against(&STRAIN_RATIOS, other);
         let sum = |value: &dyn Fn(&Hit) -> f32| homolog.hits.iter().map(value).sum::<f32>();
         let expected = |hit: &Hit| geometry.identity.accuracy.expected(&hit.overlap);
