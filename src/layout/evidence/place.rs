@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::vote::{Ballot, Site};
-use crate::layout::{ContigEnd, UnplacedReason};
 use crate::layout::path::coordinates::Coordinates;
 use crate::layout::path::position::Position;
+use crate::layout::{ContigEnd, UnplacedReason};
 use crate::machine::bit_set::BitSet;
 use crate::overlap::{Geometry, Overlap, ReadId, Side, Span};
 
@@ -176,7 +176,10 @@ impl Voter<'_> {
         };
         // The other copies may have no contig that reaches so far into the repeat.
         let mut whole = votes().filter(|(overlap, _)| overlap.on_a == longest);
-        if self.is_in_open_end(best) && whole.all(|(it, _)| self.geometry.is_confined(&it)) {
+        if contenders.len() == 1
+            && self.is_in_open_end(best)
+            && whole.all(|(it, _)| self.geometry.is_confined(&it))
+        {
             return Err(UnplacedReason::Ambiguous);
         }
         let is_mismatched = best.is_outmatched();
