@@ -3,6 +3,8 @@ set -euxo pipefail
 
 # A home of its own then holds just the crates that were built in, with their licences.
 export CARGO_HOME=$SRC_DIR/.cargo-home
+# zlib is built in. Asked for it, the machine's own pkg-config would put its headers before conda's.
+export ZLIB_NO_PKG_CONFIG=1
 cargo install --locked --no-track --path . --root "$PREFIX"
 (cd "$CARGO_HOME"/registry/src/* &&
     find . -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' \) -print0 | sort -z | xargs -0 tail -n +1) > THIRDPARTY.txt
