@@ -114,11 +114,15 @@ impl Auditor<'_> {
         let (length, is_amplicon) =
             (self.pileup.extent.length, piles::is_amplicon(subject.path.steps[0].0, self.geometry));
         // Short reads of one length may start together by chance, but not all along a contig.
+        let mostly_amplicons = || {
+            let sample = evenly(subject.path.steps[1..].iter(), READS);
+            let all = sample.len();
+            2 * sample.filter(|it| piles::is_amplicon(it.0, self.geometry)).count() >= all.max(1)
+        };
         let is_tiled = is_amplicon
             && !self.pileup.extent.circular
             && 2 * length > 3 * self.steps[0].len()
-            && evenly(subject.path.steps[1..].iter(), READS)
-                .any(|it| piles::is_amplicon(it.0, self.geometry));
+            && mostly_amplicons();
         let mut audit = Audit { is_amplicon, is_tiled, ..Audit::default() };
         self.weak_joins(is_amplicon, &mut audit);
         self.crossovers(subject.path, evidence, &mut audit);

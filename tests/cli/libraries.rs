@@ -195,3 +195,28 @@ fn one_chimera_of_two_neighbouring_pieces_is_no_plasmid() {
     )
     .is_whole(&[("linear", 141_640.0), ("circular", 126_084.0)]);
 }
+
+#[test]
+fn a_segment_is_not_lost_to_its_defective_genomes() {
+    let genome = "--replicon 2000,linear --strain 0,del=1400@300,copies=4 \
+                  --strain 0,del=1000@600,copies=4 --depth 4 --read-length 1500";
+    let reads = "--identity 0.97 --min-overlap 100 --jitter 5 --junk-ends 0 --max-indel 2000";
+    let summary = laid_out(&simulated(&format!("{genome} {reads} --seed 3")));
+    assert!(summary["contigs"][0]["length"].as_u64() > Some(1900), "{}", summary["contigs"]);
+}
+
+#[test]
+fn amplicons_are_named_where_tiles_fall_apart_and_not_among_short_reads() {
+    let names_them =
+        |library| laid_out(&simulated(library))["warnings"].to_string().contains("tiled");
+    assert!(names_them(
+        "--replicon 9600,tiles=1200:1050,count=2 --min-overlap 80 --jitter 5 --junk-ends 0"
+    ));
+    assert!(!names_them(
+        "--replicon 300k --read-length 400 --length-spread 0.05 --depth 8 --min-overlap 100"
+    ));
+    assert!(!names_them(
+        "--replicon 200k --read-length 400 --length-spread 0.1 --depth 12 --min-overlap 100 \
+         --jitter 10 --junk-ends 10 --seed 2"
+    ));
+}

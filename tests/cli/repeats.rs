@@ -247,3 +247,42 @@ fn a_short_loop_that_its_repeat_makes_deeper_is_no_plasmid() {
     let genome = "--replicon 192179 --repeat 31525 --depth 20 --read-length 4927";
     Trial::new(format!("{genome} --length-spread 0.6 --identity 0.985 --seed 100241")).is_broken();
 }
+
+#[test]
+fn a_contig_that_runs_out_in_a_repeat_is_sure_of_no_read_from_another_copy() {
+    let genome = "--replicon 150k,linear --repeat 25k,at=0,at=60k-,at=105k,divergence=0.01";
+    let reads = "--read-length 10k --length-spread 0.25 --identity 0.998 --depth 50";
+    for seed in [1, 3, 4] {
+        let trial = Trial::new(format!("{genome} {reads} --seed {seed}"));
+        let truth = trial.truth();
+        let sure = trial.table.iter().filter(|row| row["confidence"].as_str() > "0.7");
+        // The longest contig lies between the first two copies.
+        let starts =
+            sure.filter(|row| row["contig"] == "ctg000001l").map(|it| truth[&it["read"]].0);
+        assert!(starts.max().unwrap() < 85_000, "{}", trial.context());
+    }
+}
+
+#[test]
+fn a_line_that_is_mostly_repeats_is_not_closed_like_two_haplotypes() {
+    Trial::new(
+        "--replicon 161072,linear --repeat 13887,copies=3,inverted,divergence=0.002 \
+         --repeat 14710,copies=3,tandem --haplotype 0.004,indels=10,longest=2500 --depth 54 \
+         --read-length 5801 --length-spread 0.8 --identity 0.985 --chimeras 0.03 \
+         --fold-backs 0.01 --length-error 0.005 --seed 72010"
+            .into(),
+    )
+    .has_primaries(&[("linear", 161_072.0)]);
+}
+
+#[test]
+fn a_few_reads_as_long_as_a_tandem_unit_are_no_plasmid() {
+    let trial = Trial::new(
+        "--replicon 476466 --repeat 7280,copies=3,inverted,divergence=0.002 \
+         --repeat 38881,copies=3,tandem,divergence=0.01 --repeat 24074,copies=3,tandem,divergence=0.01 \
+         --depth 24 --read-length 14588 --identity 0.985 --chimeras 0.01 --fold-backs 0.01 \
+         --length-error 0.02 --seed 97063"
+            .into(),
+    );
+    assert!(trial.contigs()[1..].iter().all(|it| it["shape"] == "linear"), "{}", trial.context());
+}
