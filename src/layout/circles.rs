@@ -9,10 +9,9 @@ pub(super) mod whole_reads;
 
 use super::graph::{End, Graph, Kind};
 use super::path::Path;
-use super::path::coordinates::Coordinates;
-use crate::overlap::{Geometry, Overlap, ReadId, Span, Strand};
+use crate::overlap::{Geometry, Overlap, Strand};
 
-/// Closes the circles of a simplified graph, and takes out those that are units of a tandem array.
+/// Closes the circles of a simplified graph, and takes out those of a short unit over and over.
 pub(super) fn close(graph: &mut Graph<'_>) {
     graph.fill_gaps();
     let nodes = graph.nodes();
@@ -31,19 +30,12 @@ pub(super) fn close(graph: &mut Graph<'_>) {
     };
     periods::reduce(&mut paths, graph.geometry, is_free);
     let circles: Vec<_> = (0..paths.len()).filter(|&path| paths[path].is_circle()).collect();
-    let free: Vec<_> = circles.iter().copied().filter(|&path| is_free(path)).collect();
-    circles
-        .into_iter()
-        .for_each(|path| graph.close(nodes[path], &turned(&paths[path], graph.geometry)));
-    let (junk, free): (Vec<_>, Vec<_>) =
-        free.into_iter().partition(|&it| has_shorter_period(&paths[it], graph.geometry));
-    if !free.is_empty() && !paths.iter().all(Path::is_circle) {
-        let coordinates = Coordinates::new(&paths, graph.geometry);
-        let is_unit = |&circle: &usize| is_unit(graph, &nodes, &paths, circle, &coordinates);
-        let units: Vec<_> = free.into_iter().filter(is_unit).collect();
-        units.into_iter().for_each(|unit| drop(graph.remove(nodes[unit])));
+    let is_junk = |&path: &usize| is_free(path) && has_shorter_period(&paths[path], graph.geometry);
+    let (junk, circles): (Vec<_>, Vec<_>) = circles.into_iter().partition(is_junk);
+    junk.into_iter().for_each(|path| drop(graph.remove(nodes[path])));
+    for path in circles {
+        graph.close(nodes[path], &turned(&paths[path], graph.geometry));
     }
-    junk.into_iter().for_each(|circle| drop(graph.remove(nodes[circle])));
 }
 
 /// The same circle, starting as far as it can from the links that lie in repeats. An order is
@@ -86,34 +78,4 @@ fn is_possible(circle: &Path, geometry: &Geometry) -> bool {
         || reads().any(|read| {
             geometry.index.fetch(read, |_| true).chunk_by(|x, y| x.b == y.b).any(repeats)
         })
-}
-
-/// Whether the ends of lines that go on elsewhere, or are linked to others, hold most of a circle.
-fn is_unit(
-    graph: &Graph<'_>,
-    nodes: &[usize],
-    paths: &[Path],
-    circle: usize,
-    coordinates: &Coordinates,
-) -> bool {
-    let (geometry, length) = (graph.geometry, coordinates.extents[circle].length);
-    let is_of_end = |read: ReadId| {
-        coordinates.address(read).is_some_and(|(line, _)| {
-            let mut last = End::both(nodes[line]).into_iter().flat_map(|end| graph.last_reads(end));
-            !paths[line].is_circle()
-                && graph.unitig(nodes[line]).kind == Kind::Ordinary
-                && (coordinates.extents[line].length > 2 * length
-                    || !graph.keeps_to_itself(nodes[line]))
-                && last.any(|it| it == read)
-        })
-    };
-    let steps = paths[circle].steps.iter().zip(&coordinates.positions[circle]);
-    let held = steps.flat_map(|(&(read, _), at)| {
-        let overlaps =
-            geometry.index.between(read, is_of_end).filter(|it| !geometry.is_outmatched(it));
-        overlaps
-            .map(|it| at.locate(it.on_a))
-            .map(|(start, end)| Span { start: start.max(0) as u32, end: end.max(0) as u32 })
-    });
-    4 * i64::from(Span::union_len(held.collect())) >= 3 * length
 }

@@ -220,3 +220,22 @@ fn amplicons_are_named_where_tiles_fall_apart_and_not_among_short_reads() {
          --jitter 10 --junk-ends 10 --seed 2"
     ));
 }
+
+#[test]
+fn two_versions_of_an_amplicon_on_one_contig_are_a_finding() {
+    let library =
+        "--replicon 1500,linear,whole --strain 0.03,copies=0.3 --depth 40 --identity 0.995";
+    for seed in [1, 4] {
+        let findings =
+            Trial::new(format!("{library} --seed {seed}")).summary["findings"].to_string();
+        assert!(findings.contains("may mix two molecules"), "{findings}");
+    }
+}
+
+#[test]
+fn a_chromosome_keeps_to_itself_where_a_rare_variant_branches_off() {
+    let genome = "--replicon 150k --strain 0,copies=0.2,inv=30k@50k,ins=25k@110k --depth 40";
+    let trial = Trial::new(format!("{genome} --identity 0.985 --read-length 5k --seed 3"));
+    let length = trial.contigs()[0]["length"].as_i64().unwrap();
+    assert!((length - 150_000).abs() < 2000, "{}", trial.context());
+}

@@ -75,7 +75,7 @@ impl WholeReads {
         };
         let mut molecules =
             distinct(groups(&likenesses).into_iter().map(molecule).collect(), geometry);
-        molecules.retain(|molecule| molecule.members.len() >= FEWEST && !molecule.rests_on_one());
+        molecules.retain(|molecule| molecule.members.len() >= FEWEST);
         // The whole reads of a longer circle do not outrun its deletion derivative.
         molecules.short_sort_by_key(|molecule| Reverse(molecule.period));
         let mut rotated: HashSet<_> =
@@ -118,13 +118,6 @@ impl<'a> Molecule<'a> {
         members.dedup();
         rotations.short_sort_by_key(|rotation| rotation.period);
         Self { period: rotations[rotations.len() / 2].period, rotations, members, is_doubtful }
-    }
-
-    /// Whether one read is in every rotation. A chimera of two pieces from one place looks so.
-    fn rests_on_one(&self) -> bool {
-        let reads = |it: &Rotation| [it.parts[0].a, it.parts[0].b];
-        let is_in_all = |read| self.rotations.iter().all(|it| reads(it).contains(&read));
-        reads(self.rotations[0]).into_iter().any(is_in_all)
     }
 
     /// The matches of its reads with those of the `other`, over those that one molecule would give
