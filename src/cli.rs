@@ -31,7 +31,7 @@ const EXAMPLES: &str = "\
 Without a command, `layout` runs; `layout-robust layout --help` lists its options.
 
 Examples:
-  minimap2 -x ava-ont reads.fq reads.fq | layout-robust > layout.tsv
+  minimap2 -x ava-ont -U1000 reads.fq reads.fq | layout-robust > layout.tsv
   layout-robust ava.paf.gz -f reads.fq --gfa asm.gfa --fasta asm.fa -o layout.tsv
   layout-robust assemble fastq_pass -o assemblies
   layout-robust evaluate layout.tsv --truth bwa.bam

@@ -22,7 +22,7 @@ use crate::{Error, Progress, Result, report};
 
 const EXAMPLES: &str = "\
 Examples:
-  minimap2 -x ava-ont reads.fq reads.fq | layout-robust > layout.tsv
+  minimap2 -x ava-ont -U1000 reads.fq reads.fq | layout-robust > layout.tsv
   layout-robust ava.paf.gz -f reads.fq --gfa asm.gfa --fasta asm.fa -o layout.tsv
   layout-robust ava.paf.gz -f reads.fq --gfa - > asm.gfa
   layout-robust ava.paf.gz --truth bwa.bam --summary run.json --report run.html -o layout.tsv";

@@ -4,7 +4,7 @@ use crate::Error;
 
 /// The command that makes the overlaps which a layout needs.
 pub(crate) const OVERLAP_COMMAND: &str =
-    "`minimap2 -x ava-ont reads.fq reads.fq` (ava-pb for PacBio)";
+    "`minimap2 -x ava-ont -U1000 reads.fq reads.fq` (ava-pb for PacBio)";
 
 /// A kind of file that users give, rightly or by mistake.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -61,7 +61,7 @@ impl Layout {
         let remedy = match unseen > lost {
             true => format!(
                 ", and {absent} are not in the PAF at all: the overlapper's flags do not suit them, \
-                 unless they are of other DNA; try flags for noisier reads, such as `-x ava-ont`"
+                 unless they are of other DNA; try flags for noisier reads, such as `-x ava-ont -U1000`"
             ),
             false => "; --unplaced gives the reasons".into(),
         };
