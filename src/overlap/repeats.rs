@@ -153,7 +153,6 @@ impl Repeats {
     /// The stops of a read's `own` overlaps that have company on the other read.
     fn mutual_stops(&self, own: &[Overlap], alignments: Alignments<'_>) -> Vec<Stop> {
         let mut stops = alignments.stops(own);
-
         stops.retain(|stop| {
             self.stops.is_piled(stop.overlap.b, far_point(stop.side, &stop.overlap))
         });
@@ -230,6 +229,7 @@ impl Opening {
     fn seen(&self) -> Span {
         Span { start: self.at.min(self.reach), end: self.at.max(self.reach) }
     }
+
     /// Unless some alignment shows the repeat's other end, it runs to the next boundary that
     /// lacks one too, or else off the read.
     fn extent(&self, all: &[Self], slack: u32) -> Span {

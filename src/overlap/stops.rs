@@ -42,7 +42,6 @@ pub(super) fn stopped(flanks: &Flanks, slack: u32) -> [bool; 2] {
 pub(super) struct Stops {
     /// By read: the first and last [`point`] of each stretch that has enough stops near it, in order.
     piled: Lists<2>,
-
     slack: u32,
     support: usize,
 }

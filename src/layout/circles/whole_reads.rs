@@ -245,8 +245,8 @@ fn is_circle(
     };
     let longer: HashSet<_> = overlaps.into_iter().filter(outruns).map(|it| it.b).collect();
     let longer = longer.into_iter().filter(|&read| !is_concatemer(read, geometry)).count();
-    // A few reads among many shorter ones may have a unit's length by chance, and those can do without.
-    let is_needed = FEWEST * once_round >= near.len();
+    // Among many shorter reads, which make a circle by themselves, a few have any length by chance.
+    let is_needed = 4 * once_round >= near.len();
     let stands_out = (longer < FEWEST && is_needed) || is_pile(once_round, shorter as f64);
     once_round >= 2 * shorter && once_round > longer && stands_out
 }

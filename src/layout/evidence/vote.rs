@@ -12,7 +12,6 @@ pub(crate) struct Site {
     pub(crate) position: Position,
     /// From the first base of the read that they align to the last.
     pub(crate) aligned: Span,
-
     /// On each side, whether the outermost alignment ends where the read parts from a repeat.
     parts: [bool; 2],
     weight: f64,
@@ -60,7 +59,6 @@ impl Site {
         self.position.start += ((offset - stretch) as f64 * share) as i64;
         self.position.end += ((offset + stretch) as f64 * share) as i64;
         self.aligned = self.aligned.hull(vote.aligned);
-
         for side in 0..2 {
             self.parts[side] &= vote.parts[side];
         }
@@ -90,7 +88,6 @@ impl Ballot {
             self.votes.push(Site {
                 position: position.follow(&overlap.mirrored(), geometry.span(overlap.a)),
                 aligned: overlap.on_a,
-
                 parts: [parts_on(Side::Left), parts_on(Side::Right)],
                 weight,
                 outmatched: if geometry.is_outmatched(overlap) { weight } else { 0.0 },

@@ -47,7 +47,6 @@ impl Position {
     #[inline]
     pub(crate) fn locate(&self, part: Span) -> (i64, i64) {
         let (from, to) = self.span.along(self.strand);
-
         let at = |position: i64| {
             let inside = position.clamp(from, to.max(from));
             self.start
