@@ -156,8 +156,7 @@ impl Contigs {
     /// Cuts the joins that the audit found the reads to contradict. Tells whether there was any.
     pub(super) fn cut_false_joins(&self, graph: &mut Graph<'_>) -> bool {
         let cuts = self.nodes.iter().zip(&self.audits).filter(|(_, it)| !it.false_joins.is_empty());
-        let is_any = cuts.map(|(&node, audit)| graph.split(node, &audit.false_joins)).count() > 0;
-        is_any
+        cuts.map(|(&node, audit)| graph.split(node, &audit.false_joins)).count() > 0
     }
 
     /// Makes alternates of the graph's connectors. Tells whether there was any. It comes last, since
