@@ -75,7 +75,7 @@ impl Order {
                 dovetail,
             };
             let edges: Vec<_> = kept.clone().map(edge).collect();
-            let order = Self::unfolded(&matrix.reads, &edges, ROUNDS, options, progress)?;
+            let order = Self::unfolded(&matrix.reads, edges, ROUNDS, options, progress)?;
             Ok(Self { matrix: one_per_pair(kept.map(Dovetail::entry)), ..order })
         })
     }
@@ -129,7 +129,7 @@ impl Order {
     /// The `edges` are sorted, and number the `reads` as they are given.
     fn unfolded(
         reads: &[ReadId],
-        edges: &[Edge],
+        edges: Vec<Edge>,
         rounds: usize,
         options: &Options,
         progress: &dyn Progress,
@@ -147,9 +147,9 @@ impl Order {
                 let paths = walks.iter().map(|walk| walk.path(&piece.reads, &edges)).collect();
                 return Ok(Self { pieces: vec![piece], paths, ..Self::default() });
             };
-            let uncut = edges.iter().zip(is_hinge).filter(|(_, is_hinge)| !is_hinge);
-            let uncut: Vec<_> = uncut.map(|(&edge, _)| edge).collect();
-            Self::unfolded(&piece.reads, &uncut, rounds - 1, options, &Silent)
+            let mut is_hinge = is_hinge.into_iter();
+            edges.retain(|_| is_hinge.next() == Some(false));
+            Self::unfolded(&piece.reads, edges, rounds - 1, options, &Silent)
         };
         let parts: Vec<Result<Self>> = components.into_par_iter().zip(edges).map(look).collect();
         let mut all = Self { warnings, ..Self::default() };
@@ -246,7 +246,7 @@ fn seriated(
 }
 
 /// The edges within each component, by its ranks.
-fn by_component(components: &[Component], edges: &[Edge]) -> Vec<Vec<Edge>> {
+fn by_component(components: &[Component], edges: Vec<Edge>) -> Vec<Vec<Edge>> {
     let mut ranks = vec![(0, 0); components.iter().map(|it| it.items.len()).sum()];
     for (number, component) in components.iter().enumerate() {
         component.items.iter().zip(0..).for_each(|(&item, rank)| ranks[item] = (number, rank));
