@@ -1,6 +1,7 @@
 //! From one sample's reads to polished contigs that were held against them.
 
 mod audit;
+mod blosum;
 mod census;
 mod choice;
 pub(crate) mod dna;

@@ -1,7 +1,6 @@
 //! Where a circle starts: at the gene dnaA, or else at a place that its sequence alone decides.
 
-use bio::scores::blosum62;
-
+use super::blosum::blosum62;
 use super::dna::{along, code, for_each_word, reverse_complement};
 use crate::overlap::Strand;
 

@@ -14,14 +14,13 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use bio::alphabets::dna::complement;
 #[cfg(feature = "assemble")]
 pub(crate) use delivered::{Tally, for_each_read};
 pub(crate) use paths::InputPaths;
 #[cfg(feature = "assemble")]
 pub(crate) use paths::files_at;
 use reader::Records;
-use record::Record;
+use record::{Record, complement};
 use samples::Delivery;
 
 use super::input;

@@ -4,12 +4,11 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use bio::alphabets::dna::complement;
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::alignment::record::data::field::Value;
 use noodles::{bam, sam};
 
-use super::record::{Record, Tags};
+use super::record::{Record, Tags, complement};
 use crate::formats::input::Input;
 use crate::formats::paf::{quoted, read_name};
 use crate::overlap::store::MAX_READ_LENGTH;

@@ -40,9 +40,25 @@ impl Tags {
     }
 }
 
+/// The letter of the other strand, in the same case. Ambiguity codes have theirs too.
+#[inline]
+pub(super) fn complement(letter: u8) -> u8 {
+    const OF_ALPHABET: &[u8; 26] = b"TVGHEFCDIJMLKNOPQYSAUBWXRZ";
+    match letter {
+        b'A'..=b'Z' => OF_ALPHABET[usize::from(letter - b'A')],
+        b'a'..=b'z' => OF_ALPHABET[usize::from(letter - b'a')].to_ascii_lowercase(),
+        _ => letter,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_byte_has_the_usual_complement() {
+        assert!((0..=255).all(|it| complement(it) == bio::alphabets::dna::complement(it)));
+    }
 
     #[test]
     fn tags_are_whole_words_after_the_name() {

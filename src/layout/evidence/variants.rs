@@ -4,7 +4,6 @@
 //! bases in several reads of both strands. Errors are seldom shared like that. Two reads that
 //! disagree at the sites within their overlap come from different copies.
 
-use bio::alphabets::{Alphabet, RankTransform};
 use rayon::prelude::*;
 
 use crate::Result;
@@ -92,24 +91,26 @@ fn variants(reads: &[&[u8]]) -> Vec<Vec<Kmer>> {
 }
 
 fn kmers(bases: &[u8], read: u32) -> Vec<Kmer> {
-    let ranks = RankTransform::new(&Alphabet::new(b"ACGT"));
-    let letter = |base: &u8| match base.to_ascii_uppercase() {
-        base @ (b'C' | b'G' | b'T') => base,
-        b'U' => b'T',
-        _ => b'A',
+    let rank = |base: &u8| match base.to_ascii_uppercase() {
+        b'C' => 1,
+        b'G' => 2,
+        b'T' | b'U' => 3,
+        _ => 0,
     };
-    let forward: Vec<_> = bases.iter().map(letter).collect();
-    let mut reverse: Vec<_> = ranks.qgrams(K, bio::alphabets::dna::revcomp(&forward)).collect();
-    reverse.reverse();
+    // Two bits a base, as each strand reads the last `K`.
+    let words = bases.iter().map(rank).scan([0_u64; 2], |words, rank: u64| {
+        let [forward, reverse] = *words;
+        *words = [(forward << 2 | rank) % (1 << (2 * K)), reverse >> 2 | (3 - rank) << (2 * K - 2)];
+        Some(*words)
+    });
     let middle = K - 1;
-    let kmer = |((forward, reverse), position): ((usize, usize), u32)| {
-        let [forward, reverse] = [forward, reverse]
-            .map(|kmer| (kmer as u64 & !(3 << middle), (kmer >> middle & 3) as u8));
+    let kmer = |(words, position): ([u64; 2], u32)| {
+        let [forward, reverse] = words.map(|it| (it & !(3 << middle), (it >> middle & 3) as u8));
         let (site, base) = forward.min(reverse);
         let is_reverse = reverse < forward;
         (forward.0 != reverse.0).then_some(Kmer { site, read, base, is_reverse, position })
     };
-    ranks.qgrams(K, &forward).zip(reverse).zip(K / 2..).filter_map(kmer).collect()
+    words.skip(K as usize - 1).zip(K / 2..).filter_map(kmer).collect()
 }
 
 /// One site may be an error that happens to give the other copy's base. Among several copies, two
