@@ -223,7 +223,8 @@ impl Search<'_> {
         }
         let [one, other] = [0, 1].map(|on| depth(on, |it| it.own));
         // Where most of a small genome is a repeat, the usual depth is that of its copies together.
-        if shape == Shape::Staggered && total.is_twice(one.plus(other)) {
+        let closes = shape == Shape::Staggered && number == homolog.host;
+        if closes && total.is_twice(one.plus(other)) {
             return None;
         }
         let even = one.odds_against(&STRAIN_RATIOS, other);
