@@ -166,6 +166,14 @@ fn a_branch_of_few_long_reads_counts_by_its_bases() {
             haplotype(0.001),
             vec![("linear", 458e3)],
         ),
+        // The only link to it passes from one haplotype to the other.
+        (
+            "--replicon 191715,linear --repeat 1188,copies=3,inverted \
+             --repeat 1045,copies=3,tandem,divergence=0.01 --depth 141 --read-length 6006 \
+             --length-spread 0.8 --identity 0.985 --chimeras 0.03 --length-error 0.02 --seed 201732",
+            haplotype(0.004),
+            vec![("linear", 192e3)],
+        ),
     ];
     for (genome, haplotype, replicons) in cases {
         Trial::with(format!("{genome} {haplotype}"), "--max-insertion 30000")

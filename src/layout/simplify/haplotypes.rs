@@ -91,7 +91,8 @@ pub(super) fn purge(graph: &mut Graph<'_>, evidence: &Evidence<'_>) -> bool {
         pairs.iter().map(|it| [it.homolog.first().overlap, it.homolog.last().overlap]).collect();
     pairs.retain(|pair| {
         // The other flanks of a repeat would be linked to its ends.
-        let is_linked = pair.ends.iter().any(|&end| graph.degree(end) > 0);
+        let mut neighbours = pair.ends.into_iter().flat_map(|end| graph.neighbours(end));
+        let is_linked = neighbours.any(|far| !pair.ends.contains(&far));
         let leads_through = End::both(pair.ends[0].node).iter().all(|&end| graph.degree(end) > 0);
         match pair.shape {
             Shape::Staggered => pair.single > if is_linked { DECISIVE } else { DECISIVE / 2.0 },
@@ -296,7 +297,8 @@ impl Search<'_> {
                 && self.graph.only_way(ends[0]).is_some())
             .then_some(Shape::Doubled);
         }
-        let is_new = self.graph.neighbours(ends[0]).all(|far| far != ends[1]);
+        // A link that changes copies may only change haplotypes.
+        let is_new = self.graph.links(ends[0]).all(|it| it.2 != ends[1] || it.1.join.is_refuted);
         let leads_on = before[1] > before[0] + leeway && after[0] > after[1] + leeway;
         (is_new && leads_on && !stops(ends[0]) && !stops(ends[1])).then_some(Shape::Staggered)
     }
