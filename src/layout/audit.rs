@@ -44,6 +44,8 @@ pub(crate) struct Subject<'a> {
     pub(crate) alternate_of: Option<Stretch>,
     /// How many reads run out of its end and into its start, if it is a line.
     pub(crate) going_round: usize,
+    /// Whether it is a circle that single reads go round, and so have measured.
+    pub(crate) is_read_whole: bool,
 }
 
 /// Audits every contig. Each of the `duplicates` has the first and last alignment between two
@@ -130,8 +132,10 @@ impl Auditor<'_> {
             return Audit { findings: Vec::new(), is_amplicon: false, is_tiled: false, ..audit };
         }
         self.departures(is_amplicon, &mut audit);
-        if !is_amplicon {
+        if !is_amplicon && !subject.is_read_whole {
             self.arrays(subject.path, evidence, &mut audit);
+        }
+        if !is_amplicon {
             self.collapses(&mut audit);
         }
         self.mixture(&mut audit);

@@ -97,6 +97,7 @@ impl Contigs {
                 path,
                 alternate_of: description.alternate_of,
                 going_round: if is_plain { reads_going_round(path, geometry) } else { 0 },
+                is_read_whole: kinds[number] == Kind::Molecule && path.is_circle(),
             }
         };
         let subjects: Vec<_> = descriptions.par_iter().enumerate().map(subject).collect();

@@ -1,5 +1,6 @@
 //! The command as users run it, one module a topic.
 
+mod arrays;
 #[cfg(feature = "assemble")]
 mod assemble;
 mod branchings;

@@ -108,49 +108,6 @@ fn what_lies_between_inverted_copies_is_not_guessed_however_few_reads_it_takes()
 }
 
 #[test]
-fn a_long_tandem_array_is_neither_collapsed_nor_a_circle_of_its_own() {
-    trials(&format!("--replicon 120k {SHORT_READS} --repeat 15k,copies=2,tandem"))
-        .for_each(|trial| trial.is_whole(&[("circular", 120e3)]));
-    for repeat in ["15k,copies=4", "3k,copies=10", "500,copies=40"] {
-        trials(&format!("--replicon 120k {SHORT_READS} --repeat {repeat},tandem"))
-            .for_each(|trial| trial.is_broken());
-    }
-}
-
-#[test]
-fn an_array_that_the_order_lays_out_too_short_ends_the_contig() {
-    for seed in 4..=9 {
-        let array = "--repeat 1k,copies=30,tandem,divergence=0.01";
-        let reads = "--read-length 8k --depth 30 --identity 0.985";
-        let trial = Trial::new(format!("--replicon 200k,linear {array} {reads} --seed {seed}"));
-        if trial.contigs().len() == 1 {
-            trial.is_whole(&[("linear", 200e3)]);
-        }
-    }
-}
-
-#[test]
-fn an_array_of_units_longer_than_the_reads_loses_none() {
-    let genome = "--replicon 150k,linear --repeat 8k,copies=3,tandem,divergence=0.002 --depth 25";
-    let reads = "--read-length 5k --length-spread 0.5 --identity 0.985";
-    for seed in 7..=14 {
-        let trial = Trial::new(format!("{genome} {reads} --seed {seed}"));
-        if trial.with_role("primary").len() == 1 {
-            trial.has_primaries(&[("linear", 150e3)]);
-        }
-    }
-}
-
-#[test]
-fn an_array_finds_room_whatever_was_placed_before_it() {
-    let repeats = "--repeat 1k,copies=2 --repeat 15k,copies=3,tandem";
-    for seed in 1..=5 {
-        let line = format!("simulate reads --replicon 70k --depth 2 {repeats} --seed {seed}");
-        assert!(!Scratch::new().run(&line.split(' ').collect::<Vec<_>>()).is_empty());
-    }
-}
-
-#[test]
 fn a_circle_starts_away_from_its_repeats() {
     let genome = format!("--replicon 150k {SHORT_READS} --repeat 8k,at=40k,at=48k --depth 40");
     for trial in trials(&genome) {
@@ -196,6 +153,39 @@ fn chromosomes_that_share_telomeres_are_not_fused() {
     for trial in trials(&genome) {
         assert!(trial.contigs().iter().all(|contig| contig["shape"] == "linear"));
         assert!(trial.contigs()[0]["length"].as_u64().unwrap() < 102_000, "{}", trial.context());
+    }
+}
+
+/// ```text
+/// R ─── A ─── Я ─── B      Both ends of A lead into B, as two chromosomes do into one telomere.
+/// ```
+#[test]
+fn an_arm_beyond_a_copy_of_the_chromosomes_end_is_laid_out_once() {
+    let genome = format!("--replicon 200k,linear {SHORT_READS} --repeat 12k,at=1k,at=110k-");
+    for trial in (1..=6).map(|seed| Trial::new(format!("{genome} --seed {seed}"))) {
+        let lengths = trial.with_role("primary").into_iter().map(|it| it["length"].as_u64());
+        assert!(lengths.sum::<Option<u64>>().unwrap() < 220_000, "{}", trial.context());
+    }
+}
+
+/// ```text
+/// T ─ R ─── A ─── Я      Only one of the two ends goes on into T, and nothing tells which.
+/// ```
+#[test]
+fn what_follows_one_copy_of_a_repeat_at_the_ends_is_not_given_to_both() {
+    let genome = format!("--replicon 150k,linear {SHORT_READS} --repeat 14k,at=7k,at=136k-");
+    for trial in trials(&genome) {
+        assert!(trial.contigs()[0]["length"].as_u64().unwrap() < 150_000, "{}", trial.context());
+        assert_ne!(trial.summary["verdict"], "complete", "{}", trial.context());
+    }
+}
+
+#[test]
+fn a_palindrome_that_no_read_spans_is_not_two_hairpin_ends() {
+    for arms in ["8k,at=50k,at=58k-", "20k,at=50k,at=70k-"] {
+        for trial in trials(&format!("--replicon 150k,linear {SHORT_READS} --repeat {arms}")) {
+            assert_eq!(trial.summary["verdict"], "incomplete", "{}", trial.context());
+        }
     }
 }
 
@@ -273,16 +263,4 @@ fn a_line_that_is_mostly_repeats_is_not_closed_like_two_haplotypes() {
             .into(),
     )
     .has_primaries(&[("linear", 161_072.0)]);
-}
-
-#[test]
-fn a_few_reads_as_long_as_a_tandem_unit_are_no_plasmid() {
-    let trial = Trial::new(
-        "--replicon 476466 --repeat 7280,copies=3,inverted,divergence=0.002 \
-         --repeat 38881,copies=3,tandem,divergence=0.01 --repeat 24074,copies=3,tandem,divergence=0.01 \
-         --depth 24 --read-length 14588 --identity 0.985 --chimeras 0.01 --fold-backs 0.01 \
-         --length-error 0.02 --seed 97063"
-            .into(),
-    );
-    assert!(trial.contigs()[1..].iter().all(|it| it["shape"] == "linear"), "{}", trial.context());
 }

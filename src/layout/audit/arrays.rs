@@ -26,8 +26,8 @@ struct Array {
     unit: i64,
 }
 
-/// The distance to a later copy on the same contig, and the stretch that has one there.
-pub(super) type Echo = (i64, (i64, i64));
+/// A stretch that has a later copy on the same contig, and the distance to that.
+pub(super) type Echo = ((i64, i64), i64);
 
 /// By contig: its echoes, sorted. The reads are taken in the order in which their overlaps are stored.
 pub(super) fn echoes(coordinates: &Coordinates, geometry: &Geometry) -> Vec<Vec<Echo>> {
@@ -39,7 +39,7 @@ pub(super) fn echoes(coordinates: &Coordinates, geometry: &Geometry) -> Vec<Vec<
         let earlier =
             || if unit > 0 { here.locate(overlap.on_a) } else { there.locate(overlap.on_b) };
         (unit.abs() > 2 * geometry.tolerance(overlap.len() / 2) && is_sound(overlap))
-            .then(|| (here.path, (unit.abs(), earlier())))
+            .then(|| (here.path, (earlier(), unit.abs())))
     };
     let echoes_of = |&read: &ReadId| {
         let mut found = Vec::new();
@@ -124,23 +124,26 @@ impl Auditor<'_> {
 
     /// The contig's arrays, each with its shortest unit.
     fn find_arrays(&self) -> Vec<Array> {
-        let (geometry, extent) = (self.geometry, self.pileup.extent);
-        let mut arrays = Vec::new();
-        for echoes in
-            self.echoes.chunk_by(|one, next| next.0 - one.0 <= geometry.tolerance(0) + one.0 / 50)
-        {
-            let (unit, turns) = (echoes[echoes.len() / 2].0, 0..=i64::from(extent.circular));
-            let turned = |turn: i64| echoes.iter().map(move |(_, it)| (it.0 + turn, it.1 + turn));
-            let mut copies: Vec<_> = turns.flat_map(|turn| turned(turn * extent.length)).collect();
-            copies.sort_unstable();
-            copies.dedup_by(|next, kept| {
-                let is_near = next.0 <= kept.1 + self.noise.read_length as i64;
-                kept.1 = if is_near { kept.1.max(next.1) } else { kept.1 };
-                is_near
-            });
-            copies.retain(|&(start, end)| 4 * (end - start) >= 3 * unit && start < extent.length);
-            arrays.extend(copies.into_iter().map(|it| Array { stretch: it.0..it.1 + unit, unit }));
+        let (extent, reach) = (self.pileup.extent, self.noise.read_length as i64);
+        let (mut arrays, mut open) = (Vec::<Array>::new(), Vec::<usize>::new());
+        for turn in (0..=i64::from(extent.circular)).map(|turn| turn * extent.length) {
+            for &((start, end), unit) in self.echoes {
+                let (start, end) = (start + turn, end + turn);
+                open.retain(|&it| start <= arrays[it].stretch.end + reach.min(arrays[it].unit));
+                // An insertion in one unit, or in one haplotype, changes the distance along the way.
+                let is_alike = |it: &&usize| {
+                    (arrays[**it].unit - unit).abs() <= self.geometry.tolerance(unit as u32)
+                };
+                if let Some(&it) = open.iter().find(is_alike) {
+                    arrays[it].stretch.end = arrays[it].stretch.end.max(end);
+                } else if start < extent.length {
+                    open.push(arrays.len());
+                    arrays.push(Array { stretch: start..end, unit });
+                }
+            }
         }
+        arrays.retain(|it| 4 * (it.stretch.end - it.stretch.start) >= 3 * it.unit);
+        arrays.iter_mut().for_each(|it| it.stretch.end += it.unit);
         arrays.sort_unstable_by_key(|it| (it.stretch.start, it.stretch.end, it.unit));
         arrays.dedup_by(|next, kept| {
             let is_same = next.stretch.start < kept.stretch.end;

@@ -149,7 +149,15 @@ impl Settled<'_> {
         let most = geometry.span(read).len() / 3 * 2;
         self.ballot.clear();
         let direct = geometry.index.fetch(read, |other| self.has(other));
-        if self.covered_with(&direct).0 >= most {
+        let covered = self.covered_with(&direct).0;
+        let is_feeble = || {
+            let depths = geometry.kin_over(read, points(geometry.span(read)));
+            depths.iter().any(|&depth| depth < geometry.thresholds.min_reads() as f32)
+        };
+        if self.turns_back() && !is_feeble() {
+            return false;
+        }
+        if covered >= most {
             return true;
         }
         let inferred = geometry.inferred(read, |other| self.has(other));
@@ -162,13 +170,27 @@ impl Settled<'_> {
             })
         };
         // A poor or chimeric read, alone or nearly so, aligns only in part to where it belongs.
-        let is_feeble = || {
-            let depths = geometry.kin_over(read, points(geometry.span(read)));
-            depths.iter().any(|&depth| depth < geometry.thresholds.min_reads() as f32)
-        };
         let is_suspect = (leads_on == Some(false) && !own.is_substantial())
             || (own.steps.len() <= 6 && is_feeble());
         (covered >= most && !is_apart()) || (is_suspect && self.holds_neighbours(read))
+    }
+
+    /// Whether the votes show the read to go from the end of a long stretch back to its start, as
+    /// from one unit of a tandem array to the next. The paths then have that unit only once.
+    fn turns_back(&mut self) -> bool {
+        let [one, other, ..] = self.ballot.count(&self.coordinates.extents, self.geometry) else {
+            return false;
+        };
+        let (here, there) = (one.position, other.position);
+        let start = |site: &Site| site.aligned.along(here.strand).0;
+        let ahead = self.coordinates.extents[here.path].shortest(there.middle() - here.middle());
+        let unit = ahead * (start(one) - start(other)).signum();
+        let leeway = self.geometry.thresholds.leeway();
+        (here.path, here.strand) == (there.path, there.strand)
+            && 2 * unit > here.len()
+            && i64::from(one.aligned.intersection(other.aligned).len()) < leeway
+            && i64::from(one.covered().min(other.covered())) > leeway
+            && i64::from(one.covered() + other.covered()) + leeway > here.span.len().into()
     }
 
     /// Adds votes. Returns the most of the read that one place within the paths accounts for, and

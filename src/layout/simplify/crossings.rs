@@ -4,6 +4,7 @@ use crate::layout::evidence::Evidence;
 use crate::layout::evidence::depth::Depth;
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
+use crate::overlap::piles::stopping_before;
 
 /// Lays each repeat out once for each of its copies, where their number leaves only one way through
 /// the graph. This is seriation with duplications, for one repeat at a time.
@@ -45,10 +46,21 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     let is_shorter = ins.iter().chain(&outs).all(|&(_, end)| length(entry) < length(end));
     if outs.is_empty() {
         // Molecules that end alike, as chromosomes do in their telomeres.
-        let is_repeat = graph.reads_stop_at(entry.other())
+        // The depth tapers there, but over several reads it tells such an end from a whole arm.
+        let is_long = length(entry) as f64 > 3.0 * evidence.noise.read_length;
+        let is_repeat = (!is_long && graph.reads_stop_at(entry.other()))
             || evidence.of_all(graph, entry.node).is_twice(ins[0].0.max(ins[1].0));
         let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.support.is_bridge);
-        return (is_shorter && is_repeat && is_plain)
+        // If one of them ends sooner, nothing tells which.
+        let are_level = || {
+            let mut steps = graph.unitig(entry.node).path.steps.iter();
+            let side = |strand| entry.side.opposite().across(strand);
+            let shallowest = ins.iter().map(|it| it.0.mean).fold(f64::MAX, f64::min);
+            steps.all(|&(read, strand)| {
+                2.0 * (stopping_before(read, side(strand), graph.geometry) as f64) < shallowest
+            })
+        };
+        return (is_shorter && is_repeat && is_plain && are_level())
             .then(|| ins.iter().map(|&(_, end)| (end, None)).collect());
     }
     if ins.len() != outs.len() {

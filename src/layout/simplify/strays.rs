@@ -112,6 +112,15 @@ fn is_outdone(graph: &Graph<'_>, evidence: &Evidence<'_>, link: &Link) -> bool {
         };
         let is_needed =
             || !graph.is_short(branch.node) && !graph.is_beaten(link, far) && depth_wants_it();
-        graph.is_beaten_for_good(link, end) && !is_needed()
+        // The reads that go from one unit of a tandem array to the next have no other way.
+        let is_turn = || {
+            let leads_back = |(_, back, to): (usize, &Link, End)| {
+                to == end.other() && ![link, back].iter().any(|it| it.join.support.is_bridge)
+            };
+            graph.degree(far) == 1
+                && graph.links(far.other()).any(leads_back)
+                && !evidence.of_start(graph, far).is_rare(evidence.usual(graph, far))
+        };
+        graph.is_beaten_for_good(link, end) && !is_needed() && !is_turn()
     })
 }
