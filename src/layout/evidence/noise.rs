@@ -33,6 +33,12 @@ impl Noise {
         Self { chimeras: cut / f64::max(solid, 1.0), read_length, dispersion: 1.0 }
     }
 
+    /// Whether a stretch is so long that its depth alone tells one copy from two, even at the end of
+    /// a molecule.
+    pub(crate) fn is_several_reads(&self, bases: i64) -> bool {
+        bases > 3 * self.read_length as i64
+    }
+
     /// Measures the dispersion. The windows that are compared lie one apart, so that they share few
     /// reads and no gradient from the origin of replication.
     pub(crate) fn with_dispersion(self, tracks: &[Track]) -> Self {

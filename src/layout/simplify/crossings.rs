@@ -5,6 +5,7 @@ use crate::layout::evidence::depth::Depth;
 use crate::layout::graph::{End, Graph};
 use crate::machine::short_sort::ShortSort;
 use crate::overlap::piles::stopping_before;
+use crate::overlap::{ReadId, Strand};
 
 /// Lays each repeat out once for each of its copies, where their number leaves only one way through
 /// the graph. This is seriation with duplications, for one repeat at a time.
@@ -45,23 +46,8 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     let length = |end: End| graph.unitig(end.node).length;
     let is_shorter = ins.iter().chain(&outs).all(|&(_, end)| length(entry) < length(end));
     if outs.is_empty() {
-        // Molecules that end alike, as chromosomes do in their telomeres.
-        // The depth tapers there, but over several reads it tells such an end from a whole arm.
-        let is_long = length(entry) as f64 > 3.0 * evidence.noise.read_length;
-        let is_repeat = (!is_long && graph.reads_stop_at(entry.other()))
-            || evidence.of_all(graph, entry.node).is_twice(ins[0].0.max(ins[1].0));
-        let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.support.is_bridge);
-        // If one of them ends sooner, nothing tells which.
-        let are_level = || {
-            let mut steps = graph.unitig(entry.node).path.steps.iter();
-            let side = |strand| entry.side.opposite().across(strand);
-            let shallowest = ins.iter().map(|it| it.0.mean).fold(f64::MAX, f64::min);
-            steps.all(|&(read, strand)| {
-                2.0 * (stopping_before(read, side(strand), graph.geometry) as f64) < shallowest
-            })
-        };
-        return (is_shorter && is_repeat && is_plain && are_level())
-            .then(|| ins.iter().map(|&(_, end)| (end, None)).collect());
+        let ends = ins.iter().map(|&(_, end)| (end, None));
+        return (is_shorter && is_common_end(graph, evidence, entry, &ins)).then(|| ends.collect());
     }
     if ins.len() != outs.len() {
         return None;
@@ -106,6 +92,29 @@ fn passages(graph: &Graph<'_>, evidence: &Evidence<'_>, entry: End) -> Option<Ve
     };
     (alike && adds_up && is_lesser && !leads_round())
         .then(|| vec![(before, Some(round)), (back, Some(after))])
+}
+
+/// Whether the dead end that starts at `entry` is the end of each of its `flanks`, as a telomere is
+/// of several chromosomes.
+fn is_common_end(
+    graph: &Graph<'_>,
+    evidence: &Evidence<'_>,
+    entry: End,
+    flanks: &[(Depth, End)],
+) -> bool {
+    let unitig = graph.unitig(entry.node);
+    // The depth tapers there, but over several reads it tells such an end from a whole arm.
+    let is_short = !evidence.noise.is_several_reads(unitig.length);
+    let is_repeat = (is_short && graph.reads_stop_at(entry.other()))
+        || evidence.of_all(graph, entry.node).is_twice(flanks[0].0.max(flanks[1].0));
+    let is_plain = graph.links(entry).all(|(_, link, _)| !link.join.support.is_bridge);
+    // If one of the molecules ends sooner, nothing tells which.
+    let shallowest = flanks.iter().map(|it| it.0.mean).fold(f64::MAX, f64::min);
+    let all_go_on = |&(read, strand): &(ReadId, Strand)| {
+        let side = entry.side.opposite().across(strand);
+        2.0 * (stopping_before(read, side, graph.geometry) as f64) < shallowest
+    };
+    is_repeat && is_plain && unitig.path.steps.iter().all(all_go_on)
 }
 
 fn duplicate(graph: &mut Graph<'_>, entry: End, passages: &[Passage]) {

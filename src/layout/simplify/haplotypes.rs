@@ -271,7 +271,7 @@ impl Search<'_> {
             return None;
         }
         // Over several reads, the depth alone tells a terminal repeat. Tiles stop anywhere.
-        let is_long = homolog.covered > 3 * self.evidence.noise.read_length as i64;
+        let is_long = self.evidence.noise.is_several_reads(homolog.covered);
         let stops = |end: End| {
             let is_tile = || is_amplicon(self.graph.outermost(end), self.graph.geometry);
             !is_long
