@@ -40,7 +40,9 @@ pub(crate) fn reads_stop_at(read: ReadId, side: Side, geometry: &Geometry) -> bo
 /// 0 unless they are a pile, and on a read that was cut, whose own fault may stop them.
 pub(crate) fn stopping_before(read: ReadId, side: Side, geometry: &Geometry) -> usize {
     let (span, thresholds) = (geometry.span(read), &geometry.thresholds);
-    let is_whole = i64::from(geometry.length(read) - span.len()) <= thresholds.leeway();
+    if i64::from(geometry.length(read) - span.len()) > thresholds.leeway() {
+        return 0;
+    }
     let overlaps = geometry.index.fetch_others(read);
     let runs_with = |it: &&Overlap| {
         it.len() >= thresholds.min_overlap
@@ -54,7 +56,7 @@ pub(crate) fn stopping_before(read: ReadId, side: Side, geometry: &Geometry) -> 
         |at: usize| short_by[at..].partition_point(|it| it - short_by[at] <= thresholds.end_slack);
     let most = (0..short_by.len()).map(near).max().unwrap_or(0);
     let share = f64::from(thresholds.end_slack) / f64::from(span.len());
-    if is_whole && is_pile(most, (short_by.len() - most + 1) as f64 * share) { most } else { 0 }
+    if is_pile(most, (short_by.len() - most + 1) as f64 * share) { most } else { 0 }
 }
 
 /// The reads that reach one end of a read.

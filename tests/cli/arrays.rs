@@ -76,8 +76,7 @@ fn the_reads_between_two_units_keep_them_from_being_laid_out_as_one() {
         ),
     ] {
         let trial = Trial::new(format!("--replicon {length},linear --identity 0.998 {case}"));
-        let lengths = trial.with_role("primary").into_iter().map(|it| it["length"].as_u64());
-        assert!(lengths.sum::<Option<u64>>().unwrap() > length - 5000, "{}", trial.context());
+        assert!(trial.primary_bases() > length - 5000, "{}", trial.context());
     }
 }
 

@@ -163,8 +163,7 @@ fn chromosomes_that_share_telomeres_are_not_fused() {
 fn an_arm_beyond_a_copy_of_the_chromosomes_end_is_laid_out_once() {
     let genome = format!("--replicon 200k,linear {SHORT_READS} --repeat 12k,at=1k,at=110k-");
     for trial in (1..=6).map(|seed| Trial::new(format!("{genome} --seed {seed}"))) {
-        let lengths = trial.with_role("primary").into_iter().map(|it| it["length"].as_u64());
-        assert!(lengths.sum::<Option<u64>>().unwrap() < 220_000, "{}", trial.context());
+        assert!(trial.primary_bases() < 220_000, "{}", trial.context());
     }
 }
 

@@ -46,6 +46,10 @@ impl Trial {
         self.contigs().iter().filter(|contig| contig["role"] == role).collect()
     }
 
+    pub fn primary_bases(&self) -> u64 {
+        self.with_role("primary").iter().map(|contig| contig["length"].as_u64().unwrap()).sum()
+    }
+
     /// How many branchings of one kind the graph had.
     pub fn met(&self, kind: &str) -> u64 {
         self.summary["branchings"][kind].as_u64().unwrap()

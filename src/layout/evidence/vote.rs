@@ -95,6 +95,11 @@ impl Ballot {
         }
     }
 
+    /// What the last [`Ballot::count`] gave.
+    pub(crate) fn sites(&self) -> &[Site] {
+        &self.sites
+    }
+
     /// The places voted for: by how much of the read they account for.
     pub(crate) fn count(&mut self, extents: &[Extent], geometry: &Geometry) -> &[Site] {
         self.votes.sort_by(|one, other| other.weight.total_cmp(&one.weight));

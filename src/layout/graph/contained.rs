@@ -175,12 +175,10 @@ impl Settled<'_> {
         (covered >= most && !is_apart()) || (is_suspect && self.holds_neighbours(read))
     }
 
-    /// Whether the votes show the read to go from the end of a long stretch back to its start, as
-    /// from one unit of a tandem array to the next. The paths then have that unit only once.
-    fn turns_back(&mut self) -> bool {
-        let [one, other, ..] = self.ballot.count(&self.coordinates.extents, self.geometry) else {
-            return false;
-        };
+    /// Whether the counted votes show the read to go from the end of a long stretch back to its start,
+    /// as from one unit of a tandem array to the next. The paths then have that unit only once.
+    fn turns_back(&self) -> bool {
+        let [one, other, ..] = self.ballot.sites() else { return false };
         let (here, there) = (one.position, other.position);
         let start = |site: &Site| site.aligned.along(here.strand).0;
         let ahead = self.coordinates.extents[here.path].shortest(there.middle() - here.middle());
